@@ -1,0 +1,81 @@
+"""All families as one set of integer arrays: what a solver works on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from segrec_ete.jit import kernel
+from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.species import SpeciesTree, lca
+
+
+@dataclass(frozen=True, eq=False)
+class Forest:
+    """Rooted binary gene trees, one after another, each in postorder."""
+
+    species: SpeciesTree
+    nodes_parent: Ints
+    nodes_left: Ints
+    nodes_right: Ints
+    nodes_lca: Ints  #: The LCA mapping, μ. At a leaf it is the gene's species.
+
+    @classmethod
+    def from_postorder(cls, species: SpeciesTree, nodes_parent: Ints, nodes_leaf: Ints) -> Forest:
+        """`nodes_leaf` gives each gene's species. Its value at an internal node is not read."""
+        lefts, rights = np.full((2, len(nodes_parent)), NO_NODE, np.int32)
+        lcas = nodes_leaf.astype(np.int32)
+        _link(species.lca_table, nodes_parent, lefts, rights, lcas)
+        return cls(species, nodes_parent, lefts, rights, lcas)
+
+    @property
+    def num_nodes(self) -> int:
+        return len(self.nodes_parent)
+
+    @property
+    def num_families(self) -> int:
+        return len(self.families_root)
+
+    @property
+    def num_genes(self) -> int:
+        return (self.num_nodes + self.num_families) // 2
+
+    @cached_property
+    def families_root(self) -> Ints:
+        return (self.nodes_parent == NO_NODE).nonzero()[0]
+
+    @cached_property
+    def nodes_family(self) -> Ints:
+        sizes = np.diff(self.families_root, prepend=-1)
+        return np.repeat(np.arange(self.num_families, dtype=np.int32), sizes)
+
+    @cached_property
+    def nodes_first(self) -> Ints:
+        """The first leaf under each node. A subtree is the run of nodes from there to its root."""
+        return first_leaves(self.nodes_parent)
+
+
+@kernel
+def first_leaves(nodes_parent: Ints) -> Ints:
+    nodes_first = np.full(len(nodes_parent), NO_NODE, np.int32)
+    for node, parent in enumerate(nodes_parent):
+        if nodes_first[node] == NO_NODE:
+            nodes_first[node] = node
+        if parent != NO_NODE and nodes_first[parent] == NO_NODE:
+            nodes_first[parent] = nodes_first[node]
+    return nodes_first
+
+
+@kernel
+def _link(table: Ints, parents: Ints, lefts: Ints, rights: Ints, lcas: Ints) -> None:
+    for node in range(len(parents)):
+        parent = parents[node]
+        if parent == NO_NODE:
+            continue
+        if lefts[parent] == NO_NODE:
+            lefts[parent] = node
+        else:
+            rights[parent] = node
+            lcas[parent] = lca(table, lcas[lefts[parent]], lcas[node])

@@ -1,0 +1,108 @@
+"""A mapping of gene nodes to branches, and what follows from it by the paper's definitions."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from segrec_ete.errors import SegrecError
+from segrec_ete.jit import kernel
+from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.costs import Costs
+from segrec_ete.model.forest import Forest
+from segrec_ete.model.species import lca
+
+
+class Reconciliation:
+    """Checks a mapping and derives its events. Every solver's answer passes through here."""
+
+    def __init__(self, forest: Forest, mapping: Ints) -> None:
+        species = forest.species
+        mapping = np.asarray(mapping)
+        if (
+            mapping.shape != (forest.num_nodes,)
+            or mapping.dtype.kind not in "iu"
+            or not 0 <= mapping.min() <= mapping.max() < species.num_branches
+        ):
+            raise SegrecError("A mapping must give one branch number for each gene node.")
+        self.forest = forest
+        self.nodes_branch: Ints = mapping.astype(np.int32)
+        #: How many duplications are nested on the node's branch up to it; 0 if it is none itself.
+        self.nodes_level: Ints = np.zeros(forest.num_nodes, np.int32)
+        #: Losses on the edge above the node.
+        self.nodes_losses: Ints = np.zeros(forest.num_nodes, np.int32)
+        counts = np.zeros((4, species.num_branches), np.int64)
+        misplaced = _derive(
+            (species.branches_left, species.branches_right, species.branches_depth),
+            species.lca_table,
+            (forest.nodes_left, forest.nodes_right, forest.nodes_lca),
+            (self.nodes_branch, self.nodes_level, self.nodes_losses),
+            counts,
+        )
+        if misplaced != NO_NODE:
+            raise SegrecError(
+                f"The mapping is not valid at gene node {misplaced}: a gene must map to its "
+                "species, and any other node to an ancestor of where its children map."
+            )
+        self.branches_episodes: Ints = counts[0]
+        self.branches_duplications: Ints = counts[1]
+        self.branches_losses: Ints = counts[2]
+        totals = counts[:3].sum(axis=1).tolist()
+        self.num_episodes: int = totals[0]
+        self.num_duplications: int = totals[1]
+        self.num_losses: int = totals[2]
+
+    def cost(self, costs: Costs) -> Fraction:
+        return costs.total(self.num_episodes, self.num_losses)
+
+    def rank(self, costs: Costs) -> tuple[Fraction, int, int]:
+        """The tie rule: the lowest cost, then the fewest episodes, then the fewest losses."""
+        return self.cost(costs), self.num_episodes, self.num_losses
+
+
+@kernel
+def _derive(
+    species: tuple[Ints, Ints, Ints],
+    table: Ints,
+    forest: tuple[Ints, Ints, Ints],
+    nodes: tuple[Ints, Ints, Ints],
+    counts: Ints,
+) -> int:
+    """Fill in levels, losses and the counts per branch. Return a misplaced node, or NO_NODE."""
+    branches_left, branches_right, branches_depth = species
+    nodes_left, nodes_right, nodes_lca = forest
+    nodes_branch, nodes_level, nodes_losses = nodes
+    episodes, duplications, losses, crossings = counts[0], counts[1], counts[2], counts[3]
+
+    for node in range(len(nodes_branch)):
+        branch, left, right = nodes_branch[node], nodes_left[node], nodes_right[node]
+        if left == NO_NODE:
+            if branch != nodes_lca[node]:
+                return node
+            continue
+        lowest = lca(table, nodes_branch[left], nodes_branch[right])
+        if lca(table, lowest, branch) != branch:
+            return node
+        speciation = branch == lowest and branch not in (nodes_branch[left], nodes_branch[right])
+        for child in (left, right):
+            below = nodes_branch[child]
+            nodes_losses[child] = branches_depth[below] - branches_depth[branch] - speciation
+            crossings[below] += 1
+            crossings[branch] -= 1
+            if below == branch:
+                nodes_level[node] = max(nodes_level[node], nodes_level[child])
+        if speciation:
+            losses[branches_left[branch]] -= 1
+            losses[branches_right[branch]] -= 1
+        else:
+            nodes_level[node] += 1
+            duplications[branch] += 1
+            episodes[branch] = max(episodes[branch], nodes_level[node])
+
+    # A lineage that enters one branch is lost in its sister, unless a speciation started it.
+    for branch in range(len(branches_left)):
+        left, right = branches_left[branch], branches_right[branch]
+        if left != NO_NODE:
+            losses[left] += crossings[right]
+            losses[right] += crossings[left]
+            crossings[branch] += crossings[left] + crossings[right]
+    return NO_NODE

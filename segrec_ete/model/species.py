@@ -1,0 +1,122 @@
+"""The rooted binary species tree."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from segrec_ete.jit import kernel
+from segrec_ete.model.arrays import NO_NODE, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class SpeciesTree:
+    """A branch is a species node with the edge above it.
+
+    Branches are numbered in a canonical postorder: the child that holds the alphabetically first
+    species comes first. Whatever breaks a tie by branch number is therefore blind to the order in
+    which the user wrote the children.
+    """
+
+    branches_name: Sequence[str]
+    branches_parent: Ints
+    branches_left: Ints
+    branches_right: Ints
+    branches_depth: Ints
+    branches_num_species: Ints
+    given_order: Ints  #: The branches in the postorder of the tree as the user wrote it.
+
+    @classmethod
+    def from_postorder(cls, nodes_parent: Sequence[int], labels: Sequence[str]) -> SpeciesTree:
+        """Build it from a binary tree whose leaves have distinct labels."""
+        children: list[list[int]] = [[] for _ in labels]
+        first_leaf = list(labels)
+        sizes = [1] * len(labels)
+        for node, parent in enumerate(nodes_parent):
+            if pair := children[node]:
+                pair.sort(key=lambda child: (first_leaf[child].casefold(), first_leaf[child]))
+                first_leaf[node] = first_leaf[pair[0]]
+                sizes[node] = sizes[pair[0]] + sizes[pair[1]]
+            if parent != NO_NODE:
+                children[parent].append(node)
+
+        nodes_branch = np.full(len(labels), len(labels) - 1, np.int32)
+        parents, lefts, rights = np.full((3, len(labels)), NO_NODE, np.int32)
+        depths = np.zeros(len(labels), np.int32)
+        for node in reversed(range(len(labels))):
+            if pair := children[node]:
+                branch = nodes_branch[node]
+                left, right = branch - 2 * sizes[pair[1]], branch - 1
+                nodes_branch[pair] = lefts[branch], rights[branch] = left, right
+                parents[left] = parents[right] = branch
+                depths[left] = depths[right] = depths[branch] + 1
+
+        branches_node = np.argsort(nodes_branch)
+        names = _unique_names(labels, [[first_leaf[child] for child in pair] for pair in children])
+        return cls(
+            tuple(names[node] for node in branches_node),
+            parents,
+            lefts,
+            rights,
+            depths,
+            np.array(sizes, np.int32)[branches_node],
+            nodes_branch,
+        )
+
+    @property
+    def num_branches(self) -> int:
+        return len(self.branches_name)
+
+    @property
+    def root(self) -> int:
+        return self.num_branches - 1
+
+    @cached_property
+    def branch_named(self) -> dict[str, int]:
+        return {name: branch for branch, name in enumerate(self.branches_name)}
+
+    @cached_property
+    def leaf_named(self) -> dict[str, int]:
+        return {n: b for n, b in self.branch_named.items() if self.branches_left[b] == NO_NODE}
+
+    @cached_property
+    def lca_table(self) -> Ints:
+        """Row j holds the highest parent in each run of 2**j branches. See `lca`."""
+        table = np.tile(self.branches_parent, (self.num_branches.bit_length(), 1))
+        for row in range(1, len(table)):
+            half = 1 << (row - 1)
+            table[row, :-half] = np.maximum(table[row - 1, :-half], table[row - 1, half:])
+        return table
+
+    def lca(self, one: int, other: int) -> int:
+        return int(lca(self.lca_table, one, other))
+
+
+@kernel
+def lca(table: Ints, one: int, other: int) -> int:
+    """The last common ancestor: in postorder, the highest parent from one branch to the other."""
+    low, high = min(one, other), max(one, other)
+    if low == high:
+        return low
+    row = 0
+    while 2 << row <= high - low:
+        row += 1
+    return max(table[row, low], table[row, high - (1 << row)])
+
+
+def _unique_names(labels: Sequence[str], nodes_sides: Sequence[Sequence[str]]) -> list[str]:
+    """Keep each unique label. Call any other ancestor 'A+B', after a species on each side."""
+    uses = Counter(labels)
+    names = list(labels)
+    for sides, node in sorted((sides, node) for node, sides in enumerate(nodes_sides) if sides):
+        if not labels[node] or uses[labels[node]] > 1:
+            name = "+".join(sides)
+            while name in uses:
+                name += "_"
+            names[node] = name
+            uses[name] = 1
+    return names

@@ -1,0 +1,152 @@
+"""A column of strings kept as spans of one buffer, so that a million names are three arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from segrec_ete.jit import kernel
+from segrec_ete.model.arrays import Bools, Bytes, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Strings:
+    """String `i` is the UTF-8 text `data[starts[i]:ends[i]]`. An absent value is empty."""
+
+    data: Bytes
+    starts: Ints
+    ends: Ints
+
+    @classmethod
+    def of(cls, strings: Iterable[str]) -> Strings:
+        encoded = [string.encode(errors="replace") for string in strings]
+        offsets = np.array([0, *map(len, encoded)], np.int32).cumsum(dtype=np.int32)
+        return cls(as_array(b"".join(encoded)), offsets[:-1], offsets[1:])
+
+    @classmethod
+    def concatenate(cls, columns: Sequence[Strings]) -> Strings:
+        sizes = np.concatenate([column.sizes for column in columns])
+        ends = sizes.cumsum(dtype=np.int32)
+        return cls(as_array(b"".join(join_rows([c]) for c in columns)), ends - sizes, ends)
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def __getitem__(self, index: int | np.integer) -> str:
+        return self.data[self.starts[index] : self.ends[index]].tobytes().decode(errors="replace")
+
+    @property
+    def sizes(self) -> Ints:
+        return self.ends - self.starts
+
+    @property
+    def present(self) -> Bools:
+        return self.ends > self.starts
+
+    def tolist(self) -> list[str]:
+        view = self.data.data
+        spans = zip(self.starts.tolist(), self.ends.tolist(), strict=True)
+        return [str(view[start:end], "utf-8", "replace") for start, end in spans]
+
+    def take(self, rows: Ints | Bools | slice) -> Strings:
+        return Strings(self.data, self.starts[rows], self.ends[rows])
+
+    def only(self, kept: Bools) -> Strings:
+        """The same rows, emptied where `kept` is false."""
+        return Strings(self.data, self.starts, np.where(kept, self.ends, self.starts))
+
+    def replaced(self, rows: Ints, strings: Iterable[str]) -> Strings:
+        if len(rows) == 0:
+            return self
+        added = Strings.of(strings)
+        starts, ends = self.starts.copy(), self.ends.copy()
+        starts[rows], ends[rows] = added.starts + len(self.data), added.ends + len(self.data)
+        return Strings(as_array(b"".join([self.data.data, added.data.data])), starts, ends)
+
+    def escaped(self, escape: Callable[[str], str], triggers: bytes) -> Strings:
+        """Apply `escape` to the strings that hold one of the bytes in `triggers`."""
+        bytes_trigger = np.zeros(256, np.bool_)
+        bytes_trigger[list(triggers)] = True
+        rows = np.flatnonzero(_holding(self.data, self.starts, self.ends, bytes_trigger))
+        return self.replaced(rows, map(escape, self.take(rows).tolist()))
+
+    def numeric(self) -> Bools:
+        """Which strings are a number, or numbers between slashes such as `95.2/100`."""
+        return _numeric(self.data, self.starts, self.ends)
+
+
+def as_array(data: bytes) -> Bytes:
+    """View bytes as a read-only array, the one type of buffer that kernels are compiled for."""
+    return np.frombuffer(data, np.uint8)
+
+
+def join_rows(columns: Sequence[Strings | str]) -> bytes:
+    """The text of a table, row after row. A plain string stands for itself in every row."""
+    count = next(len(column) for column in columns if isinstance(column, Strings))
+    first = np.zeros(count, np.int32)
+    filled = [Strings.of([c]).take(first) if isinstance(c, str) else c for c in columns]
+    sizes = np.zeros(count, np.int64)
+    for column in filled:
+        sizes += column.sizes
+    cursors = sizes.cumsum() - sizes
+    text = np.empty(sizes.sum(), np.uint8)
+    for column in filled:
+        _append(text, cursors, column.data, column.starts, column.ends)
+    return text.tobytes()
+
+
+@kernel
+def _append(text: Bytes, rows_cursor: Ints, data: Bytes, starts: Ints, ends: Ints) -> None:
+    for row in range(len(starts)):
+        cursor = rows_cursor[row]
+        for at in range(starts[row], ends[row]):
+            text[cursor] = data[at]
+            cursor += 1
+        rows_cursor[row] = cursor
+
+
+@kernel
+def _holding(data: Bytes, starts: Ints, ends: Ints, bytes_wanted: Bools) -> Bools:
+    found = np.zeros(len(starts), np.bool_)
+    for row in range(len(starts)):
+        for at in range(starts[row], ends[row]):
+            found[row] |= bytes_wanted[data[at]]
+    return found
+
+
+_ZERO, _NINE, _POINT, _PLUS, _MINUS, _SLASH, _E, _CAPITAL_E = b"09.+-/eE"
+
+
+@kernel
+def number_end(data: Bytes, start: int, end: int) -> int:
+    """Where the decimal number that begins at `start` ends; `start` if there is none."""
+    found, digits, point, exponent, may_sign = start, False, False, False, True
+    for at in range(start, end):
+        byte = data[at]
+        if _ZERO <= byte <= _NINE:
+            found, digits = at + 1, True
+        elif byte == _POINT and not (point or exponent):
+            found, point = at + 1 if digits else found, True
+        elif byte in (_E, _CAPITAL_E) and digits and not exponent:
+            exponent = may_sign = True
+            continue
+        elif not (byte in (_PLUS, _MINUS) and may_sign):
+            break
+        may_sign = False
+    return found
+
+
+@kernel
+def _numeric(data: Bytes, starts: Ints, ends: Ints) -> Bools:
+    found = np.zeros(len(starts), np.bool_)
+    for row in range(len(starts)):
+        at, end = np.int64(starts[row]), np.int64(ends[row])
+        while at < end:
+            after = number_end(data, at, end)  # type: ignore[arg-type]
+            found[row] = after == end
+            if after == end or data[after] != _SLASH:
+                break
+            at = np.int64(after + 1)
+    return found
