@@ -1,0 +1,221 @@
+"""Kernels that find the nodes of Newick text. They record spans and never copy a string."""
+
+import numpy as np
+
+from segrec_ete.jit import kernel
+from segrec_ete.model.arrays import NO_NODE, Bytes, Ints
+from segrec_ete.model.strings import number_end
+
+MAX_NODES = 50_000_000
+MAX_DEPTH = 1_000_000
+
+# The rows of `spans`. Each start is followed by its end.
+LABEL, LENGTH, COMMENT = 0, 2, 4
+
+# What `scan_tree` can find.
+TREE, NOTHING, TOO_DEEP, TOO_MANY, OPEN_QUOTE, OPEN_COMMENT = range(6)
+BAD_LENGTH, UNCLOSED, UNOPENED, UNEXPECTED, NO_NAME = range(6, 11)
+
+_OPEN, _CLOSE, _COMMA, _COLON, _SEMICOLON, _OPEN_SQUARE, _CLOSE_SQUARE = b"(),:;[]"
+_QUOTE, _DOUBLE_QUOTE, _SPACE, _NEWLINE, _EQUALS, _SLASH, _HASH, _AMPERSAND = b"'\" \n=/#&"
+
+_ENDS_LABEL = np.zeros(256, np.bool_)
+_ENDS_LABEL[list(b"(),:;[]\n")] = True
+
+
+@kernel
+def scan_tree(
+    text: Bytes, at: int, end: int, first: int, parents: Ints, spans: Ints, stack: Ints
+) -> tuple[int, int, int, int]:
+    """Scan the next tree of `text[at:end]`, numbering its nodes in postorder from `first`.
+
+    Return what was found, where the tree begins (the text before that is its heading), where
+    scanning stopped, and the next free node.
+    """
+    begin = at = _find_tree(text, at, end)
+    if at == end:
+        return NOTHING, begin, at, first
+    node, depth = first, 0
+    # Until a node's ')' numbers it, its children form a list through `parents`; `stack[depth]` is
+    # the newest of them.
+    closed = False
+    while True:
+        while not closed and at < end:
+            if text[at] == _OPEN:
+                depth += 1
+                if depth > MAX_DEPTH:
+                    return TOO_DEEP, begin, at, first
+                stack[depth] = NO_NODE
+            elif text[at] == _OPEN_SQUARE and _opens_subtree(text, at, end):
+                at = _comment_end(text, at, end) - 1
+            elif text[at] > _SPACE:
+                break
+            at += 1
+        if node == len(parents):
+            return TOO_MANY, begin, at, first
+        found, at = _scan_node(text, at, end, depth == 0, spans, node)
+        if found != TREE:
+            return found, begin, at, first
+        if closed:
+            child = stack[depth + 1]
+            while child != NO_NODE:
+                older = parents[child]
+                parents[child] = node
+                child = older
+        byte = text[at] if at < end else _SEMICOLON
+        if depth == 0:
+            parents[node] = NO_NODE
+            if byte in (_SEMICOLON, _NEWLINE):
+                return TREE, begin, min(at + 1, end), node + 1
+            return UNOPENED if byte in (_CLOSE, _COMMA) else UNEXPECTED, begin, at, first
+        if byte not in (_CLOSE, _COMMA):
+            return UNCLOSED if byte == _SEMICOLON else UNEXPECTED, begin, at, first
+        unnamed = spans[LABEL, node] == spans[LABEL + 1, node]
+        if not closed and unnamed and spans[COMMENT, node] == spans[COMMENT + 1, node]:
+            return NO_NAME, begin, at, first
+        parents[node], stack[depth] = stack[depth], node
+        closed = byte == _CLOSE
+        node, depth, at = node + 1, depth - closed, at + 1
+
+
+@kernel
+def _find_tree(text: Bytes, at: int, end: int) -> int:
+    """Pass blanks, comments, `//` and `#` lines, and a name that stands before a '('."""
+    while at < end:
+        byte = text[at]
+        if byte == _OPEN_SQUARE:
+            after = _comment_end(text, at, end)
+            if after > end:
+                return at
+            at = after
+        elif byte == _HASH:
+            while at < end and text[at] != _NEWLINE:
+                at += 1
+        elif byte <= _SPACE or byte in (_SEMICOLON, _SLASH):
+            at += 1
+        else:
+            break
+    ahead, separated = at, False
+    while ahead < end and text[ahead] not in (_CLOSE, _COMMA, _SEMICOLON, _NEWLINE):
+        byte = text[ahead]
+        if byte == _OPEN:
+            return ahead if separated else at
+        if byte == _OPEN_SQUARE:
+            ahead = _comment_end(text, ahead, end)
+        elif ahead == at and byte in (_QUOTE, _DOUBLE_QUOTE):
+            ahead = _quote_end(text, ahead, end)
+        else:
+            ahead, separated = ahead + 1, byte <= _SPACE or byte in (_COLON, _EQUALS)
+    return at
+
+
+@kernel
+def _scan_node(
+    text: Bytes, at: int, end: int, is_root: bool, spans: Ints, node: int
+) -> tuple[int, int]:
+    """Scan a node's label, length and comments. Return TREE or a fault, and where it stopped."""
+    for row in range(len(spans)):
+        spans[row, node] = 0
+    may_label, may_length, wants_number = True, True, False
+    while at < end:
+        byte, after = text[at], at + 1
+        if byte == _NEWLINE and is_root and not wants_number:
+            after = _blank_end(text, at, end)
+            if after < end and text[after] not in (_COLON, _SEMICOLON):
+                break  # A line end stands for a missing semicolon.
+        elif byte <= _SPACE:
+            pass
+        elif byte == _OPEN_SQUARE:
+            after = _comment_end(text, at, end)
+            if after > end:
+                return OPEN_COMMENT, at
+            if spans[COMMENT + 1, node] == 0:
+                spans[COMMENT, node] = at
+            spans[COMMENT + 1, node] = after
+        elif wants_number:
+            after = number_end(text, at, end)
+            if after == at or (
+                after < end and text[after] > _SPACE and not _ENDS_LABEL[text[after]]
+            ):
+                return BAD_LENGTH, at
+            spans[LENGTH, node], spans[LENGTH + 1, node], wants_number = at, after, False
+        elif byte == _COLON and may_length:
+            may_label, may_length, wants_number = False, False, True
+        elif _ENDS_LABEL[byte] or not may_label:
+            break
+        else:
+            if byte in (_QUOTE, _DOUBLE_QUOTE):
+                after = _quote_end(text, at, end)
+                if after > end:
+                    return OPEN_QUOTE, at
+            else:
+                while after < end and not _ENDS_LABEL[text[after]]:
+                    after += 1
+                while text[after - 1] <= _SPACE:
+                    after -= 1
+            spans[LABEL, node], spans[LABEL + 1, node], may_label = at, after, False
+        at = after
+    return BAD_LENGTH if wants_number else TREE, at
+
+
+@kernel
+def _blank_end(text: Bytes, at: int, end: int) -> int:
+    while at < end and text[at] <= _SPACE:
+        at += 1
+    return at
+
+
+@kernel
+def _comment_end(text: Bytes, at: int, end: int) -> int:
+    """Just past the bracket that closes the comment at `at`, or past `end` if none does."""
+    depth = 0
+    for ahead in range(at, end):
+        depth += (text[ahead] == _OPEN_SQUARE) - (text[ahead] == _CLOSE_SQUARE)
+        if depth == 0:
+            return ahead + 1
+    return end + 1
+
+
+@kernel
+def _opens_subtree(text: Bytes, at: int, end: int) -> bool:
+    """Whether a '(' follows the comment at `at`. If not, the comment belongs to a leaf."""
+    at = _blank_end(text, _comment_end(text, at, end), end)
+    return at < end and text[at] in (_OPEN, _OPEN_SQUARE)
+
+
+@kernel
+def _quote_end(text: Bytes, at: int, end: int) -> int:
+    """Just past the closing quote, or past `end` if the line has none. Two quotes mean one."""
+    ahead = at + 1
+    while ahead < end and text[ahead] != _NEWLINE:
+        if text[ahead] == text[at]:
+            if ahead + 1 == end or text[ahead + 1] != text[at]:
+                return ahead + 1
+            ahead += 1
+        ahead += 1
+    return end + 1
+
+
+@kernel
+def find_tag(text: Bytes, starts: Ints, ends: Ints, key: Bytes, values: Ints) -> None:
+    """Where a comment has `key` and `values` no span yet, record the span that follows the key.
+
+    A key follows ':' in NHX and '&' or ',' in NEXUS. The empty key finds a comment's whole text.
+    """
+    for node in range(len(starts)):
+        end = ends[node]
+        for at in range(starts[node], end - len(key)):
+            if values[1, node] > 0:
+                break
+            lead = text[at]
+            found = lead in (_COLON, _AMPERSAND, _COMMA) if len(key) else lead == _OPEN_SQUARE
+            for offset in range(len(key)):
+                found = found and text[at + 1 + offset] == key[offset]
+            if found:
+                start = stop = _blank_end(text, at + 1 + len(key), end)
+                separator = _COLON if lead == _COLON else _COMMA
+                while stop < end and text[stop] not in (separator, _CLOSE_SQUARE):
+                    stop += 1
+                while stop > start and text[stop - 1] <= _SPACE:
+                    stop -= 1
+                values[0, node], values[1, node] = start, stop
