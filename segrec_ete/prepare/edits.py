@@ -1,0 +1,137 @@
+"""Changes to the shape of trees. Each returns new `Trees` and leaves its argument alone."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from segrec_ete.jit import kernel
+from segrec_ete.model.arrays import NO_NODE, Bools, Ints
+from segrec_ete.model.strings import Strings
+from segrec_ete.model.trees import Trees
+
+
+def without_nodes(trees: Trees, nodes_gone: Bools) -> Trees:
+    """Remove nodes. Their children move up, and a tree with no node left is dropped."""
+    kept = np.flatnonzero(~nodes_gone)
+    parents = _nearest_kept(trees.nodes_parent, nodes_gone)
+    sources = [trees.sources[tree] for tree in np.flatnonzero(trees.trees_with(~nodes_gone))]
+    return replace(_selected(trees, parents, kept), sources=sources)
+
+
+def without_leaves(trees: Trees, leaves_gone: Bools) -> Trees:
+    """Remove leaves, and the nodes that no longer join anything."""
+    reached = _above(trees.nodes_parent, trees.nodes_is_leaf & ~leaves_gone)
+    return without_unary(without_nodes(trees, ~reached))
+
+
+def without_unary(trees: Trees) -> Trees:
+    """Remove each node with one child, which inherits its edge."""
+    unary = trees.nodes_degree == 1
+    if not unary.any():
+        return trees
+    lengths: dict[int, str] = {}
+    supports: dict[int, str] = {}
+    for node in np.flatnonzero(unary).tolist():
+        if not unary[node - 1]:  # In postorder an only child comes right before its parent.
+            heir = node - 1
+            lengths[heir], supports[heir] = trees.nodes_length[heir], trees.nodes_support[heir]
+        lengths[heir] = _sum(lengths[heir], trees.nodes_length[node])
+        if not supports[heir] and not trees.nodes_is_leaf[heir]:
+            supports[heir] = trees.nodes_support[node]
+    heirs = np.array(list(lengths))
+    joined = replace(
+        trees,
+        nodes_length=trees.nodes_length.replaced(heirs, lengths.values()),
+        nodes_support=trees.nodes_support.replaced(heirs, supports.values()),
+    )
+    return without_nodes(joined, unary)
+
+
+def relinked(trees: Trees, nodes_parent: Ints, trees_root: Ints, nodes_edge: Ints) -> Trees:
+    """Give the nodes new parents. `nodes_parent` may go on past the old nodes, to add blank ones.
+
+    Each node takes the length and support of its `nodes_edge`, or none for NO_NODE.
+    """
+    nodes = np.arange(len(nodes_parent), dtype=np.int32)
+    nodes[trees.num_nodes :] = NO_NODE
+    extended = Trees(
+        trees.sources,
+        nodes_parent,
+        _or_blank(trees.nodes_name, nodes),
+        _or_blank(trees.nodes_length, nodes_edge),
+        _or_blank(trees.nodes_support, nodes_edge),
+        _or_blank(trees.nodes_species, nodes),
+        np.where(nodes == NO_NODE, nodes, trees.nodes_origin[nodes]),
+    )
+    return _selected(extended, nodes_parent, _postorder(nodes_parent, trees_root))
+
+
+def format_length(length: float) -> str:
+    return f"{length:.12g}"
+
+
+def _sum(one: str, other: str) -> str:
+    return format_length(float(one) + float(other)) if one and other else one or other
+
+
+def _or_blank(strings: Strings, rows: Ints) -> Strings:
+    return strings.take(rows).only(rows != NO_NODE)
+
+
+def _selected(trees: Trees, nodes_parent: Ints, order: Ints) -> Trees:
+    renumbered = np.full(len(nodes_parent) + 1, NO_NODE, np.int32)  # The last slot is NO_NODE's.
+    renumbered[order] = np.arange(len(order))
+    return Trees(
+        trees.sources,
+        renumbered[nodes_parent[order]],
+        trees.nodes_name.take(order),
+        trees.nodes_length.take(order),
+        trees.nodes_support.take(order),
+        trees.nodes_species.take(order),
+        trees.nodes_origin[order],
+    )
+
+
+@kernel
+def _nearest_kept(nodes_parent: Ints, nodes_gone: Bools) -> Ints:
+    parents = nodes_parent.copy()
+    for node in range(len(parents) - 1, -1, -1):
+        if parents[node] != NO_NODE and nodes_gone[parents[node]]:
+            parents[node] = parents[parents[node]]
+    return parents
+
+
+@kernel
+def _above(nodes_parent: Ints, nodes_marked: Bools) -> Bools:
+    reached = nodes_marked.copy()
+    for node, parent in enumerate(nodes_parent):
+        if parent != NO_NODE:
+            reached[parent] |= reached[node]
+    return reached
+
+
+@kernel
+def child_lists(nodes_parent: Ints) -> tuple[Ints, Ints]:
+    """Each node's first child and next sibling, or NO_NODE."""
+    nodes_child = np.full(len(nodes_parent), NO_NODE, np.int32)
+    nodes_sibling = np.full(len(nodes_parent), NO_NODE, np.int32)
+    for node in range(len(nodes_parent) - 1, -1, -1):
+        parent = nodes_parent[node]
+        if parent != NO_NODE:
+            nodes_sibling[node], nodes_child[parent] = nodes_child[parent], node
+    return nodes_child, nodes_sibling
+
+
+@kernel
+def _postorder(nodes_parent: Ints, trees_root: Ints) -> Ints:
+    nodes_child, nodes_sibling = child_lists(nodes_parent)
+    order = np.empty(len(nodes_parent), np.int32)
+    count = 0
+    for node in trees_root:
+        while node != NO_NODE:
+            child = nodes_child[node]
+            if child == NO_NODE:
+                order[count], count, node = node, count + 1, nodes_parent[node]
+            else:
+                nodes_child[node], node = nodes_sibling[child], child
+    return order

@@ -1,0 +1,102 @@
+"""The fewest duplications and losses with which one node's children can be joined.
+
+This is the dynamic programme over copy numbers of Lafond, Swenson and El-Mabrouk (2012). It
+works on the branches that lie between the children and their last common ancestor.
+"""
+
+import numpy as np
+
+from segrec_ete.jit import kernel
+from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.species import SpeciesTree, lca
+
+# One integer orders scores by duplications + losses, and then by duplications.
+LOSS = 1 << 26
+DUPLICATION = LOSS + 1
+IMPOSSIBLE = 1 << 61
+
+# The rows of a plan, which has a column for each branch involved, children first.
+BRANCH, OWN, LEFT, RIGHT = range(4)
+
+#: Parents, depths, the LCA table, and one scratch cell for each branch that rests at NO_NODE.
+Species = tuple[Ints, Ints, Ints, Ints]
+
+
+def species_arrays(species: SpeciesTree) -> Species:
+    scratch = np.full(species.num_branches, NO_NODE, np.int32)
+    return species.branches_parent, species.branches_depth, species.lca_table, scratch
+
+
+@kernel
+def best_score(species: Species, children: Ints) -> int:
+    """The score of joining subtrees that map to the branches `children`."""
+    if len(children) == 1:
+        return 0
+    if len(children) > 2:
+        return score_table(make_plan(species, children))[-1, 1]
+    _, depths, table, _ = species
+    top = lca(table, children[0], children[1])
+    losses = depths[children[0]] + depths[children[1]] - 2 * depths[top]
+    if top in (children[0], children[1]):
+        return DUPLICATION + LOSS * losses
+    return LOSS * (losses - 2)
+
+
+@kernel
+def make_plan(species: Species, children: Ints) -> Ints:
+    """For each branch: its number, how many children map to it, and the columns below it."""
+    parents, _, table, marks = species
+    low = high = children[0]
+    for branch in children:
+        low, high = min(low, branch), max(high, branch)
+    top = lca(table, low, high)
+    marks[top], count = 0, 1
+    for branch in children:
+        above = branch
+        while marks[above] == NO_NODE:
+            marks[above], above, count = 0, parents[above], count + 1
+        marks[branch] += 1
+    plan = np.full((4, count), NO_NODE, np.int32)
+    waiting = np.empty(count, np.int32)
+    column = num_waiting = 0
+    for branch in range(low, top + 1):
+        if marks[branch] != NO_NODE:
+            plan[BRANCH, column], plan[OWN, column] = branch, marks[branch]
+            marks[branch] = NO_NODE
+            for side in (RIGHT, LEFT):
+                if num_waiting and parents[plan[BRANCH, waiting[num_waiting - 1]]] == branch:
+                    num_waiting -= 1
+                    plan[side, column] = waiting[num_waiting]
+            waiting[num_waiting] = column
+            column, num_waiting = column + 1, num_waiting + 1
+    return plan
+
+
+@kernel
+def score_table(plan: Ints) -> Ints:
+    """The best score below each branch, by the number of lineages that enter it."""
+    needed = np.zeros(plan.shape[1] + 1, np.int32)  # The last slot is NO_NODE's.
+    for column in range(plan.shape[1]):
+        below = max(needed[plan[LEFT, column]], needed[plan[RIGHT, column]])
+        needed[column] = plan[OWN, column] + below
+    most = needed[-2]
+    scores = np.full((plan.shape[1], most + 1), IMPOSSIBLE, np.int64)
+    for column in range(len(scores)):
+        row = scores[column]
+        for copies in range(1, most + 1):
+            row[copies] = min(score_at_foot(plan, scores, column, copies), row[copies - 1] + LOSS)
+        for copies in range(most - 1, 0, -1):
+            row[copies] = min(row[copies], row[copies + 1] + DUPLICATION)
+    return scores
+
+
+@kernel
+def score_at_foot(plan: Ints, scores: Ints, column: int, copies: int) -> int:
+    """The score with `copies` lineages at the foot of a branch: its own, and some that speciate."""
+    speciating = copies - plan[OWN, column]
+    if speciating < 0:
+        return IMPOSSIBLE
+    score = 0
+    for below in (plan[LEFT, column], plan[RIGHT, column]):
+        score += LOSS * speciating if below == NO_NODE else scores[below, speciating]
+    return min(score, IMPOSSIBLE)

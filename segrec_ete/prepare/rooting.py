@@ -1,0 +1,130 @@
+"""Roots gene trees at the fewest duplications + losses, then the fewest duplications.
+
+Every edge is tried at once by scoring each subtree from both sides. A polytomy scores as its
+best resolution, and may hold the root itself, so rooting and resolving are optimal together.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from segrec_ete.jit import kernel
+from segrec_ete.model.arrays import NO_NODE, Bools, Ints
+from segrec_ete.model.species import SpeciesTree, lca
+from segrec_ete.model.trees import Trees
+from segrec_ete.prepare.edits import child_lists, format_length, relinked, without_unary
+from segrec_ete.prepare.fingerprints import fingerprints, leaf_keys
+from segrec_ete.prepare.polytomy import IMPOSSIBLE, Species, best_score, species_arrays
+
+
+def root(
+    trees: Trees, species: SpeciesTree, nodes_leaf: Ints, trees_wanted: Bools
+) -> tuple[Trees, Bools]:
+    """Root the wanted trees, and say which had their root moved. Of equals, the old root stays."""
+    parents, degrees, roots = trees.nodes_parent, trees.nodes_degree, trees.trees_root
+    wanted = trees_wanted[trees.nodes_tree]
+    scores = _scores(species_arrays(species), parents, degrees, nodes_leaf, wanted)
+    moved = np.ones(scores.shape, np.int64)
+    moved[roots[degrees[roots] <= 2], 0] = 0
+    keys = (fingerprints(parents, degrees, key)[1:].T for key in leaf_keys(trees, nodes_leaf))
+    nodes, on_edge = np.divmod(_first_least(2 * trees.trees_size, [scores, moved, *keys]), 2)
+
+    # A root on an edge is a new node that cuts it in half.
+    cut = nodes[on_edge == 1]
+    added = trees.num_nodes + np.arange(len(cut))
+    halves = (
+        text and format_length(float(text) / 2) for text in trees.nodes_length.take(cut).tolist()
+    )
+    trees = replace(trees, nodes_length=trees.nodes_length.replaced(cut, halves))
+    parents = np.concatenate([parents, parents[cut]])
+    edges = np.concatenate([np.arange(trees.num_nodes), cut])
+    parents[cut] = nodes[on_edge == 1] = added
+    _turn_paths(parents, edges, nodes)
+    rooted = without_unary(relinked(trees, parents, nodes, edges))
+    supports = rooted.nodes_support.only(~rooted.nodes_is_leaf)
+    return replace(rooted, nodes_support=supports), nodes != roots
+
+
+def _first_least(sizes: Ints, keys: list[Ints]) -> Ints:
+    """In each run of items, the first that is least by the keys in turn."""
+    starts = np.cumsum(sizes) - sizes
+    tied = np.ones(sizes.sum(), np.bool_)
+    for key in keys:
+        values = np.where(tied, key.ravel(), np.iinfo(np.int64).max)
+        tied &= values == np.repeat(np.minimum.reduceat(values, starts), sizes)
+    items = np.flatnonzero(tied)
+    return items[np.searchsorted(items, starts)]
+
+
+@kernel
+def _turn_paths(nodes_parent: Ints, nodes_edge: Ints, new_roots: Ints) -> None:
+    """Reverse the path from each new root to the old. Lengths and supports stay on their edges."""
+    for node in new_roots:
+        if nodes_parent[node] == NO_NODE:
+            continue
+        parent, edge = NO_NODE, NO_NODE
+        while node != NO_NODE:
+            above, edge_above = nodes_parent[node], nodes_edge[node]
+            nodes_parent[node], nodes_edge[node] = parent, edge
+            node, parent, edge = above, node, edge_above
+
+
+@kernel
+def _scores(
+    species: Species, nodes_parent: Ints, nodes_degree: Ints, nodes_leaf: Ints, nodes_wanted: Bools
+) -> Ints:
+    """The score of a root at each node (column 0), and on the edge above it (column 1)."""
+    count, table = len(nodes_parent), species[2]
+    nodes_child, nodes_sibling = child_lists(nodes_parent)
+    scores = np.full((count, 2), IMPOSSIBLE, np.int64)
+    lca_below, lca_above = nodes_leaf.copy(), nodes_leaf.copy()
+    score_below, score_above = np.zeros(count, np.int64), np.zeros(count, np.int64)
+    sides, pair = np.empty(count + 1, np.int32), np.empty(2, np.int32)
+    # Leaving out either of two children of one branch gives the same answer, so keep it.
+    memo = np.full((len(species[0]), 3), NO_NODE, np.int64)
+
+    for node in range(count):
+        if nodes_wanted[node] and nodes_degree[node]:
+            child = nodes_child[node]
+            for index in range(nodes_degree[node]):
+                score_below[node] += score_below[child]
+                sides[index], child = lca_below[child], nodes_sibling[child]
+            lca_below[node] = _lca_of(table, sides[: nodes_degree[node]])
+            score_below[node] += best_score(species, sides[: nodes_degree[node]])
+
+    for node in range(count - 1, -1, -1):
+        size, is_root = nodes_degree[node], nodes_parent[node] == NO_NODE
+        if is_root and (size <= 2 or not nodes_wanted[node]):
+            scores[node, 0] = score_below[node]
+        if not nodes_wanted[node]:
+            continue
+        total, child = score_above[node], nodes_child[node]
+        for index in range(size):
+            total += score_below[child]
+            sides[index], child = lca_below[child], nodes_sibling[child]
+        if not is_root:
+            sides[size], size = lca_above[node], size + 1
+            pair[0], pair[1] = lca_below[node], lca_above[node]
+            scores[node, 1] = score_below[node] + score_above[node] + best_score(species, pair)
+        if size > 3:
+            scores[node, 0] = total + best_score(species, sides[:size])
+        child = nodes_child[node]
+        for index in range(nodes_degree[node]):
+            known = memo[sides[index]]
+            if known[0] != node:
+                sides[index] = sides[size - 1]
+                others = sides[: size - 1]
+                known[0], known[1] = node, _lca_of(table, others)
+                known[2] = best_score(species, others)
+                sides[index] = lca_below[child]
+            lca_above[child], score_above[child] = known[1], total - score_below[child] + known[2]
+            child = nodes_sibling[child]
+    return scores
+
+
+@kernel
+def _lca_of(table: Ints, branches: Ints) -> int:
+    top = branches[0]
+    for branch in branches[1:]:
+        top = lca(table, top, branch)
+    return top

@@ -1,0 +1,92 @@
+"""Checks that a species tree is one rooted binary tree of distinct species."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from segrec_ete.errors import InputError, listed, quoted
+from segrec_ete.model.arrays import NO_NODE
+from segrec_ete.model.species import SpeciesTree
+from segrec_ete.model.trees import Trees
+from segrec_ete.prepare.edits import without_unary
+from segrec_ete.prepare.species_names import SpeciesNames
+
+MAX_SPECIES = 100_000
+
+
+def prepare_species(trees: Trees, notes: list[str]) -> tuple[SpeciesTree, Trees]:
+    """Return the model's tree, and the tree as given less its nodes with one child."""
+    place = trees.sources[0].place.removesuffix(", tree 1")
+    if len(trees.sources) > 1:
+        raise InputError(
+            f"{place}: holds {len(trees.sources):,} trees, and the species tree must be one. "
+            "Check that the gene trees and the species tree were not swapped."
+        )
+    if np.count_nonzero(trees.nodes_is_leaf) > MAX_SPECIES:
+        raise InputError(f"{place}: has more species than the limit of {MAX_SPECIES:,}.")
+    trees = without_unary(trees)
+    if (wide := np.flatnonzero(trees.nodes_degree > 2)).size:
+        raise InputError(f"{place}: {_describe_polytomy(trees, wide[0])}")
+    if trees.sources[0].rooted is False:
+        notes.append(f"{place} is marked unrooted, [&U]. Its root was taken as written.")
+
+    labels = trees.nodes_name.tolist()
+    leaves = np.flatnonzero(trees.nodes_is_leaf).tolist()
+    for leaf in leaves:
+        labels[leaf] = labels[leaf] or trees.nodes_species[leaf]
+    for name, count in Counter(labels[leaf] for leaf in leaves).items():
+        if not name:
+            raise InputError(f"{place}: a species has no name. Name every leaf.")
+        if count > 1:
+            raise InputError(
+                f"{place}: species {quoted(name)} appears {count} times. Keep one leaf for it."
+            )
+    species = SpeciesTree.from_postorder(trees.nodes_parent.tolist(), labels)
+    return species, replace(trees, sources=[replace(trees.sources[0], place=place)])
+
+
+def find_branch(species: SpeciesTree, branch: object) -> int:
+    """A branch by its name, or as the last common ancestor of two species: a pair, or "A,B"."""
+    if isinstance(branch, str) and branch in species.branch_named:
+        return species.branch_named[branch]
+    names = (
+        branch
+        if isinstance(branch, tuple | list | frozenset)
+        else str(branch).strip("()").split(",")
+    )
+    found = []
+    for name in (str(name).strip() for name in names):
+        if name not in species.branch_named:
+            closest = ", ".join(map(quoted, SpeciesNames(species.branch_named).closest(name)))
+            raise InputError(
+                f"The species tree has no branch {quoted(name)}. Closest: {closest}. "
+                "Give a branch's name, or two species whose last common ancestor it is."
+            )
+        found.append(species.branch_named[name])
+    return species.lca(min(found), max(found))
+
+
+def describe_groups(trees: Trees, node: int | np.integer) -> str:
+    """The leaves under each child of a node: "(A, B) | C | D"."""
+
+    def group(child: np.integer) -> str:
+        names = trees.leaves_under(child)
+        shown = listed(names.take(slice(3)).tolist(), len(names), most=3)
+        return shown if len(names) == 1 else f"({shown})"
+
+    children = np.flatnonzero(trees.nodes_parent == node)
+    return listed(map(group, children), len(children), separator=" | ", most=6)
+
+
+def _describe_polytomy(trees: Trees, node: np.integer) -> str:
+    groups = f"{trees.nodes_degree[node]} children: {describe_groups(trees, node)}"
+    if trees.nodes_parent[node] == NO_NODE:
+        return (
+            f"the root has {groups}. The species tree must be rooted and binary. "
+            "Root it on an outgroup, for example with ETE's set_outgroup."
+        )
+    return (
+        f"a node has {groups}. The species tree must be binary. "
+        "Resolve that node, or remove species until it has two children."
+    )

@@ -1,0 +1,30 @@
+"""Finds the edges whose support is below a threshold, whatever scale each tree uses."""
+
+import numpy as np
+
+from segrec_ete.model.arrays import NO_NODE, Bools, Floats
+from segrec_ete.model.trees import Trees
+
+
+def weak_edges(trees: Trees, threshold: float, trees_to_root: Bools) -> Bools:
+    """Mark the internal nodes below `threshold`, which is a percentage if it is above 1."""
+    parents, inner = trees.nodes_parent, ~trees.nodes_is_leaf & (trees.nodes_parent != NO_NODE)
+    percent = _percentages(trees, inner & trees.nodes_support.present)
+    weak = percent < round(threshold if threshold > 1 else 100 * threshold, 9)
+
+    # In a tree that will be rooted anew, the two edges at a binary root are one edge.
+    halves = inner & (parents[parents] == NO_NODE) & (trees.nodes_degree[parents] == 2)
+    halves &= trees_to_root[trees.nodes_tree]
+    return weak | (halves & trees.trees_with(weak & halves)[trees.nodes_tree])
+
+
+def _percentages(trees: Trees, supported: Bools) -> Floats:
+    """Of `95.2/100` the last figure counts. An edge with no support gets NaN."""
+    values = np.full(trees.num_nodes, np.nan)
+    texts = trees.nodes_support.take(supported).tolist()
+    values[supported] = [float(text.rpartition("/")[2]) for text in texts]
+    in_percent = trees.trees_with(values > 1)
+    in_fractions = trees.trees_with((values > 0) & (values < 1)) & ~in_percent
+    if in_percent.any() and not in_fractions.any():  # Trees with only 0 and 1 follow the rest.
+        return values
+    return np.round(values * np.where(in_percent, 1, 100)[trees.nodes_tree], 9)
