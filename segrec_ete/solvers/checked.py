@@ -1,0 +1,33 @@
+"""Runs any solver, and trusts nothing of its answer that can be checked."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from segrec_ete.errors import SegrecError
+from segrec_ete.model.problem import Problem, Solver
+from segrec_ete.model.reconciliation import Reconciliation
+
+
+@dataclass(frozen=True)
+class Answer:
+    reconciliation: Reconciliation
+    lower_bound: Fraction
+
+
+def run_solver(solver: Solver, problem: Problem, name: str) -> Answer:
+    try:
+        solution = solver(problem)
+        mapping, bound = solution.mapping, Fraction(str(solution.lower_bound))
+    except (SegrecError, MemoryError):
+        raise
+    except Exception as error:
+        raise SegrecError(f"Solver {name} failed with {error!r}.") from error
+    try:
+        reconciliation = Reconciliation(problem.forest, mapping)
+    except SegrecError as error:
+        raise SegrecError(f"Solver {name} gave a wrong answer. {error}") from None
+    if not problem.allows(reconciliation):
+        raise SegrecError(f"Solver {name} gave an answer outside {problem.describe_limits()}.")
+    if bound > reconciliation.cost(problem.costs):
+        raise SegrecError(f"Solver {name} gave a lower bound above the cost of its own answer.")
+    return Answer(reconciliation, bound)

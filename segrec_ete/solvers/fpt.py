@@ -1,0 +1,156 @@
+"""Algorithm 1 of Dondi, Lafond and Scornavacca (2018), written to be read beside the paper.
+
+It branches once for each episode, so it suits forests with up to a few tens of them. `alpha` is
+the paper's partial mapping α, None is its ⊥, and `Partial.mu` is μ_α.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from segrec_ete.errors import NotFoundError
+from segrec_ete.model.arrays import NO_NODE
+from segrec_ete.model.problem import Problem, Solution
+from segrec_ete.model.reconciliation import Reconciliation
+from segrec_ete.solvers.placement import infeasible
+
+#: Without a time limit, the search gives up after handling this many gene nodes.
+MAX_STEPS = 10_000_000
+
+
+def solve(problem: Problem) -> Solution:
+    forest, costs = problem.forest, problem.costs
+    lowest = Reconciliation(forest, forest.nodes_lca)
+    best = lowest if problem.allows(lowest) else None
+    if best is None or costs.dup > costs.loss:  # Otherwise Theorem 1 applies.
+        best = _Search(problem).super_reconcile(best)
+    if best is None:
+        raise infeasible(problem)
+    return Solution(best.nodes_branch, best.cost(costs))
+
+
+@dataclass
+class Partial:
+    alpha: list[int | None]
+    levels: list[int]  #: The height of the duplications under a node that share its image.
+    heights: list[int]  #: h_α(s), for each branch s.
+    mu: dict[int, int]  #: μ_α(v), for each minimal ⊥-node v.
+    losses: int = 0
+
+    def copy(self) -> Partial:
+        return Partial(self.alpha[:], self.levels[:], self.heights[:], dict(self.mu), self.losses)
+
+
+class _Search:
+    def __init__(self, problem: Problem) -> None:
+        forest = problem.forest
+        self.problem, self.species = problem, forest.species
+        self.parent = forest.nodes_parent.tolist()
+        self.children = list(
+            zip(forest.nodes_left.tolist(), forest.nodes_right.tolist(), strict=True)
+        )
+        self.depth = forest.species.branches_depth.tolist()
+        self.steps, self.started = 0, time.monotonic()
+
+    def super_reconcile(self, best: Reconciliation | None) -> Reconciliation | None:
+        """The paper's recursion, on a stack. It leaves a branch that already costs too much."""
+        costs = self.problem.costs
+        stack = [iter([self.initial()])]
+        while stack:
+            partial = next(stack[-1], None)
+            if partial is None:
+                stack.pop()
+                continue
+            self.check_budget()
+            spent = costs.total(sum(partial.heights), partial.losses)
+            if self.exceeds_limits(partial) or (best and spent > best.cost(costs)):
+                continue
+            if partial.mu:
+                stack.append(self.extensions(partial))
+                continue
+            complete = Reconciliation(self.problem.forest, np.array(partial.alpha))
+            if best is None or complete.rank(costs) < best.rank(costs):
+                best = complete
+        return best
+
+    def initial(self) -> Partial:
+        """Map the leaves, and clean up."""
+        count = len(self.parent)
+        partial = Partial([None] * count, [0] * count, [0] * self.species.num_branches, {})
+        for node, branch in enumerate(self.problem.forest.nodes_lca.tolist()):
+            if self.children[node][0] == NO_NODE:
+                self.assign(partial, node, branch)
+        return self.cleaned(partial)
+
+    def extensions(self, partial: Partial) -> Iterator[Partial]:
+        """Take a lowest minimal ⊥-node. Try each place s for it, with all that can join it."""
+        lowest = min(partial.mu.values())  # Branches are numbered children first.
+        for s in self.places(lowest):
+            extended = partial.copy()
+            for w, mu_w in partial.mu.items():
+                if self.species.lca(mu_w, s) == s:
+                    self.assign(extended, w, s)
+            yield self.cleaned(extended)
+
+    def places(self, s: int) -> Iterator[int]:
+        """From s to ⌈δ/λ⌉ edges above it. Under a limit, or if losses are free, to the root."""
+        problem, costs = self.problem, self.problem.costs
+        limited = problem.max_episodes is not None or problem.branch_limits
+        reach = self.depth[s] if limited or not costs.loss else math.ceil(costs.dup / costs.loss)
+        for _ in range(min(reach, self.depth[s]) + 1):
+            yield s
+            s = int(self.species.branches_parent[s])
+
+    def cleaned(self, partial: Partial) -> Partial:
+        """Map each easy node v to μ_α(v): it is no duplication there, or raises no height."""
+        waiting = list(partial.mu)
+        while waiting:
+            v = waiting.pop()
+            s = partial.mu[v]
+            if self.level(partial, v, s) <= partial.heights[s]:
+                self.assign(partial, v, s)
+                if self.parent[v] in partial.mu:
+                    waiting.append(self.parent[v])
+        return partial
+
+    def level(self, partial: Partial, v: int, s: int) -> int:
+        """The level that v would have at s, which is 0 for a speciation."""
+        at_s = [partial.levels[child] for child in self.children[v] if partial.alpha[child] == s]
+        return 1 + max(at_s, default=0) if at_s or s != partial.mu[v] else 0
+
+    def assign(self, partial: Partial, v: int, s: int) -> None:
+        self.steps += 1
+        partial.alpha[v] = s
+        if v in partial.mu:
+            level = partial.levels[v] = self.level(partial, v, s)
+            partial.heights[s] = max(partial.heights[s], level)
+            distances = sum(self.depth[image] - self.depth[s] for image in self.images(partial, v))
+            partial.losses += distances if level else distances - 2
+            del partial.mu[v]
+        parent = self.parent[v]
+        if parent != NO_NODE and len(images := self.images(partial, parent)) == 2:
+            partial.mu[parent] = self.species.lca(*images)
+
+    def images(self, partial: Partial, v: int) -> list[int]:
+        return [s for child in self.children[v] if (s := partial.alpha[child]) is not None]
+
+    def exceeds_limits(self, partial: Partial) -> bool:
+        d = self.problem.max_episodes
+        limits = self.problem.branch_limits.items()
+        return (d is not None and sum(partial.heights) > d) or any(
+            partial.heights[s] > most for s, most in limits
+        )
+
+    def check_budget(self) -> None:
+        limit = self.problem.time_limit
+        self.steps += len(self.parent) // 100  # Copying a mapping is work too.
+        if self.steps > MAX_STEPS if limit is None else time.monotonic() - self.started > limit:
+            raise NotFoundError(
+                "The solver 'fpt' could not finish: its time grows exponentially with the number "
+                "of episodes. Use the default solver 'frontier', or give a longer time limit."
+            )

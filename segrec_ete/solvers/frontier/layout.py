@@ -1,0 +1,98 @@
+"""The gene nodes that can ever be pending, sorted by the branch where they enter the search."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from segrec_ete.jit import kernel
+from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.forest import Forest
+from segrec_ete.model.reconciliation import Reconciliation
+
+# The columns of the table of nodes. Children that can never be pending are NO_NODE, and EXIT is
+# the branch where a node's parent enters, or NO_NODE for a root.
+LEFT, RIGHT, IS_DUPLICATION, EXIT = range(4)
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    nodes: Ints
+    branches_start: Ints  #: Branch b's nodes are the rows from here to branch b + 1's.
+    branches_height: Ints  #: The most levels that can be pending at each branch.
+
+    @classmethod
+    def of(cls, lowest: Reconciliation) -> "Layout":
+        """Only a duplication of the LCA mapping `lowest`, or an ancestor of one, can be lifted."""
+        forest: Forest = lowest.forest
+        nodes_height = np.zeros(forest.num_nodes, np.int32)
+        branches_height = np.zeros(forest.species.num_branches, np.int32)
+        starts = np.zeros(forest.species.num_branches + 1, np.int32)
+        _measure(
+            forest.nodes_parent,
+            forest.nodes_lca,
+            lowest.nodes_level,
+            nodes_height,
+            branches_height,
+            starts[1:],
+        )
+        for branch, parent in enumerate(forest.species.branches_parent[:-1].tolist()):
+            branches_height[parent] = max(branches_height[parent], branches_height[branch])
+        starts = starts.cumsum(dtype=np.int32)
+        nodes = np.full((starts[-1], 4), NO_NODE, np.int32)
+        _arrange(
+            forest.nodes_parent,
+            forest.nodes_lca,
+            lowest.nodes_level,
+            nodes_height,
+            starts.copy(),
+            nodes,
+        )
+        return cls(nodes, starts, branches_height)
+
+    @property
+    def dtype(self) -> np.dtype:
+        """The narrowest type that holds every height."""
+        return np.min_scalar_type(int(self.branches_height[-1]))
+
+
+@kernel
+def _measure(
+    nodes_parent: Ints,
+    nodes_lca: Ints,
+    nodes_level: Ints,
+    nodes_height: Ints,
+    branches_height: Ints,
+    branches_count: Ints,
+) -> None:
+    for node, parent in enumerate(nodes_parent):
+        if nodes_height[node] or nodes_level[node]:
+            nodes_height[node] += 1
+            branch = nodes_lca[node]
+            branches_count[branch] += 1
+            branches_height[branch] = max(branches_height[branch], nodes_height[node])
+            if parent != NO_NODE:
+                nodes_height[parent] = max(nodes_height[parent], nodes_height[node])
+
+
+@kernel
+def _arrange(
+    nodes_parent: Ints,
+    nodes_lca: Ints,
+    nodes_level: Ints,
+    nodes_row: Ints,
+    branches_cursor: Ints,
+    table: Ints,
+) -> None:
+    """`nodes_row` comes in nonzero for the nodes to arrange, and is used as scratch."""
+    for node in range(len(nodes_parent)):
+        row = branches_cursor[nodes_lca[node]] if nodes_row[node] else NO_NODE
+        branches_cursor[nodes_lca[node]] += row != NO_NODE
+        nodes_row[node] = row
+    for node, parent in enumerate(nodes_parent):
+        row = nodes_row[node]
+        if row != NO_NODE:
+            table[row, IS_DUPLICATION] = nodes_level[node] > 0
+            if parent != NO_NODE:
+                table[row, EXIT] = nodes_lca[parent]
+                above = nodes_row[parent]
+                table[above, LEFT if table[above, LEFT] == NO_NODE else RIGHT] = row
