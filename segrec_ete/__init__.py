@@ -1,0 +1,42 @@
+"""Joint reconciliation of gene trees with segmental duplications, for ETE and TreeSwift.
+
+Importing this package gives ete3 trees, TreeSwift trees and `ete4.PhyloTree` the method
+`reconcile_segmental`. The names in `__all__` are public, as docs/api.md describes them. Every
+submodule is private.
+"""
+
+from segrec_ete.analysis.evidence import Branch
+from segrec_ete.api import reconcile, reconcile_segmental as _method
+from segrec_ete.errors import (
+    InfeasibleError,
+    InputError,
+    NotFoundError,
+    OutputError,
+    PluginWarning,
+    SegrecError,
+)
+from segrec_ete.hosts.adapter import Adapter
+from segrec_ete.hosts.method import add_method_to_hosts as _add_method_to_hosts
+from segrec_ete.model.problem import Problem, Solution
+from segrec_ete.plugins.hooks import hookimpl
+from segrec_ete.result import Result
+from segrec_ete.version import __version__
+
+__all__ = [
+    "Adapter",
+    "Branch",
+    "InfeasibleError",
+    "InputError",
+    "NotFoundError",
+    "OutputError",
+    "PluginWarning",
+    "Problem",
+    "Result",
+    "SegrecError",
+    "Solution",
+    "__version__",
+    "hookimpl",
+    "reconcile",
+]
+
+_add_method_to_hosts(_method)

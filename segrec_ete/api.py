@@ -1,0 +1,184 @@
+"""The main job, from the caller's input to a `Result`: read, prepare, solve, annotate."""
+
+import logging
+import math
+import operator
+import time
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from segrec_ete.annotating import annotate_trees
+from segrec_ete.errors import InputError
+from segrec_ete.gathering import Gathering, items_of
+from segrec_ete.model.costs import Costs, exact, plain
+from segrec_ete.model.outcome import Outcome, Reading
+from segrec_ete.model.problem import Problem
+from segrec_ete.plugins import registry
+from segrec_ete.prepare.genes import Preparation
+from segrec_ete.prepare.options import Options, SpeciesOf
+from segrec_ete.prepare.species_tree import find_branch, prepare_species
+from segrec_ete.report.progress import Progress
+from segrec_ete.result import Result
+from segrec_ete.solvers.checked import run_solver
+
+
+def reconcile(
+    gene_trees: Any,
+    species_tree: Any = None,
+    *,
+    dup_cost: float = 3,
+    loss_cost: float = 1,
+    species_of: SpeciesOf | None = None,
+    solver: str = "frontier",
+    max_episodes: int | None = None,
+    branch_limits: Mapping[Any, int] | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    annotate: bool = True,
+    progress: bool = False,
+    separator: str | None = None,
+    position: int = 0,
+    pattern: str | None = None,
+    use_tags: bool = False,
+    reshape: bool = False,
+    strict: bool = False,
+    reroot: bool = False,
+    min_support: float | None = None,
+    prune: bool = False,
+    skip_bad: bool = False,
+) -> Result:
+    """Reconcile gene trees with a species tree jointly, paying once for each episode.
+
+    >>> result = reconcile("((A_1,B_1),(A_2,B_2)); ((A_3,B_3),(A_4,B_4));", "((A,B),C);")
+    >>> result.num_duplications, result.num_episodes, result.cost, result.optimal
+    (2, 1, 3, True)
+
+    Args:
+        gene_trees: A tree object, Newick text, a file or a folder; an iterable of them, in any
+            mix; or a dictionary of them by family name.
+        species_tree: A rooted binary tree: an object, Newick text or a file. It may be left out
+            if a folder brings its own, as OrthoFinder's does.
+        dup_cost: δ, the cost of one episode, however many families take part.
+        loss_cost: λ, the cost of one loss. It may be 0.
+        species_of: A dictionary, a function of the leaf's name, or a mapping file. By default the
+            species is detected in the leaves' names or tags.
+        solver: "frontier", "fpt", "lca" or a plugin's.
+        max_episodes: Find the cheapest answer with at most this many episodes.
+        branch_limits: The most episodes on some branches, each named or given by two species.
+        time_limit: Seconds to search for a proof. By default the search does a fixed amount of
+            work, so that results repeat.
+        threads: How many to search with. By default, one for each core.
+        annotate: Whether to write the result on the nodes of tree objects. If false, they are
+            not changed in any way.
+        progress: Show the best cost and the bound on standard error during long work.
+        separator: Cut each leaf's name at this text to find its species.
+        position: Which piece that is: 0 is the first and -1 the last.
+        pattern: A regular expression whose first group is the species.
+        use_tags: Take species from `S=` tags, whatever the names suggest.
+        reshape: Allow tree objects to be rooted and resolved. Files and text always are.
+        strict: Refuse gene trees that are not rooted and binary, from files too.
+        reroot: Also move the root of trees that look rooted. It implies `reshape`.
+        min_support: First collapse edges with less support than this. It implies `reshape`.
+        prune: Remove the genes whose species is not in the species tree.
+        skip_bad: Leave out the trees that cannot be used.
+
+    Raises:
+        InputError: A tree, file or option cannot be used. No tree has been changed.
+        InfeasibleError: No reconciliation keeps to the limits on episodes.
+        NotFoundError: The solver stopped before it found one that does.
+    """
+    started = time.perf_counter()
+    costs, chosen = Costs.of(dup_cost, loss_cost), registry.choose("solvers", solver)
+    max_episodes = None if max_episodes is None else _whole(max_episodes, "max_episodes", 0)
+    threads = None if threads is None else _whole(threads, "threads", 1)
+    if time_limit is not None and time_limit != math.inf:
+        time_limit = plain(exact(time_limit, "time_limit"))
+    if not isinstance(branch_limits or {}, Mapping):
+        raise InputError("branch_limits must be a dictionary, such as {('A', 'B'): 0}.")
+    options = Options(
+        species_of=species_of,
+        separator=separator,
+        position=position,
+        pattern=pattern,
+        use_tags=use_tags,
+        reshape=reshape,
+        strict=strict,
+        reroot=reroot,
+        min_support=min_support,
+        prune=prune,
+        skip_bad=skip_bad,
+    )
+
+    reading = Reading()
+    with Progress(shown=progress) as display:
+        display.say("Reading the trees")
+        genes = Gathering("gene tree", reading.notes, options.detects, (species_tree, species_of))
+        gene_table = genes.read(gene_trees)
+        species = Gathering("species tree", reading.notes)
+        species_table = species.read_one(_given_or_brought(species_tree, genes))
+        model, species_table = prepare_species(species_table, reading.notes)
+        limits: dict[int, int] = {}
+        for branch, most in (branch_limits or {}).items():
+            number, most = find_branch(model, branch), _whole(most, f"The limit on {branch}", 0)
+            limits[number] = min(most, limits.get(number, most))
+        prepared = Preparation(gene_table, model, options, reading, genes.faults)
+        problem = Problem(prepared.prepare(), costs, max_episodes, limits, time_limit, threads)
+        read = time.perf_counter()
+
+        display.say("Solving")
+        name = solver if chosen.built_in else f"{solver} of {chosen.plugin}"
+        answer = run_solver(chosen.item, replace(problem, progress=display.say_bounds), name)
+
+    parameters = {
+        "dup_cost": plain(costs.dup),
+        "loss_cost": plain(costs.loss),
+        "solver": solver,
+        "max_episodes": max_episodes,
+        "branch_limits": {model.branches_name[branch]: most for branch, most in limits.items()},
+        "time_limit": None if time_limit == math.inf else time_limit,
+        **options.recorded(),
+    }
+    seconds = {"read": read - started, "solve": time.perf_counter() - read}
+    result = Result(
+        Outcome(
+            problem,
+            answer.reconciliation,
+            answer.lower_bound,
+            prepared.trees,
+            species_table,
+            reading,
+            parameters,
+            seconds,
+        )
+    )
+    if annotate:
+        annotate_trees(result, genes, prepared, species)
+    for note in reading.notes:
+        logging.getLogger("segrec_ete").warning("Note: %s", note)
+    return result
+
+
+def reconcile_segmental(
+    self: Any, species_tree: Any, *, others: Iterable[Any] = (), **options: Any
+) -> Result:
+    """Reconcile this gene tree, jointly with any `others`, and write the events on their nodes.
+
+    The options are those of `segrec_ete.reconcile`.
+    """
+    rest = items_of(others)
+    return reconcile([self, *rest] if rest else self, species_tree, **options)
+
+
+def _given_or_brought(species_tree: Any, genes: Gathering) -> Any:
+    if species_tree is not None:
+        return species_tree
+    if len(genes.species_files) != 1:
+        raise InputError("No species tree was given. Give one (-s, species_tree).")
+    return genes.species_files[0]
+
+
+def _whole(value: Any, option: str, least: int) -> int:
+    if not hasattr(value, "__index__") or value < least:
+        raise InputError(f"{option} is {value!r}. Give a whole number, {least} or more.")
+    return operator.index(value)

@@ -1,0 +1,34 @@
+"""The `segrec` command. Each subcommand has a module of its own."""
+
+from typing import Any
+
+import click
+
+from segrec_ete.cli import plugins, reconcile
+from segrec_ete.errors import SegrecError
+from segrec_ete.version import __version__
+
+
+class _Refusal(click.ClickException):
+    exit_code = 2
+
+
+class _Group(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except SegrecError as error:
+            raise _Refusal(str(error)) from None
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(130)
+
+
+@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="segrec")
+def main() -> None:
+    """Reconcile gene trees with a species tree, paying once for each segmental duplication."""
+
+
+main.add_command(reconcile.command)
+main.add_command(plugins.command)

@@ -1,0 +1,131 @@
+"""Options that several subcommands share. Each has the name of an argument of `reconcile`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from segrec_ete.api import reconcile
+from segrec_ete.result import Result
+
+Decorator = Callable[[Any], Any]
+
+
+def _together(*decorators: Decorator) -> Decorator:
+    def apply(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def _limits(
+    _context: click.Context, _option: click.Parameter, values: tuple[str, ...]
+) -> dict[str, int]:
+    limits: dict[str, int] = {}
+    for value in values:
+        branch, _, most = value.rpartition("=")
+        if not branch or not most.strip().isdecimal():
+            raise click.BadParameter(f"{value!r}: write BRANCH=N or SPECIES,SPECIES=N.")
+        limits[branch] = min(int(most), limits.get(branch, int(most)))
+    return limits
+
+
+trees = _together(
+    click.argument("genes", nargs=-1, required=True, type=Path),
+    click.option(
+        "-s",
+        "--species-tree",
+        type=Path,
+        metavar="FILE",
+        help="The rooted binary species tree. An OrthoFinder folder brings its own.",
+    ),
+)
+
+costs = _together(
+    click.option(
+        "-d",
+        "--dup-cost",
+        default="3",
+        show_default=True,
+        metavar="COST",
+        help="The cost of an episode.",
+    ),
+    click.option(
+        "-l",
+        "--loss-cost",
+        default="1",
+        show_default=True,
+        metavar="COST",
+        help="The cost of a loss.",
+    ),
+)
+
+search = _together(
+    click.option("--max-episodes", type=int, metavar="N", help="Allow at most N episodes in all."),
+    click.option(
+        "--branch-limit",
+        "branch_limits",
+        multiple=True,
+        callback=_limits,
+        metavar="BRANCH=N",
+        help="Allow at most N episodes on a branch, named or given as SPECIES,SPECIES. Repeatable.",
+    ),
+    click.option(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="Search this long for each proof. By default the work is fixed, so results repeat.",
+    ),
+    click.option(
+        "--threads", type=int, metavar="N", help="How many to use. By default, one for each core."
+    ),
+)
+
+reading = _together(
+    click.option(
+        "--map",
+        "--species-of",
+        "species_of",
+        type=Path,
+        metavar="FILE",
+        help="A file that gives each gene's species.",
+    ),
+    click.option(
+        "--separator", metavar="TEXT", help="Cut each leaf's name here to find its species."
+    ),
+    click.option(
+        "--position",
+        default=0,
+        metavar="N",
+        help="Which piece that is: 0 (the default) is the first, -1 the last.",
+    ),
+    click.option("--pattern", metavar="REGEX", help="Its first group is a leaf's species."),
+    click.option(
+        "--use-tags", is_flag=True, help="Take species from S= tags, whatever the names suggest."
+    ),
+    click.option(
+        "--strict", is_flag=True, help="Refuse gene trees that are not rooted and binary."
+    ),
+    click.option("--reroot", is_flag=True, help="Also move the root of trees that look rooted."),
+    click.option(
+        "--min-support",
+        type=float,
+        metavar="X",
+        help="First collapse edges with less support: 0.7 or 70.",
+    ),
+    click.option(
+        "--prune", is_flag=True, help="Remove genes whose species is not in the species tree."
+    ),
+    click.option("--skip-bad", is_flag=True, help="Leave out trees that cannot be used."),
+)
+
+as_json = click.option(
+    "--json", "as_json", is_flag=True, help="Print only JSON on standard output."
+)
+
+
+def run(genes: tuple[Path, ...], **options: Any) -> Result:
+    return reconcile(genes, progress=True, **options)

@@ -1,0 +1,95 @@
+"""`segrec reconcile`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from segrec_ete.analysis.evidence import CAVEAT
+from segrec_ete.cli import options
+from segrec_ete.cli.tables import print_table
+from segrec_ete.formats import summary_json
+from segrec_ete.formats.atomic import check_writable
+from segrec_ete.plugins import registry
+from segrec_ete.report.progress import Progress
+from segrec_ete.report.summary import headline, percent, ranked, verdict
+from segrec_ete.result import Result
+
+_MOST_ROWS = 15
+
+
+@click.command("reconcile")
+@options.trees
+@options.costs
+@click.option("-o", "--output", type=Path, metavar="DIR", help="Write the result files here.")
+@click.option(
+    "--also",
+    multiple=True,
+    metavar="NAME",
+    help="Write this file too, such as report.html. Repeatable. `segrec plugins` lists them.",
+)
+@options.as_json
+@click.option(
+    "--solver",
+    default="frontier",
+    show_default=True,
+    metavar="NAME",
+    help="frontier, fpt, lca or a plugin's.",
+)
+@options.search
+@options.reading
+def command(output: Path | None, also: tuple[str, ...], as_json: bool, **given: Any) -> None:
+    """Reconcile all gene families jointly.
+
+    GENES are files of Newick, NHX or NEXUS trees, plain or gzipped; folders of them; an
+    OrthoFinder results folder; or - for standard input.
+    """
+    if also and not output:
+        raise click.UsageError("--also needs -o, the folder to write to.")
+    for name in also:
+        registry.choose("writers", name)
+    if output:
+        check_writable(output)
+
+    result = options.run(**given)
+    with Progress(shown=True) as display:
+        display.say("Writing the files")
+        summary = result.write(output, also=also) if output else result.summary()
+    if not as_json:
+        _print(result)
+        return
+    click.echo(summary_json.as_json(summary), nl=False)
+    if not result.optimal:
+        click.echo(f"Note: The cost is {verdict(result._outcome)}.", err=True)
+
+
+def _print(result: Result) -> None:
+    click.echo("\n".join(headline(result._outcome)))
+    if not (branches := ranked(result.branches)):
+        return
+    click.echo()
+    print_table(
+        [
+            "\nbranch",
+            "\nspecies",
+            "\nepisodes",
+            "\nduplications",
+            "\nlosses",
+            "families\npresent",
+            "families\nduplicated",
+            "retained\nshare",
+        ],
+        [
+            [
+                b.branch,
+                *(f"{n:,}" for n in (b.num_species, b.episodes, b.duplications, b.losses)),
+                f"{b.families_present:,}",
+                f"{b.families_duplicated:,}",
+                percent(b.retained_share),
+            ]
+            for b in branches[:_MOST_ROWS]
+        ],
+    )
+    if len(branches) > _MOST_ROWS:
+        click.echo(f"... and {len(branches) - _MOST_ROWS} more with episodes; -o writes them all.")
+    click.echo(f"\nBranches are in order of retained share. {CAVEAT}")

@@ -1,0 +1,1 @@
+"""The hooks, the registry that calls them, and what is built in."""

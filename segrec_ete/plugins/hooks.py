@@ -1,0 +1,53 @@
+"""The hooks that a plugin may implement. Each returns a dictionary from names to things."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pluggy
+
+if TYPE_CHECKING:
+    from segrec_ete.hosts.adapter import Adapter
+    from segrec_ete.model.problem import Solver
+    from segrec_ete.result import Result
+
+    Feature = Callable[[Result], Sequence[str | int | None]]
+    Writer = Callable[[Result, Path], None]
+
+#: The name of the pluggy project and of the entry-point group.
+PROJECT = "segrec_ete"
+
+hookimpl = pluggy.HookimplMarker(PROJECT)
+_hookspec = pluggy.HookspecMarker(PROJECT)
+
+
+@_hookspec
+def segrec_adapters() -> Mapping[str, Adapter]:
+    """Adapters for tree libraries."""
+    raise NotImplementedError
+
+
+@_hookspec
+def segrec_solvers() -> Mapping[str, Solver]:
+    """Functions from a `Problem` to a `Solution`."""
+    raise NotImplementedError
+
+
+@_hookspec
+def segrec_gene_features() -> Mapping[str, Feature]:
+    """Functions that give each gene node of a result a value, or None."""
+    raise NotImplementedError
+
+
+@_hookspec
+def segrec_species_features() -> Mapping[str, Feature]:
+    """Functions that give each branch of a result a value, or None."""
+    raise NotImplementedError
+
+
+@_hookspec
+def segrec_writers() -> Mapping[str, Writer]:
+    """Functions that write a result to a path, by the name of the file they make."""
+    raise NotImplementedError

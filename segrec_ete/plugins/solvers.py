@@ -1,0 +1,10 @@
+"""The built-in solvers."""
+
+from segrec_ete.model.problem import Solver
+from segrec_ete.plugins.hooks import hookimpl
+from segrec_ete.solvers import fpt, frontier, lca
+
+
+@hookimpl
+def segrec_solvers() -> dict[str, Solver]:
+    return {"frontier": frontier.solve, "fpt": fpt.solve, "lca": lca.solve}
