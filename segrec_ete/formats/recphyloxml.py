@@ -1,0 +1,103 @@
+"""Writes recPhyloXML: the species tree, then each family with its losses drawn in.
+
+Clades are not indented, since that would make a deep tree's text grow with the square of its size.
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+from urllib.parse import quote
+
+import numpy as np
+
+from segrec_ete.model.arrays import NO_NODE
+from segrec_ete.model.outcome import Outcome
+from segrec_ete.model.species import SpeciesTree
+
+# XML has no way to write most control characters, so they are percent-encoded, as in NHX tags.
+_ESCAPES = str.maketrans(
+    {chr(code): quote(chr(code)) for code in (*range(32), 0xFFFE, 0xFFFF)}
+    | {mark: f"&#{ord(mark)};" for mark in "\t\n\r"}
+    | {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
+)
+_END = "</clade>\n"
+
+
+def write_recphyloxml(outcome: Outcome, path: Path) -> None:
+    clades = _Clades(outcome.species)
+    with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        file.write('<?xml version="1.0" encoding="UTF-8"?>\n<recPhylo>\n')
+        file.write('<spTree>\n<phylogeny rooted="true">\n')
+        file.writelines(clades.of_species())
+        file.write("</phylogeny>\n</spTree>\n")
+        for family, name in enumerate(outcome.families_name):
+            file.write(f'<recGeneTree>\n<phylogeny rooted="true">\n<name>{_text(name)}</name>\n')
+            file.writelines(clades.of_family(outcome, family))
+            file.write("</phylogeny>\n</recGeneTree>\n")
+        file.write("</recPhylo>\n")
+
+
+class _Clades:
+    """Walks trees in preorder. On a stack, NO_NODE stands for the end of a clade."""
+
+    def __init__(self, species: SpeciesTree) -> None:
+        self._root = species.root
+        self._names = [_text(name) for name in species.branches_name]
+        self._lefts: list[int] = species.branches_left.tolist()
+        self._rights: list[int] = species.branches_right.tolist()
+
+    def of_species(self) -> Iterator[str]:
+        stack = [self._root]
+        while stack:
+            branch = stack.pop()
+            if branch == NO_NODE:
+                yield _END
+            elif self._lefts[branch] == NO_NODE:
+                yield f"<clade><name>{self._names[branch]}</name>{_END}"
+            else:
+                yield f"<clade><name>{self._names[branch]}</name>\n"
+                stack += [NO_NODE, self._rights[branch], self._lefts[branch]]
+
+    def of_family(self, outcome: Outcome, family: int) -> Iterator[str]:
+        """Follow each lineage down the species tree, one branch at a time."""
+        found, span = outcome.reconciliation, outcome.gene_trees.nodes_of(family)
+        nodes = np.arange(span.start, span.stop)
+        ids = outcome.node_ids(nodes).tolist()
+        names = outcome.gene_trees.nodes_name.take(nodes).tolist()
+        homes, levels = found.nodes_branch[nodes].tolist(), found.nodes_level[nodes].tolist()
+        # Counted from the family's first node, so a leaf's are negative.
+        lefts = (found.forest.nodes_left[nodes] - span.start).tolist()
+
+        stack = [(len(nodes) - 1, homes[-1])]  # A node, and the branch its lineage has reached.
+        while stack:
+            node, branch = stack.pop()
+            if node == NO_NODE:
+                yield _END
+            elif branch != homes[node]:
+                kept, lost = self._sides(branch, homes[node])
+                yield self._begin("NULL", "speciation", branch) + "\n"
+                yield self._begin("loss", "loss", lost) + _END
+                stack += [(NO_NODE, NO_NODE), (node, kept)]
+            elif lefts[node] < 0:
+                yield self._begin(_text(names[node]), "leaf", branch) + _END
+            else:
+                event = "duplication" if levels[node] else "speciation"
+                yield self._begin(ids[node], event, branch) + "\n"
+                stack.append((NO_NODE, NO_NODE))
+                for child in (node - 1, lefts[node]):
+                    entered = branch if levels[node] else self._sides(branch, homes[child])[0]
+                    stack.append((child, entered))
+
+    def _sides(self, branch: int, descendant: int) -> tuple[int, int]:
+        """The child of a branch that leads to the descendant, and the other one."""
+        left, right = self._lefts[branch], self._rights[branch]
+        return (left, right) if descendant <= left else (right, left)
+
+    def _begin(self, name: str, event: str, branch: int) -> str:
+        return (
+            f"<clade><name>{name}</name>"
+            f'<eventsRec><{event} speciesLocation="{self._names[branch]}"/></eventsRec>'
+        )
+
+
+def _text(name: str) -> str:
+    return name.translate(_ESCAPES)
