@@ -1,0 +1,200 @@
+"""One family as a cladogram, with its duplications, their episodes, and its losses.
+
+Whatever has a label has a row of its own: a gene, a duplication (between its two subtrees), and a
+loss (under the subtree that outlived it). So the space to the right of each is free.
+"""
+
+from dataclasses import dataclass, field
+
+from segrec_ete.errors import InputError, counted, quoted
+from segrec_ete.model.arrays import NO_NODE
+from segrec_ete.model.outcome import Outcome
+from segrec_ete.report.picture import Picture
+from segrec_ete.report.sheet import GAP, ROW, Point, Sheet, width_of
+from segrec_ete.report.style import BLUE, GREY, VERMILION, WHITE, label, own_settings
+
+MOST_GENES = 500
+
+_MOST_NAMED_LOSSES = 60  # Beyond this, losses are counted on their edges and not drawn one by one.
+_TREE_WIDTH, _SHORTEST_STEP, _LONGEST_STEP = 240.0, 7.0, 24.0
+_COUNT_SIZE = 6.5
+#: The shape, colour and meaning of a duplication's mark, by whether it is raised.
+_DUPLICATIONS = {
+    False: ("s", BLUE, "Duplication, and its episode"),
+    True: ("D", VERMILION, "Duplication placed above its LCA branch, and its episode"),
+}
+
+
+@dataclass(eq=False)
+class _Node:
+    """A gene node, with what is written about it and where."""
+
+    children: list["_Node"]
+    name: str  #: Of the gene or the episode. A speciation has none.
+    species: str
+    raised: bool  #: It maps above its LCA branch.
+    num_losses: int
+    lost: list[str] = field(default_factory=list)  #: The losses that are named, the latest first.
+    x: float = 0.0
+    y: float = 0.0
+    last_y: float = 0.0  #: The last row of its subtree. The rows of `lost` follow.
+
+
+@own_settings()
+def family_figure(outcome: Outcome, family: int) -> Picture:
+    name, numbers = outcome.families_name[family], outcome.gene_trees.nodes_of(family)
+    num_genes = (len(numbers) + 1) // 2
+    if num_genes > MOST_GENES:
+        raise InputError(
+            f"Family {quoted(name)} has {num_genes:,} genes, and at most {MOST_GENES} can be drawn "
+            f"legibly. Open tree {family + 1:,} of genes.nhx in a tree viewer."
+        )
+    num_losses = int(outcome.reconciliation.nodes_losses[numbers].sum())
+    name_losses = num_losses <= _MOST_NAMED_LOSSES
+    nodes = _describe(outcome, numbers, name_losses)
+    bottom = _place_down(nodes)
+    _place_across(nodes)
+    duplications = [node for node in nodes if node.children and node.name]
+
+    sheet = Sheet()
+    _draw_edges(sheet, nodes)
+    _draw_genes(sheet, [node for node in nodes if not node.children])
+    _draw_duplications(sheet, duplications)
+    totals = f"{counted(num_genes, 'gene')}, {counted(len(duplications), 'duplication')}"
+    if episodes := {node.name for node in duplications}:
+        totals += f" in {counted(len(episodes), 'episode')}"
+    sheet.title(-3.2 * ROW, label(name))
+    sheet.text(0, -1.9 * ROW, f"{totals}, {counted(num_losses, 'loss', 'losses')}", colour=GREY)
+    _draw_key(sheet, bottom + ROW, nodes)
+    return sheet.finish()
+
+
+def lost_branches(outcome: Outcome, node: int) -> list[int]:
+    """The branches that lost a copy on the edge above `node`, the latest first."""
+    species, found = outcome.species, outcome.reconciliation
+    branch, lost = found.nodes_branch[node], []
+    for _ in range(found.nodes_losses[node]):
+        parent = species.branches_parent[branch]
+        left, right = species.branches_left[parent], species.branches_right[parent]
+        lost.append(int(right if branch == left else left))
+        branch = parent
+    return lost
+
+
+def _describe(outcome: Outcome, numbers: range, name_losses: bool) -> list[_Node]:
+    """The family's nodes in postorder."""
+    found, forest = outcome.reconciliation, outcome.problem.forest
+    branches_name = outcome.species.branches_name
+    episodes_name, nodes_episode = outcome.episodes
+    nodes: dict[int, _Node] = {}
+    for number in numbers:
+        branch, episode = found.nodes_branch[number], nodes_episode[number]
+        if forest.nodes_left[number] == NO_NODE:
+            children, name = [], outcome.gene_trees.nodes_name[number]
+        else:
+            children = [nodes[forest.nodes_left[number]], nodes[forest.nodes_right[number]]]
+            name = "" if episode == NO_NODE else episodes_name[episode]
+        nodes[number] = _Node(
+            children,
+            name,
+            species=branches_name[branch],
+            raised=branch != forest.nodes_lca[number],
+            num_losses=int(found.nodes_losses[number]),
+            lost=[branches_name[b] for b in lost_branches(outcome, number)] if name_losses else [],
+        )
+    return list(nodes.values())
+
+
+def _place_down(nodes: list[_Node]) -> float:
+    """Set each node's y, and return that of the first free row."""
+    duplication_after = {node.children[0]: node for node in nodes if node.children and node.name}
+    y = 0.0
+    for node in nodes:
+        if not node.children:
+            node.y, y = y, y + ROW
+        elif not node.name:
+            node.y = (node.children[0].y + node.children[1].y) / 2
+        node.last_y = y - ROW
+        y += ROW * len(node.lost)
+        if node in duplication_after:
+            duplication_after[node].y, y = y, y + ROW
+    return y
+
+
+def _place_across(nodes: list[_Node]) -> None:
+    """Set each node's x, so that the genes line up and every edge has room for its losses."""
+
+    def place(step: float) -> float:
+        for node in nodes:
+            node.x = min(
+                (child.x - _edge_length(child, step) for child in node.children), default=0
+            )
+        return step - nodes[-1].x
+
+    step = min(max(_TREE_WIDTH / place(1), _SHORTEST_STEP), _LONGEST_STEP)
+    width = place(step)
+    for node in nodes:
+        node.x += width
+
+
+def _edge_length(node: _Node, step: float) -> float:
+    if node.num_losses and not node.lost:
+        return max(step, width_of(_count(node), size=_COUNT_SIZE) + GAP)
+    return step * (1 + len(node.lost))
+
+
+def _count(node: _Node) -> str:
+    return f"−{node.num_losses}"
+
+
+def _draw_edges(sheet: Sheet, nodes: list[_Node]) -> None:
+    root = nodes[-1]
+    pairs = [(parent, child) for parent in nodes for child in parent.children]
+    edges = [[(up.x, up.y), (up.x, node.y), (node.x, node.y)] for up, node in pairs]
+    sheet.lines([[(0, root.y), (root.x, root.y)], *edges])
+
+    stubs: list[list[Point]] = []
+    blanks = []
+    for parent, node in pairs:
+        spacing = min((node.x - parent.x) / (len(node.lost) + 1), _LONGEST_STEP)
+        for row, branch in enumerate(node.lost, 1):
+            x = parent.x + spacing * (len(node.lost) + 1 - row)
+            y = node.last_y + row * ROW
+            stubs.append([(x, node.y), (x, y), (x + 6, y)])
+            sheet.text(x + 11, y, f"lost in {label(branch)}", colour=GREY)
+        if node.num_losses and not node.lost:
+            x, half = (parent.x + node.x) / 2 - 1, width_of(_count(node), size=_COUNT_SIZE) / 2 + 1
+            blanks.append((x - half, node.y - 1, x + half, node.y + 1))
+            sheet.text(x, node.y, _count(node), align="center", colour=GREY, size=_COUNT_SIZE)
+    sheet.lines(stubs, GREY, width=0.6, dashed=True)
+    sheet.marks([stub[-1] for stub in stubs], "x", GREY, size=4)
+    sheet.boxes(blanks, WHITE)
+
+
+def _draw_genes(sheet: Sheet, genes: list[_Node]) -> None:
+    names_end = max(sheet.text(gene.x + 3, gene.y, label(gene.name)) for gene in genes)
+    if not all(gene.name.startswith(gene.species) for gene in genes):
+        for gene in genes:
+            sheet.text(names_end + GAP, gene.y, label(gene.species), colour=GREY)
+
+
+def _draw_duplications(sheet: Sheet, duplications: list[_Node]) -> None:
+    for raised, (shape, colour, _) in _DUPLICATIONS.items():
+        nodes = [node for node in duplications if node.raised == raised]
+        sheet.marks([(node.x, node.y) for node in nodes], shape, colour)
+        for node in nodes:
+            sheet.text(node.x + 6, node.y, label(node.name), colour=colour, bold=True)
+
+
+def _draw_key(sheet: Sheet, y: float, nodes: list[_Node]) -> None:
+    """Explain the marks that are used."""
+    kinds = sorted({node.raised for node in nodes if node.children and node.name})
+    entries = [_DUPLICATIONS[raised] for raised in kinds]
+    if any(node.lost for node in nodes):
+        entries.append(("x", GREY, "Loss, and the branch that lost the copy"))
+    elif any(node.num_losses for node in nodes):
+        entries.append(("", GREY, "−n: the number of losses on the edge"))
+    for row, (shape, colour, meaning) in enumerate(entries):
+        if shape:
+            sheet.marks([(3, y + row * ROW)], shape, colour, size=4.5)
+        sheet.text(11 if shape else 0, y + row * ROW, meaning, colour=GREY)

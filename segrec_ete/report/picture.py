@@ -1,0 +1,70 @@
+"""What every `draw` returns."""
+
+from __future__ import annotations
+
+import io
+import math
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from segrec_ete.errors import InputError
+from segrec_ete.formats.atomic import staged_file
+from segrec_ete.report.style import missing_glyphs_ignored, own_settings
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_DPI, _MOST_PIXELS, _LONGEST_SIDE = 300, 50_000_000, 32_000
+
+
+class Picture:
+    """A finished figure. Jupyter shows it inline, and `figure` is the matplotlib Figure."""
+
+    def __init__(self, figure: Figure) -> None:
+        self.figure = figure
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write SVG, PNG or PDF, by the suffix of `path`. The file appears whole or not at all."""
+        content = _RENDERERS[picture_format(path)](self.figure)
+        with staged_file(path) as stage:
+            stage.write_bytes(content)
+
+    def _repr_svg_(self) -> str:
+        return _svg(self.figure).decode()
+
+
+def picture_format(path: str | os.PathLike[str]) -> str:
+    """The format that a file's name asks for. Call it to fail now, and not after a long solve."""
+    suffix = Path(path).suffix.lower().removeprefix(".")
+    if suffix not in _RENDERERS:
+        raise InputError(
+            f"{os.fspath(path)}: cannot tell the picture's format. "
+            "End the name in .svg, .png or .pdf."
+        )
+    return suffix
+
+
+def _svg(figure: Figure) -> bytes:
+    with missing_glyphs_ignored():
+        return _render(figure, "svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
+
+
+def _png(figure: Figure) -> bytes:
+    width, height = figure.get_size_inches()
+    dpi = min(_DPI, math.sqrt(_MOST_PIXELS / (width * height)), _LONGEST_SIDE / max(width, height))
+    return _render(figure, "png", dpi=int(dpi))
+
+
+def _pdf(figure: Figure) -> bytes:
+    return _render(figure, "pdf", metadata={"CreationDate": None})
+
+
+def _render(figure: Figure, kind: str, **options: Any) -> bytes:
+    buffer = io.BytesIO()
+    with own_settings():
+        figure.savefig(buffer, format=kind, **options)
+    return buffer.getvalue()
+
+
+_RENDERERS = {"svg": _svg, "png": _png, "pdf": _pdf}

@@ -1,0 +1,133 @@
+"""A sheet to draw on, measured in points with y running down, and cut to fit when finished.
+
+Text keeps its size however much is drawn, so a layout that leaves room for it never overlaps.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import Literal
+
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, fontManager
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.textpath import text_to_path
+
+from segrec_ete.report.picture import Picture
+from segrec_ete.report.style import GREY, INK, missing_glyphs_ignored
+
+Point = tuple[float, float]
+Box = tuple[float, float, float, float]  #: Left, top, right and bottom.
+
+SIZE = 7.5  #: Of ordinary text.
+ROW = 11.0  #: The height of a line of it.
+GAP = 10.0  #: Between columns.
+
+_MARGIN = 8.0
+_SLACK = 1.06  # Whatever shows the picture may fit letters to its pixels, which widens them.
+_POINTS_PER_INCH = 72
+# DejaVu Sans comes with matplotlib. The first of these that is installed fills in East Asian names.
+_SPARE_FONTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Arial Unicode MS", "Microsoft YaHei")
+
+
+def width_of(*texts: str, size: float = SIZE, bold: bool = False) -> float:
+    """The room that the widest text needs."""
+    font = _font(size, bold)
+    with missing_glyphs_ignored():
+        widths = [text_to_path.get_text_width_height_descent(t, font, False)[0] for t in texts if t]
+    return _SLACK * max(widths, default=0.0)
+
+
+class Sheet:
+    """Make and finish it under `own_settings`. What is drawn later lies on top."""
+
+    def __init__(self) -> None:
+        self._figure = Figure()
+        self._axes = self._figure.add_axes((0, 0, 1, 1))
+        self._axes.set_axis_off()
+
+    def text(
+        self,
+        x: float,
+        y: float,
+        text: str,
+        *,
+        align: Literal["left", "center", "right"] = "left",
+        colour: str = INK,
+        size: float = SIZE,
+        bold: bool = False,
+    ) -> float:
+        """Write one line, centred on `y`, and return where it ends."""
+        width = width_of(text, size=size, bold=bold)
+        left = x - width * {"left": 0, "center": 0.5, "right": 1}[align]
+        baseline, font = y + 0.35 * size, _font(size, bold)
+        self._axes.text(x, baseline, text, ha=align, color=colour, font=font, parse_math=False)
+        self._axes.update_datalim([(left, y - size / 2), (left + width, y + size / 2)])
+        return left + width
+
+    def title(self, y: float, text: str) -> None:
+        self.text(0, y, text, size=10, bold=True)
+
+    def caption(self, y: float, width: float, *paragraphs: str) -> None:
+        """Write grey text downwards from `y`, broken into lines no wider than `width`."""
+        lines = []
+        for paragraph in paragraphs:
+            first, *words = paragraph.split()
+            lines.append(first)
+            for word in words:
+                if width_of(f"{lines[-1]} {word}") <= width:
+                    lines[-1] += f" {word}"
+                else:
+                    lines.append(word)
+        for row, line in enumerate(lines):
+            self.text(0, y + row * ROW, line, colour=GREY)
+
+    def lines(
+        self,
+        lines: Iterable[Sequence[Point]],
+        colour: str = INK,
+        *,
+        width: float = 0.8,
+        dashed: bool = False,
+    ) -> None:
+        # As one line with breaks, they are one element of an SVG file.
+        if points := [point for line in lines for point in (*line, (math.nan, math.nan))]:
+            (line,) = self._axes.plot(
+                *zip(*points, strict=True), color=colour, linewidth=width, clip_on=False, zorder=1
+            )
+            line.set(linestyle=(0, (3, 2)) if dashed else "solid", solid_joinstyle="miter")
+
+    def boxes(self, boxes: Iterable[Box], colour: str) -> None:
+        outlines = [
+            Path([(x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0)], closed=True)
+            for x0, y0, x1, y1 in boxes
+        ]
+        if outlines:
+            path = Path.make_compound_path(*outlines)
+            self._axes.add_patch(PathPatch(path, facecolor=colour, linewidth=0, clip_on=False))
+
+    def marks(self, points: Sequence[Point], shape: str, colour: str, size: float = 5) -> None:
+        """`shape` is one of matplotlib's markers."""
+        if points:
+            (line,) = self._axes.plot(
+                *zip(*points, strict=True), shape, color=colour, clip_on=False, zorder=1
+            )
+            line.set(markersize=size, markeredgewidth=1.1 if shape == "x" else 0)
+
+    def finish(self) -> Picture:
+        drawn = self._axes.dataLim.padded(_MARGIN)
+        self._axes.set(xlim=(drawn.x0, drawn.x1), ylim=(drawn.y1, drawn.y0))
+        self._figure.set_size_inches(
+            drawn.width / _POINTS_PER_INCH, drawn.height / _POINTS_PER_INCH
+        )
+        return Picture(self._figure)
+
+
+@cache
+def _font(size: float, bold: bool) -> FontProperties:
+    installed = fontManager.get_font_names()
+    spare = [name for name in _SPARE_FONTS if name in installed][:1]
+    return FontProperties(
+        ["DejaVu Sans", *spare, "sans-serif"], size=size, weight="bold" if bold else "normal"
+    )

@@ -1,0 +1,49 @@
+"""What all pictures share: colours, the form of names, and matplotlib's settings."""
+
+import unicodedata
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+# Blue and vermilion are Okabe and Ito's, which colour-blind readers tell apart. Even so, nothing
+# is said by colour alone.
+BLUE, VERMILION, PALE_VERMILION = "#0072b2", "#d55e00", "#fbe9dc"
+INK, GREY, LIGHT_GREY, WHITE = "#1a1a1a", "#666666", "#cccccc", "#ffffff"
+
+_NOT_TEXT = {"Cc", "Cn", "Cs", "Zl", "Zp"}  # Controls, non-characters, surrogates, line breaks.
+_LONGEST_LABEL = 80
+_SETTINGS = {
+    "font.sans-serif": ["DejaVu Sans", "Helvetica", "Arial"],
+    "pdf.fonttype": 42,  # TrueType: journals refuse Type 3.
+    "svg.fonttype": "none",  # Text stays text.
+    "svg.hashsalt": "segrec",  # Without it, ids are random.
+    "text.hinting": "no_hinting",  # Text is equally wide in every format.
+}
+
+
+def printable(text: str) -> str:
+    r"""Spell out the characters that cannot be shown, so that a tab reads `\t`."""
+    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in _NOT_TEXT else c for c in text)
+
+
+def label(name: str) -> str:
+    """A name fit for a picture. A very long one loses its middle, as names differ at the ends."""
+    text, half = printable(name), _LONGEST_LABEL // 2
+    return text if len(text) <= _LONGEST_LABEL else f"{text[: half - 1]}…{text[-half:]}"
+
+
+@contextmanager
+def own_settings() -> Iterator[None]:
+    """Put the user's matplotlib settings aside for a while. It also works as a decorator."""
+    import matplotlib.style
+
+    with matplotlib.style.context(["default", _SETTINGS]):
+        yield
+
+
+@contextmanager
+def missing_glyphs_ignored() -> Iterator[None]:
+    """For when text is only measured: whatever shows an SVG file brings its own fonts."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+        yield
