@@ -19,6 +19,7 @@ from segrec_ete.report.style import (
     GREY,
     INK,
     LIGHT_GREY,
+    PALE_GREY,
     PALE_VERMILION,
     VERMILION,
     label,
@@ -152,7 +153,7 @@ def _draw_rules(sheet: Sheet, left: float, right: float, rows: Sequence[_Row]) -
     bands = [(left, row.y - ROW / 2, right, row.y + ROW / 2) for row in rows if row.best]
     rules = [[(left, y), (right, y)] for y in ((n - 0.5) * ROW for n in range(len(rows) + 1))]
     sheet.boxes(bands, PALE_VERMILION)
-    sheet.lines(rules[1:-1], LIGHT_GREY, width=0.2)
+    sheet.lines(rules[1:-1], PALE_GREY, width=0.4)
     sheet.lines([rules[0], rules[-1]], width=0.5)
 
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 # Blue and vermilion are Okabe and Ito's, which colour-blind readers tell apart. Even so, nothing
 # is said by colour alone.
 BLUE, VERMILION, PALE_VERMILION = "#0072b2", "#d55e00", "#fbe9dc"
-INK, GREY, LIGHT_GREY, WHITE = "#1a1a1a", "#666666", "#cccccc", "#ffffff"
+INK, GREY, LIGHT_GREY, PALE_GREY, WHITE = "#1a1a1a", "#666666", "#cccccc", "#e8e8e8", "#ffffff"
 
 _NOT_TEXT = {"Cc", "Cn", "Cs", "Zl", "Zp"}  # Controls, non-characters, surrogates, line breaks.
 _LONGEST_LABEL = 80

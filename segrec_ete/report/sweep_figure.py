@@ -78,11 +78,11 @@ def sweep_figure(segments: Sequence[Segment], species: SpeciesTree) -> Picture:
     y = _draw_axis(sheet, axis, _HEIGHT)
     if names:
         sheet.text(left, y + ROW, "Episodes by branch", bold=True)
-        y = _draw_axis(sheet, axis, _draw_strips(sheet, axis, y + 1.8 * ROW, segments, names))
+        y = _draw_axis(sheet, axis, _draw_strips(sheet, axis, y + 2 * ROW, segments, names))
 
     notes = []
     if len(segments) > 1:
-        notes.append("Ticks along the top are the breakpoints, labelled where there is room.")
+        notes.append("Grey lines mark the breakpoints, labelled where there is room.")
     if all(segment.optimal for segment in segments):
         notes.append("Every stretch is proven optimal.")
     else:
@@ -106,12 +106,13 @@ def _draw_staircase(sheet: Sheet, axis: _Axis, segments: Sequence[Segment]) -> N
     steps = [[(x, y_of(s.num_episodes)) for x in axis.span(s)] for s in segments]
     proven = [step for step, s in zip(steps, segments, strict=True) if s.optimal]
     unproven = [step for step, s in zip(steps, segments, strict=True) if not s.optimal]
-    sheet.boxes(((x0, 0, x1, _HEIGHT) for (x0, _), (x1, _) in unproven), PALE_VERMILION)
+    _shade_unproven(sheet, axis, 0, _HEIGHT, segments)
 
-    breakpoints = [segment.ratio_from for segment in segments[1:]]
+    # Where they crowd, whole numbers are labelled first.
+    breakpoints = sorted((s.ratio_from for s in segments[1:]), key=lambda ratio: ratio % 1 > 0)
+    labelled = _label_ratios(sheet, axis, -_TICK - ROW / 2, breakpoints)
     sheet.lines(([(x, 0), (x, y)] for _, (x, y) in steps[:-1]), LIGHT_GREY, width=0.4)
-    sheet.lines(([(x, -_TICK), (x, 0)] for _, (x, _) in steps[:-1]), width=0.5)
-    _label_ratios(sheet, axis, -_TICK - ROW / 2, breakpoints)
+    sheet.lines(([(x, -_TICK), (x, 0)] for x in labelled), width=0.5)
 
     sheet.lines(([before[1], after[0]] for before, after in pairwise(steps)), BLUE)
     sheet.lines(proven, BLUE, width=1.6)
@@ -143,11 +144,20 @@ def _draw_strips(
                 darkness = 0.15 + 0.8 * episodes / max(most, 4)
                 cells[to_hex(colormaps["Blues"](darkness))].append((x0, y - 5, x1, y + 5))
                 _label_within(sheet, x0, x1, y, episodes, WHITE if darkness > 0.68 else INK)
+    bottom = top + len(names) * ROW + _TICK
+    _shade_unproven(sheet, axis, top - _TICK, bottom, segments)
     for colour, boxes in cells.items():
         sheet.boxes(boxes, colour)
     ends = [[(x, y0), (x, y1)] for boxes in cells.values() for _, y0, x, y1 in boxes]
     sheet.lines(ends, WHITE, width=0.5)
-    return top + len(names) * ROW + 2
+    return bottom
+
+
+def _shade_unproven(
+    sheet: Sheet, axis: _Axis, top: float, bottom: float, segments: Sequence[Segment]
+) -> None:
+    spans = (axis.span(segment) for segment in segments if not segment.optimal)
+    sheet.boxes(((x0, top, x1, bottom) for x0, x1 in spans), PALE_VERMILION)
 
 
 def _runs(segments: Sequence[Segment], name: str) -> Iterator[tuple[int, float, float]]:
