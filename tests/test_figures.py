@@ -1,0 +1,292 @@
+"""A picture says what the result says, and no label touches another or the picture's edge."""
+
+import random
+import subprocess
+import sys
+import xml.etree.ElementTree as ET
+from collections import Counter, defaultdict
+from dataclasses import replace
+
+import matplotlib
+import numpy as np
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+import segrec_ete
+from segrec_ete.analysis.evidence import CAVEAT
+from segrec_ete.analysis.sweep import Segment
+from segrec_ete.errors import InputError
+from segrec_ete.report.ete_layout import ete_layout
+from segrec_ete.report.family_figure import lost_branches
+from segrec_ete.report.sweep_figure import sweep_figure
+
+SPECIES = "((D,C),(B,A));"
+# The first family duplicates above (A,B). The second does in A alone, but from δ = 1 it is
+# cheaper to join that episode, for one more loss in B.
+GENES = {"first": "((A_1,B_1),(A_2,B_2));", "second": "((A_3,A_4),C_1);"}
+AWKWARD = ["<b>", "$x$", "=1+1", "Дрожжи", "酵母", "a\tb\x01"]
+
+
+def random_tree(leaves, rng):
+    trees = list(leaves)
+    while len(trees) > 1:
+        at = rng.randrange(len(trees) - 1)
+        trees[at : at + 2] = [f"({trees[at]},{trees[at + 1]})"]
+    return trees[0] + ";"
+
+
+def random_result(num_species, num_genes, prefix="s"):
+    rng = random.Random(num_species)
+    names = [f"{prefix}{n}" for n in range(num_species)]
+    genes = [random_tree(rng.choices(names, k=num_genes), rng) for _ in range(3)]
+    twins = [f"({name},{name});" for name in names[::3]]
+    return segrec_ete.reconcile(genes + twins, random_tree(names, rng), solver="lca")
+
+
+def caterpillar(leaves):
+    return "(" * (len(leaves) - 1) + leaves[0] + "".join(f",{leaf})" for leaf in leaves[1:]) + ";"
+
+
+def texts(picture):
+    return [text.get_text() for text in picture.figure.axes[0].texts]
+
+
+def rows(picture):
+    """The text on each line of a picture, from the top and from the left."""
+    lines = defaultdict(list)
+    for text in sorted(picture.figure.axes[0].texts, key=lambda t: t.get_position()[::-1]):
+        lines[text.get_position()[1]].append(text.get_text())
+    return list(lines.values())
+
+
+def assert_legible(picture):
+    """Measure the text as it is rendered, which is not how the layout measured it."""
+    figure = picture.figure
+    figure.set_dpi(150)
+    renderer = FigureCanvasAgg(figure).get_renderer()
+    labels = figure.axes[0].texts
+    x0, y0, x1, y1 = np.array([text.get_window_extent(renderer).extents for text in labels]).T
+    outside = (x0 < 0) | (y0 < 0) | (x1 > figure.bbox.width) | (y1 > figure.bbox.height)
+    assert [labels[int(i)].get_text() for i in np.flatnonzero(outside)] == []
+    meet = (x0[:, None] < x1) & (x0 < x1[:, None]) & (y0[:, None] < y1) & (y0 < y1[:, None])
+    pairs = np.argwhere(np.triu(meet, 1)).tolist()
+    assert [(labels[i].get_text(), labels[j].get_text()) for i, j in pairs] == []
+
+
+@pytest.fixture(scope="module")
+def result():
+    return segrec_ete.reconcile(GENES, SPECIES, dup_cost=3)
+
+
+def test_species_rows_keep_the_given_order_and_hold_the_evidence(result):
+    assert rows(result.draw())[2:9] == [
+        ["D", "0"],
+        ["C+D", "0"],
+        ["C", "0"],
+        ["A+C", "0"],
+        ["B", "0"],
+        ["A+B", "1", "100.0%", "2 of 2", "1"],
+        ["A", "0"],
+    ]
+
+
+def test_species_figure_highlights_the_best_branch_with_the_caveat(result):
+    picture = result.draw()
+    bold = {t.get_text() for t in picture.figure.axes[0].texts if t.get_fontweight() == "bold"}
+    assert bold & {branch.branch for branch in result.branches} == {"A+B"}
+    assert CAVEAT in texts(picture)
+    assert "Cost 6 at δ = 3 and λ = 1, proven optimal." in " ".join(texts(picture))
+
+
+def test_species_figure_states_the_gap():
+    result = segrec_ete.reconcile(GENES, SPECIES, dup_cost=3, solver="lca")
+    gap = result.cost - result.lower_bound
+    assert f"not proven optimal (gap {gap})" in " ".join(texts(result.draw()))
+
+
+def test_a_large_species_tree_keeps_its_species_and_the_ancestors_with_episodes():
+    result = random_result(40, 6)
+    named = {row[0] for row in rows(result.draw())} & {b.branch for b in result.branches}
+    assert named == {b.branch for b in result.branches if b.episodes or b.num_species == 1}
+
+
+def test_family_figure_names_episodes_and_losses(result):
+    assert [text for (text,) in rows(result.draw("second"))] == [
+        "second",
+        "3 genes, 1 duplication in 1 episode, 3 losses",
+        "A_3",
+        "lost in B",
+        "A+B#1",
+        "A_4",
+        "lost in B",
+        "C_1",
+        "lost in D",
+        "Duplication placed above its LCA branch, and its episode",
+        "Loss, and the branch that lost the copy",
+    ]
+    assert "Duplication, and its episode" in texts(result.draw("first"))
+
+
+def test_a_gene_whose_name_hides_its_species_has_it_beside():
+    result = segrec_ete.reconcile("(x,y);", SPECIES, species_of={"x": "A", "y": "B"})
+    assert rows(result.draw(0))[2:] == [["x", "A"], ["y", "B"]]
+
+
+def test_named_losses_add_up_to_those_of_each_branch():
+    result = random_result(16, 30)
+    nodes = range(result.forest.num_nodes)
+    lost = Counter(branch for node in nodes for branch in lost_branches(result._outcome, node))
+    assert [lost[branch] for branch in range(31)] == [b.losses for b in result.branches]
+
+
+def test_many_losses_are_counted_on_their_edges():
+    result = random_result(16, 40)
+    shown = texts(result.draw(0))
+    counts = [int(text[1:]) for text in shown if text.startswith("−") and text[1:].isdigit()]
+    assert sum(counts) == result._outcome.reconciliation.nodes_losses[:79].sum() > 60
+    assert not any(text.startswith("lost in") for text in shown)
+
+
+def test_sweep_figure_shows_breakpoints_and_branches(result):
+    picture = result.sweep(0.1, 100).draw()
+    assert rows(picture)[1] == ["1"]
+    assert ["A+B", "1"] in rows(picture)
+    assert ["A", "1"] in rows(picture)
+    assert "B" not in texts(picture)
+    assert "Every stretch is proven optimal." in " ".join(texts(picture))
+
+
+def test_sweep_figure_marks_the_unproven_stretch(result):
+    first, second = result.sweep(0.1, 100).segments
+    picture = sweep_figure([first, replace(second, optimal=False)], result.forest.species)
+    axes = picture.figure.axes[0]
+    (dashed,) = (line for line in axes.lines if line.is_dashed())
+    places = {text.get_text(): text.get_position()[0] for text in axes.texts[::-1]}
+    assert list(dashed.get_xdata()[:2]) == [places["1"], places["100"]]
+    assert "not proven optimal" in " ".join(texts(picture))
+
+
+@pytest.mark.parametrize(
+    ("num_species", "num_genes", "prefix"),
+    [(2, 1, "s"), (5, 8, "Saccharomyces" * 9), (16, 9, "Species"), (104, 60, "s")],
+    ids=["tiny", "long names", "middling", "large"],
+)
+def test_trees_are_legible(num_species, num_genes, prefix):
+    result = random_result(num_species, num_genes, prefix)
+    assert_legible(result.draw())
+    assert_legible(result.draw(0))
+
+
+@pytest.mark.parametrize(
+    "ratios",
+    [[0, 0.5, 3], [3, 3.001], [1e-6, 1, 1e9], [n / 3 for n in range(3, 300)]],
+    ids=["from zero", "narrow", "wide", "crowded"],
+)
+def test_sweeps_are_legible(result, ratios):
+    counts = range(len(ratios) - 2, -1, -1)
+    segments = [
+        Segment(low, high, 2 * count, 0, count % 3 == 0, {"A": count, "A+B": count})
+        for low, high, count in zip(ratios, ratios[1:], counts, strict=False)
+    ]
+    assert_legible(sweep_figure(segments, result.forest.species))
+
+
+@pytest.mark.parametrize("name", ["guigo53", "yeast16", "simphy104"])
+def test_public_data_is_legible(data, name):
+    result = segrec_ete.reconcile(next((data / name).glob("genes*")), data / name / "species.nwk")
+    assert_legible(result.draw())
+    assert_legible(result.draw(0))
+
+
+def test_the_published_breakpoints_are_labelled(data):
+    folder = data / "guigo53"
+    result = segrec_ete.reconcile(next(folder.glob("genes*")), folder / "species.nwk")
+    picture = result.sweep().draw()
+    assert rows(picture)[1] == ["2", "5", "12", "28", "62"]
+    assert_legible(picture)
+
+
+def test_trees_too_large_to_draw_are_refused():
+    tree = caterpillar([f"s{n}" for n in range(501)])
+    result = segrec_ete.reconcile({"huge": tree}, tree, solver="lca")
+    with pytest.raises(InputError, match="501 species, and at most 500"):
+        result.draw()
+    with pytest.raises(InputError, match="'huge' has 501 genes, and at most 500"):
+        result.draw(0)
+
+
+@pytest.mark.filterwarnings("error")
+def test_awkward_names_stay_text_in_svg():
+    tree = caterpillar([f"'{name}'" for name in AWKWARD])
+    result = segrec_ete.reconcile(tree, tree)
+    for picture in (result.draw(), result.draw(0)):
+        svg = ET.fromstring(picture._repr_svg_())
+        shown = {element.text for element in svg.iterfind(".//{*}text")}
+        assert {*AWKWARD[:-1], r"a\tb\x01"} <= shown
+
+
+@pytest.mark.parametrize(
+    ("name", "start"), [("a.svg", b"<?xml"), ("a.PNG", b"\x89PNG"), ("a.pdf", b"%PDF")]
+)
+def test_files_depend_on_neither_the_date_nor_the_users_settings(
+    result, tmp_path, monkeypatch, name, start
+):
+    path = tmp_path / name
+    result.draw().save(path)
+    first = path.read_bytes()
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "86400")
+    settings = {"text.usetex": True, "font.style": "italic", "savefig.facecolor": "black"}
+    with matplotlib.rc_context(settings):
+        before = matplotlib.rcParams.copy()
+        result.draw().save(str(path))
+        assert dict.items(matplotlib.rcParams) == dict.items(before)
+    assert first.startswith(start)
+    assert path.read_bytes() == first
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_an_unknown_suffix_is_refused(result, tmp_path):
+    with pytest.raises(InputError, match=r"tree\.jpg: .* \.svg, \.png or \.pdf"):
+        result.draw().save(tmp_path / "tree.jpg")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_failed_drawing_leaves_the_old_file(result, tmp_path):
+    path = tmp_path / "tree.svg"
+    path.write_text("old")
+    picture = result.draw()
+    picture.figure.text(0, 0, r"$\nonsense$")
+    with pytest.raises(ValueError, match="nonsense"):
+        picture.save(path)
+    assert path.read_text() == "old"
+
+
+def test_matplotlib_loads_late_and_without_a_display(tmp_path):
+    script = f"""
+import sys, segrec_ete, segrec_ete.report.picture, segrec_ete.report.ete_layout
+result = segrec_ete.reconcile({GENES!r}, {SPECIES!r}, solver="lca")
+print(sorted(sys.modules.keys() & {{"matplotlib", "jinja2", "ete3"}}))
+result.draw().save("tree.png")
+print(sorted(sys.modules.keys() & {{"matplotlib", "matplotlib.pyplot", "PyQt5", "tkinter"}}))
+"""
+    output = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
+    assert output.splitlines() == ["[]", "['matplotlib']"]
+
+
+def test_ete3_renders_with_the_layout(tmp_path, monkeypatch):
+    pytest.importorskip("PyQt5.QtWidgets", exc_type=ImportError)
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+    from ete3 import Tree
+
+    def rendered(tree):
+        path = tmp_path / "tree.svg"
+        tree.render(str(path), layout=ete_layout)
+        return Counter(element.text.strip() for element in ET.parse(path).iterfind(".//{*}text"))
+
+    first, second, species = (Tree(text) for text in (*GENES.values(), SPECIES))
+    segrec_ete.reconcile([first, second], species, dup_cost=3)
+    reread = Tree(second.write(features=[], format_root_node=True))
+    for tree in (second, reread):
+        assert rendered(tree) >= Counter({"A+B#1": 1, "1 loss": 3, "A_3": 1})
+    assert rendered(species) >= Counter(["A+B", "1 episode", "2 losses", "1 loss", "D"])
+    assert rendered(Tree("(x,y);")) >= Counter("xy")
