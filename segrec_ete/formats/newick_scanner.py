@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from segrec_ete.jit import kernel
+from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Bytes, Ints
 from segrec_ete.model.strings import number_end
 
@@ -23,7 +23,7 @@ _ENDS_LABEL = np.zeros(256, np.bool_)
 _ENDS_LABEL[list(b"(),:;[]\n")] = True
 
 
-@kernel
+@lean_kernel
 def scan_tree(
     text: Bytes, at: int, end: int, first: int, parents: Ints, spans: Ints, stack: Ints
 ) -> tuple[int, int, int, int]:
@@ -78,7 +78,7 @@ def scan_tree(
         node, depth, at = node + 1, depth - closed, at + 1
 
 
-@kernel
+@lean_kernel
 def _find_tree(text: Bytes, at: int, end: int) -> int:
     """Pass blanks, comments, `//` and `#` lines, and a name that stands before a '('."""
     while at < end:
@@ -109,7 +109,7 @@ def _find_tree(text: Bytes, at: int, end: int) -> int:
     return at
 
 
-@kernel
+@lean_kernel
 def _scan_node(
     text: Bytes, at: int, end: int, is_root: bool, spans: Ints, node: int
 ) -> tuple[int, int]:
@@ -158,14 +158,14 @@ def _scan_node(
     return BAD_LENGTH if wants_number else TREE, at
 
 
-@kernel
+@lean_kernel
 def _blank_end(text: Bytes, at: int, end: int) -> int:
     while at < end and text[at] <= _SPACE:
         at += 1
     return at
 
 
-@kernel
+@lean_kernel
 def _comment_end(text: Bytes, at: int, end: int) -> int:
     """Just past the bracket that closes the comment at `at`, or past `end` if none does."""
     depth = 0
@@ -176,14 +176,14 @@ def _comment_end(text: Bytes, at: int, end: int) -> int:
     return end + 1
 
 
-@kernel
+@lean_kernel
 def _opens_subtree(text: Bytes, at: int, end: int) -> bool:
     """Whether a '(' follows the comment at `at`. If not, the comment belongs to a leaf."""
     at = _blank_end(text, _comment_end(text, at, end), end)
     return at < end and text[at] in (_OPEN, _OPEN_SQUARE)
 
 
-@kernel
+@lean_kernel
 def _quote_end(text: Bytes, at: int, end: int) -> int:
     """Just past the closing quote, or past `end` if the line has none. Two quotes mean one."""
     ahead = at + 1
@@ -196,7 +196,7 @@ def _quote_end(text: Bytes, at: int, end: int) -> int:
     return end + 1
 
 
-@kernel
+@lean_kernel
 def find_tag(text: Bytes, starts: Ints, ends: Ints, key: Bytes, values: Ints) -> None:
     """Where a comment has `key` and `values` no span yet, record the span that follows the key.
 

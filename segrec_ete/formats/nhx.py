@@ -23,11 +23,13 @@ Column = Strings | str
 def write_genes(outcome: Outcome, path: Path) -> None:
     trees, found = outcome.gene_trees, outcome.reconciliation
     episodes, nodes_episode = outcome.episodes
-    species_tags = Strings.of(f"[&&NHX:S={_tag(name)}" for name in outcome.species.branches_name)
-    episode_tags = Strings.of(
-        [*(f":D=Y:EPISODE={_tag(name)}:ND=" for name in episodes), ":D=N:ND="]
+    species_tags = Strings.of(
+        f"[&&NHX:S={tag_value(name)}" for name in outcome.species.branches_name
     )
-    family_tags = Strings.of(f":FAMILY={_tag(name)}" for name in outcome.families_name)
+    episode_tags = Strings.of(
+        [*(f":D=Y:EPISODE={tag_value(name)}:ND=" for name in episodes), ":D=N:ND="]
+    )
+    family_tags = Strings.of(f":FAMILY={tag_value(name)}" for name in outcome.families_name)
     with path.open("wb") as file:
         for nodes, opening, closing in _pieces(trees, trees.nodes_name):
             inner, roots = ~trees.nodes_is_leaf[nodes], trees.nodes_parent[nodes] == NO_NODE
@@ -44,7 +46,7 @@ def write_species(outcome: Outcome, path: Path) -> None:
     found, order = outcome.reconciliation, outcome.species.given_order
     names = [outcome.species.branches_name[branch] for branch in order]
     tags = Strings.of(
-        f"[&&NHX:S={_tag(name)}:EPISODES={found.branches_episodes[branch]}"
+        f"[&&NHX:S={tag_value(name)}:EPISODES={found.branches_episodes[branch]}"
         f":DUPLICATIONS={found.branches_duplications[branch]}:LOSSES={found.branches_losses[branch]}"
         for name, branch in zip(names, order, strict=True)
     )
@@ -96,6 +98,6 @@ def _where(rows: Bools, text: str) -> Strings:
     return Strings.of(["", text]).take(rows.astype(np.int8))
 
 
-def _tag(value: str) -> str:
+def tag_value(value: str) -> str:
     """NHX has no quoting, so what would end a value is percent-encoded."""
     return _UNSAFE_IN_TAG.sub(lambda found: quote(found.group(), safe=""), value)

@@ -6,7 +6,7 @@ from itertools import count
 from pathlib import Path
 from typing import TextIO
 
-from segrec_ete.formats.nhx import _tag, quote_label
+from segrec_ete.formats.nhx import quote_label, tag_value
 from segrec_ete.formats.tsv import write_table
 from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.history import DatedTree, Event, Family, Wgd
@@ -25,7 +25,7 @@ def write_simulation(
         file.write(_newick(parents, _with_lengths(parents, labels, tree.branches_end)))
 
     serials = [count(1) for _ in names]
-    species_tags = [_tag(name) for name in names]
+    species_tags = [tag_value(name) for name in names]
     wgds_families: Counter[int | None] = Counter()
     with _create(folder / "genes.nwk") as genes, _create(folder / "truth.nhx") as truth:
         for number, (parents, events) in enumerate(families, 1):

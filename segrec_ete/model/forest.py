@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from segrec_ete.jit import kernel
+from segrec_ete.jit import kernel, lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.species import SpeciesTree, lca
 
@@ -68,7 +68,7 @@ def first_leaves(nodes_parent: Ints) -> Ints:
     return nodes_first
 
 
-@kernel
+@lean_kernel
 def _link(table: Ints, parents: Ints, lefts: Ints, rights: Ints, lcas: Ints) -> None:
     for node in range(len(parents)):
         parent = parents[node]

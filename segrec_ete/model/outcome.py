@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from segrec_ete.errors import InputError, listed, quoted
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.problem import Problem
 from segrec_ete.model.reconciliation import Reconciliation
@@ -66,6 +67,15 @@ class Outcome:
                 name = f"{source.family}#{uses[source.family]}"
             names[name] = None
         return list(names)
+
+    def find_family(self, family: str | int) -> int:
+        """The number of a family that is given by its name or by its index."""
+        names = self.families_name
+        try:
+            return names.index(family) if isinstance(family, str) else range(len(names))[family]
+        except (ValueError, IndexError, TypeError):
+            some = listed(map(quoted, names), len(names), most=3)
+            raise InputError(f"There is no family {family!r}. The families are {some}.") from None
 
     def node_ids(self, nodes: Ints) -> Strings:
         """The id of a node in every output: "f3n12" is the twelfth of the third family."""

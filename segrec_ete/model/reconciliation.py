@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from segrec_ete.errors import SegrecError
-from segrec_ete.jit import kernel
+from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.costs import Costs
 from segrec_ete.model.forest import Forest
@@ -59,7 +59,7 @@ class Reconciliation:
         return self.cost(costs), self.num_episodes, self.num_losses
 
 
-@kernel
+@lean_kernel
 def _derive(
     species: tuple[Ints, Ints, Ints],
     table: Ints,

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from segrec_ete.jit import kernel
+from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
 
 
@@ -96,7 +96,7 @@ class SpeciesTree:
         return int(lca(self.lca_table, one, other))
 
 
-@kernel
+@lean_kernel
 def lca(table: Ints, one: int, other: int) -> int:
     """The last common ancestor: in postorder, the highest parent from one branch to the other."""
     low, high = min(one, other), max(one, other)

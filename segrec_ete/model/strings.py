@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from segrec_ete.jit import kernel
+from segrec_ete.jit import kernel, lean_kernel
 from segrec_ete.model.arrays import Bools, Bytes, Ints
 
 
@@ -97,7 +97,7 @@ def join_rows(columns: Sequence[Strings | str]) -> bytes:
     return text.tobytes()
 
 
-@kernel
+@lean_kernel
 def _append(text: Bytes, rows_cursor: Ints, data: Bytes, starts: Ints, ends: Ints) -> None:
     for row in range(len(starts)):
         cursor = rows_cursor[row]
@@ -119,7 +119,7 @@ def _holding(data: Bytes, starts: Ints, ends: Ints, bytes_wanted: Bools) -> Bool
 _ZERO, _NINE, _POINT, _PLUS, _MINUS, _SLASH, _E, _CAPITAL_E = b"09.+-/eE"
 
 
-@kernel
+@lean_kernel
 def number_end(data: Bytes, start: int, end: int) -> int:
     """Where the decimal number that begins at `start` ends; `start` if there is none."""
     found, digits, point, exponent, may_sign = start, False, False, False, True

@@ -1,6 +1,7 @@
 """Changes to the shape of trees. Each returns new `Trees` and leaves its argument alone."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -14,7 +15,7 @@ def without_nodes(trees: Trees, nodes_gone: Bools) -> Trees:
     """Remove nodes. Their children move up, and a tree with no node left is dropped."""
     kept = np.flatnonzero(~nodes_gone)
     parents = _nearest_kept(trees.nodes_parent, nodes_gone)
-    sources = [trees.sources[tree] for tree in np.flatnonzero(trees.trees_with(~nodes_gone))]
+    sources = list(compress(trees.sources, trees.trees_with(~nodes_gone)))
     return replace(_selected(trees, parents, kept), sources=sources)
 
 

@@ -5,7 +5,7 @@ Ties are broken first by species alone, so that renaming genes changes no figure
 
 import numpy as np
 
-from segrec_ete.jit import kernel
+from segrec_ete.jit import kernel, lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Bytes, Ints
 from segrec_ete.model.trees import Trees
 
@@ -15,7 +15,7 @@ def leaf_keys(trees: Trees, nodes_leaf: Ints) -> tuple[Ints, Ints]:
     return nodes_leaf.astype(np.int64) + 1, _hash_strings(names.data, names.starts, names.ends)
 
 
-@kernel
+@lean_kernel
 def _mix(key: int) -> np.int64:
     """Scatter near values over 40 bits, so that the sum over any node's children fits in 64."""
     mixed = np.uint64(key)

@@ -90,7 +90,7 @@ class Preparation:
         self.reading.skipped += self.faults
         self.reading.skipped += [
             f"{trees.sources[tree].place}: {reasons.get(tree, 'it is not rooted and binary')}."
-            for tree in np.flatnonzero(bad)
+            for tree in np.flatnonzero(bad).tolist()
         ]
         gone = lost | bad[trees.nodes_tree]
         leaves = genes[pruned][~gone[genes[pruned]]]
@@ -150,7 +150,7 @@ class Preparation:
         kept = trees.trees_with(trees.nodes_is_leaf & ~gone)
         self.reading.skipped += [
             f"{trees.sources[tree].place}: none of its genes is in a species of the species tree."
-            for tree in np.flatnonzero(~kept & ~skipped)
+            for tree in np.flatnonzero(~kept & ~skipped).tolist()
         ]
         if not kept.any():
             self._refuse(self.reading.skipped, len(self.reading.skipped), [])

@@ -6,7 +6,7 @@ works on the branches that lie between the children and their last common ancest
 
 import numpy as np
 
-from segrec_ete.jit import kernel
+from segrec_ete.jit import kernel, lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.species import SpeciesTree, lca
 
@@ -90,7 +90,7 @@ def score_table(plan: Ints) -> Ints:
     return scores
 
 
-@kernel
+@lean_kernel
 def score_at_foot(plan: Ints, scores: Ints, column: int, copies: int) -> int:
     """The score with `copies` lineages at the foot of a branch: its own, and some that speciate."""
     speciating = copies - plan[OWN, column]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from segrec_ete.jit import kernel
+from segrec_ete.jit import kernel, lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.species import SpeciesTree, lca
 from segrec_ete.model.trees import Trees
@@ -105,7 +105,7 @@ def _entering(plan: Ints) -> Ints:
     return entering
 
 
-@kernel
+@lean_kernel
 def _join(table: Ints, nodes: Ints, one: int, other: int, parent: int) -> int:
     nodes[_LCA, parent] = lca(table, nodes[_LCA, one], nodes[_LCA, other])
     for child in (np.int64(one), np.int64(other)):

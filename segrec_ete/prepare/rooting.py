@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from segrec_ete.jit import kernel
+from segrec_ete.jit import kernel, lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.species import SpeciesTree, lca
 from segrec_ete.model.trees import Trees
@@ -56,7 +56,7 @@ def _first_least(sizes: Ints, keys: list[Ints]) -> Ints:
     return items[np.searchsorted(items, starts)]
 
 
-@kernel
+@lean_kernel
 def _turn_paths(nodes_parent: Ints, nodes_edge: Ints, new_roots: Ints) -> None:
     """Reverse the path from each new root to the old. Lengths and supports stay on their edges."""
     for node in new_roots:
@@ -122,7 +122,7 @@ def _scores(
     return scores
 
 
-@kernel
+@lean_kernel
 def _lca_of(table: Ints, branches: Ints) -> int:
     top = branches[0]
     for branch in branches[1:]:

@@ -2,6 +2,11 @@
 
 It branches once for each episode, so it suits forests with up to a few tens of them. `alpha` is
 the paper's partial mapping α, None is its ⊥, and `Partial.mu` is μ_α.
+
+It departs from the paper in one step. There, when a lowest node v is lifted to s, every minimal
+⊥-node that fits under s goes along. But the proof that this is safe passes over a node from a
+sister lineage of v, which may do better on its own branch; docs/algorithm.md has an example. So the
+guess for v is made one edge at a time, and v waits at s until all below s is settled.
 """
 
 from __future__ import annotations
@@ -9,7 +14,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -41,9 +46,11 @@ class Partial:
     heights: list[int]  #: h_α(s), for each branch s.
     mu: dict[int, int]  #: μ_α(v), for each minimal ⊥-node v.
     losses: int = 0
+    first_open: int = 0  #: The branches before this one get no more episodes.
 
     def copy(self) -> Partial:
-        return Partial(self.alpha[:], self.levels[:], self.heights[:], dict(self.mu), self.losses)
+        alpha, levels, heights = self.alpha[:], self.levels[:], self.heights[:]
+        return replace(self, alpha=alpha, levels=levels, heights=heights, mu=dict(self.mu))
 
 
 class _Search:
@@ -55,6 +62,10 @@ class _Search:
             zip(forest.nodes_left.tolist(), forest.nodes_right.tolist(), strict=True)
         )
         self.depth = forest.species.branches_depth.tolist()
+        # A node goes at most ⌈δ/λ⌉ edges above μ_α. Under a limit it may have to go further.
+        costs = problem.costs
+        unbounded = problem.max_episodes is not None or problem.branch_limits or not costs.loss
+        self.reach = math.inf if unbounded else math.ceil(costs.dup / costs.loss)
         self.steps, self.started = 0, time.monotonic()
 
     def super_reconcile(self, best: Reconciliation | None) -> Reconciliation | None:
@@ -88,23 +99,24 @@ class _Search:
         return self.cleaned(partial)
 
     def extensions(self, partial: Partial) -> Iterator[Partial]:
-        """Take a lowest minimal ⊥-node. Try each place s for it, with all that can join it."""
-        lowest = min(partial.mu.values())  # Branches are numbered children first.
-        for s in self.places(lowest):
-            extended = partial.copy()
-            for w, mu_w in partial.mu.items():
-                if self.species.lca(mu_w, s) == s:
-                    self.assign(extended, w, s)
-            yield self.cleaned(extended)
+        """Take the lowest minimal ⊥-nodes, at s. Either all map to s, or all go further up."""
+        places = {w: self.lowest_open(partial, mu_w) for w, mu_w in partial.mu.items()}
+        s = min(places.values())  # Branches are numbered children first.
+        lowest = [w for w, place in places.items() if place == s]
 
-    def places(self, s: int) -> Iterator[int]:
-        """From s to ⌈δ/λ⌉ edges above it. Under a limit, or if losses are free, to the root."""
-        problem, costs = self.problem, self.problem.costs
-        limited = problem.max_episodes is not None or problem.branch_limits
-        reach = self.depth[s] if limited or not costs.loss else math.ceil(costs.dup / costs.loss)
-        for _ in range(min(reach, self.depth[s]) + 1):
-            yield s
+        mapped = partial.copy()
+        for w in lowest:
+            self.assign(mapped, w, s)
+        yield self.cleaned(mapped)
+
+        edges = max(self.depth[partial.mu[w]] for w in lowest) - self.depth[s] + 1
+        if s != self.species.root and edges <= self.reach:
+            yield replace(partial, first_open=s + 1)
+
+    def lowest_open(self, partial: Partial, s: int) -> int:
+        while s < partial.first_open:
             s = int(self.species.branches_parent[s])
+        return s
 
     def cleaned(self, partial: Partial) -> Partial:
         """Map each easy node v to μ_α(v): it is no duplication there, or raises no height."""
@@ -148,7 +160,7 @@ class _Search:
 
     def check_budget(self) -> None:
         limit = self.problem.time_limit
-        self.steps += len(self.parent) // 100  # Copying a mapping is work too.
+        self.steps += 20 + len(self.parent) // 50  # Branching and copying are work too.
         if self.steps > MAX_STEPS if limit is None else time.monotonic() - self.started > limit:
             raise NotFoundError(
                 "The solver 'fpt' could not finish: its time grows exponentially with the number "

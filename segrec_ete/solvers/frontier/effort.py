@@ -1,81 +1,132 @@
-"""The budget of a search, and the threads that spend it."""
+"""The budgets of a search, for work and for memory, and the threads that spend them."""
 
 import os
-import time
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
-#: The default budget. Work is counted from the sizes of fronts, never from a clock, so results
-#: repeat on any machine. A unit is about a nanosecond of one core.
-DEFAULT_WORK = 40_000_000_000
+from segrec_ete.jit import clock
 
-_WORTH_A_THREAD = 500_000
+#: Work is counted from the sizes of fronts, never from a clock, so that results repeat on any
+#: machine. A unit is about a nanosecond of one core.
+DEFAULT_WORK = 36_000_000_000
+
+#: What a pass may hold. Temporary copies can come to as much again.
+MAX_BYTES = 1 << 30
+
+# A job is cut into about so many runs, within limits on each run's work and memory.
+_RUNS, _LEAST_WORK, _MOST_WORK, _MOST_BYTES = 12, 2_000_000, 20_000_000, 8 << 20
+_RUN_OVERHEAD = 50_000
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 
 class Exhausted(Exception):
-    """The budget is spent."""
+    """The work or the time is spent."""
 
 
 class TooWide(Exception):
-    """A pass at this width does not fit in memory."""
+    """A pass at this width would hold too much."""
 
 
 class Effort:
     def __init__(self, time_limit: float | None, threads: int | None, tick: Callable[[], None]):
-        self.threads = threads or available_cores()
-        self.work = 0
         self._time_limit, self._tick = time_limit, tick
-        self._started = time.monotonic()
-        self._allowed = 1.0
-        self._pool: ThreadPoolExecutor | None = None
+        self._work, self._started, self._allowed = 0, clock(), 1.0
+        self._lock, self._over = threading.Lock(), False
+        helpers = (threads or available_cores()) - 1
+        self._pool = ThreadPoolExecutor(helpers, "segrec") if helpers else None
+
+    def __enter__(self) -> "Effort":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._over = True
+        if self._pool:  # No thread stays behind, so the caller may fork.
+            self._pool.shutdown()
 
     @property
     def used(self) -> float:
         """The share of the budget that is gone."""
         if self._time_limit is None:
-            return self.work / DEFAULT_WORK
-        return (time.monotonic() - self._started) / max(self._time_limit, 1e-9)
-
-    @property
-    def left(self) -> float:
-        return self._allowed - self.used
+            return self._work / DEFAULT_WORK
+        return (clock() - self._started) / max(self._time_limit, 1e-9)
 
     @contextmanager
-    def up_to(self, share: float) -> Iterator[None]:
-        """Inside, stop when this share of the whole budget is gone."""
-        outer, self._allowed = self._allowed, share
+    def allowing(self, share: float) -> Iterator[None]:
+        """Inside, spend at most this share of what is left. Infinity lifts the limit."""
+        outer, used = self._allowed, self.used
+        self._allowed = share if share > 1 else min(outer, used + share * (outer - used))
         try:
             yield
         finally:
             self._allowed = outer
 
     def spend(self, work: int) -> None:
-        self.work += int(work)
+        with self._lock:
+            self._work += int(work)
         self._tick()
-        if self.left < 0:
+        if self._over or self.used > self._allowed:
             raise Exhausted
 
-    def share(self, task: Callable[[slice], Value], count: int, work: int) -> list[Value]:
-        """Split `range(count)` among the threads. How it is split must not change the result."""
-        parts = min(self.threads, count, work // _WORTH_A_THREAD)
-        if parts <= 1:
-            return [task(slice(0, count))]
-        self._pool = self._pool or ThreadPoolExecutor(self.threads - 1, "segrec")
-        first, *others = (slice(count * i // parts, count * (i + 1) // parts) for i in range(parts))
-        futures = [self._pool.submit(task, part) for part in others]
-        return [task(first), *(future.result() for future in futures)]
+    def both(self, longer: Callable[[], Value], shorter: Callable[[], Value]) -> list[Value]:
+        """Run two tasks side by side. Whether the work lasts for both does not depend on timing."""
 
-    def close(self) -> None:
-        """Leave no thread behind, so that the caller may fork."""
-        if self._pool:
-            self._pool.shutdown()
+        def attempt(task: Callable[[], Value]) -> Value | Exhausted | TooWide:
+            try:
+                return task()
+            except (Exhausted, TooWide) as stop:
+                return stop
+
+        values = []
+        for outcome in list(_shared(self._pool, attempt, [longer, shorter])):
+            if isinstance(outcome, Exhausted | TooWide):
+                self.spend(0)  # Exhaustion comes first.
+                raise outcome
+            values.append(outcome)
+        return values
+
+    def map(
+        self, task: Callable[[slice], Value], count: int, work_each: int, bytes_each: int = 1
+    ) -> Iterator[Value]:
+        """Run `task` on runs of `range(count)`, in threads, and yield the results in order.
+
+        Runs are short, so that a search stops promptly and holds little at a time. They do not
+        depend on the number of threads.
+        """
+        work = min(max(count * work_each // _RUNS, _LEAST_WORK), _MOST_WORK)
+        size = max(1, min(work // work_each, _MOST_BYTES // bytes_each))
+        runs = [slice(start, min(start + size, count)) for start in range(0, count, size)]
+        for run, result in zip(runs, _shared(self._pool, task, runs), strict=True):
+            self.spend((run.stop - run.start) * work_each + _RUN_OVERHEAD)
+            yield result
+
+
+def _shared(
+    pool: ThreadPoolExecutor | None, task: Callable[[Item], Value], items: list[Item]
+) -> Iterator[Value]:
+    """Like `pool.map`, but this thread takes items too, so a task may share out its own work."""
+    if pool is None or not items:
+        yield from map(task, items)
+        return
+    futures = [Future(), *(pool.submit(task, item) for item in items[1:])]
+    untried = iter(range(len(items)))
+    try:
+        for index in range(len(items)):
+            while not futures[index].done() and (other := next(untried, None)) is not None:
+                if futures[other].cancel():
+                    futures[other] = Future()
+                    futures[other].set_result(task(items[other]))
+            yield futures[index].result()
+    finally:
+        for future in futures:
+            future.cancel()
 
 
 def available_cores() -> int:
-    affinity: Callable[[int], Iterable[int]] | None = getattr(os, "sched_getaffinity", None)
-    return len(list(affinity(0))) if affinity else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from segrec_ete.jit import kernel
+from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
-from segrec_ete.model.forest import Forest
 from segrec_ete.model.reconciliation import Reconciliation
 
 # The columns of the table of nodes. Children that can never be pending are NO_NODE, and EXIT is
@@ -19,11 +18,12 @@ class Layout:
     nodes: Ints
     branches_start: Ints  #: Branch b's nodes are the rows from here to branch b + 1's.
     branches_height: Ints  #: The most levels that can be pending at each branch.
+    most_losses: int  #: No mapping has so many more losses than the LCA mapping.
 
     @classmethod
     def of(cls, lowest: Reconciliation) -> "Layout":
         """Only a duplication of the LCA mapping `lowest`, or an ancestor of one, can be lifted."""
-        forest: Forest = lowest.forest
+        forest = lowest.forest
         nodes_height = np.zeros(forest.num_nodes, np.int32)
         branches_height = np.zeros(forest.species.num_branches, np.int32)
         starts = np.zeros(forest.species.num_branches + 1, np.int32)
@@ -47,7 +47,11 @@ class Layout:
             starts.copy(),
             nodes,
         )
-        return cls(nodes, starts, branches_height)
+        depths = forest.species.branches_depth.astype(np.int64)
+        return cls(nodes, starts, branches_height, int(np.diff(starts) @ (2 * depths + 2)) + 1)
+
+    def size_at(self, branch: int) -> int:
+        return int(self.branches_start[branch + 1] - self.branches_start[branch])
 
     @property
     def dtype(self) -> np.dtype:
@@ -55,7 +59,7 @@ class Layout:
         return np.min_scalar_type(int(self.branches_height[-1]))
 
 
-@kernel
+@lean_kernel
 def _measure(
     nodes_parent: Ints,
     nodes_lca: Ints,
@@ -74,7 +78,7 @@ def _measure(
                 nodes_height[parent] = max(nodes_height[parent], nodes_height[node])
 
 
-@kernel
+@lean_kernel
 def _arrange(
     nodes_parent: Ints,
     nodes_lca: Ints,

@@ -1,20 +1,17 @@
-"""Narrows a branch's candidates to a front of limited width."""
+"""Narrows a branch's candidates to a front: by cutting for an answer, by merging for a bound."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from segrec_ete.model.arrays import Ints
-from segrec_ete.solvers.frontier import states as compare
+from segrec_ete.solvers.frontier.ceilings import Survivors
 from segrec_ete.solvers.frontier.effort import Effort
 from segrec_ete.solvers.frontier.joining import Candidates, Junction
-from segrec_ete.solvers.frontier.states import NO_STATE, States
+from segrec_ete.solvers.frontier.lookup import Lookup
+from segrec_ete.solvers.frontier.states import NO_STATE, States, admit, merge
 
-import os
-
-T = eval("dict(r0=1,r1=2,r2=0.25,r3=0,r4=1,mix=1,seed=0.5,batch=256,useslack=1)") | eval(
-    "dict(%s)" % os.environ.get("T", "")
-)
+_MOST_CLUSTERS = 4  # Times the width.
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,148 +19,147 @@ class Narrowed:
     states: States
     states_candidate: Ints  #: Where each state came from, before any merger.
     candidates_state: Ints  #: A state that covers each candidate, or NO_STATE if it was cut.
-    exact: bool
+    exact: bool  #: Nothing was cut or merged.
 
 
-def slack_of(junction: Junction, candidates: Candidates, ceilings: States, effort: Effort) -> Ints:
-    slack = np.empty(len(candidates.cost), np.int64)
-    size = _batch_size(junction, ceilings.size, 8192)
-    batch = junction.blank(min(size, len(slack)))
-    for start in range(0, len(slack), size):
-        some, found = candidates.take(slice(start, start + size)), slack[start : start + size]
+@dataclass(frozen=True, eq=False)
+class Narrowing:
+    junction: Junction
+    survivors: Survivors
+    width: int
+    effort: Effort
 
-        def task(part: slice) -> int:
-            junction.build(some.take(part), batch.take(part))
-            return compare.find_slack(batch.take(part), ceilings, found[part])
+    def by_cutting(self) -> Narrowed:
+        """Every state is real, so what comes of them is an answer."""
+        return _without_redundant(self._best(self._varied(self._by_slack()), self.width))
 
-        effort.spend(
-            3 * sum(effort.share(task, len(found), len(found) * (100 + 2 * ceilings.size)))
-            + len(found) * _build_work(batch)
+    def by_merging(self) -> Narrowed:
+        """Every candidate is covered, so what comes of them is a lower bound."""
+        order = self._by_slack()
+        best = self._best(order, max(1, self.width // 2))
+        if best.exact:
+            return _without_redundant(best)
+        targets, candidates = best.candidates_state, self.survivors.candidates
+        unseen = (targets == NO_STATE).nonzero()[0]
+        targets[unseen] = self._covers(best.states, candidates.take(unseen))
+
+        rest, clusters = self._clusters(order[targets[order] == NO_STATE])
+        firsts = rest[np.diff(clusters, prepend=-1) > 0]
+        merged = self.junction.build(candidates.take(firsts))
+        for run, states in self.junction.batches(candidates.take(rest)):
+            merge(states, clusters[run], merged)
+            self.effort.spend(2 * states.size * self.junction.work_each_state)
+        targets[rest] = best.states.size + clusters
+        states = States.concatenate(best.states, merged)
+        origins = np.concatenate([best.states_candidate, firsts])
+        return _without_redundant(Narrowed(states, origins, targets, len(firsts) == len(rest)))
+
+    def _by_slack(self) -> Ints:
+        """The most promising first. A state comes before those that it covers."""
+        return self._sorted_by(-self.survivors.slack, self.survivors.candidates.weight)
+
+    def _varied(self, order: Ints) -> Ints:
+        """Take turns among the heights of what is pending, which slack alone may misjudge."""
+        if len(order) <= self.width:
+            return order
+        kinds = self._kinds(self.survivors.candidates.take(order))
+        sizes = np.bincount(kinds)
+        turns = np.empty(len(order), np.int64)
+        turns[self._sorted_by(kinds)] = np.arange(len(order)) - np.repeat(
+            sizes.cumsum() - sizes, sizes
         )
-    return slack
+        turns *= np.count_nonzero(sizes)
+        if self.survivors.useful is None:  # Slack is then only cost, and too little to go by.
+            return order[self._sorted_by(turns, kinds)]
+        return order[self._sorted_by(np.minimum(turns, np.arange(len(order))))]
 
+    def _kinds(self, candidates: Candidates) -> Ints:
+        """Candidates of different kinds are poor substitutes for each other."""
+        if not self.junction.capped:
+            return candidates.height
+        return candidates.height + candidates.episodes_in_all * (self.junction.num_levels + 1)
 
-def _build_work(states: States) -> int:
-    return 30 + states.tallies.shape[1] + states.heights.shape[1] // 32
+    def _best(self, order: Ints, room: int) -> Narrowed:
+        """Keep candidates in order, but for those that a kept one covers, while there is room."""
+        junction, candidates = self.junction, self.survivors.candidates
+        kept = junction.blank(min(room, len(order)))
+        origins = np.zeros(kept.size, np.int64)
+        targets = np.full(len(order), NO_STATE, np.int32)
+        count = done = 0
+        while done < len(order):
+            rows, first = order[done : done + 256 + done // 2], count
+            done += len(rows)
+            if count:
+                targets[rows] = self._covers(kept.take(slice(count)), candidates.take(rows))
+                rows = rows[targets[rows] == NO_STATE]
+            for run, states in junction.batches(candidates.take(rows)):
+                covers = targets[rows[run]]
+                before, count = count, admit(states, covers, kept, first, count, origins)
+                origins[before:count], targets[rows[run]] = rows[run][origins[before:count]], covers
+                self.effort.spend(states.size * (junction.work_each_state + 2 * (count - first)))
+                if covers[-1] == NO_STATE:
+                    return Narrowed(kept, origins, targets, exact=False)
+        return Narrowed(kept.take(slice(count)), origins[:count], targets, exact=True)
 
+    def _covers(self, kept: States, candidates: Candidates) -> Ints:
+        lookup, covers = Lookup(kept), np.empty(len(candidates), np.int32)
 
-def _batch_size(junction: Junction, width: int, most: int) -> int:
-    row = junction.blank(1).nbytes
-    return max(1, min(most, (8 << 20) // row, 2_000_000_000 // (row * width + 1)))
-
-
-def narrow(
-    junction: Junction,
-    candidates: Candidates,
-    slack: Ints,
-    guided: bool,
-    width: int,
-    relax: bool,
-    effort: Effort,
-) -> Narrowed:
-    count = len(slack)
-    order = _ranking(junction, candidates, slack, width, guided, relax)
-    effort.spend(150 * count + 100_000)
-    kept = junction.blank(min(width, count))
-    kept_candidate = np.zeros(kept.size, np.int64)
-    targets = np.full(count, NO_STATE, np.int32)
-    size = _batch_size(junction, kept.size, 4096)
-    batch = junction.blank(min(size, count))
-    filled = done = 0
-    room = kept.size
-    if relax and count > width:
-        room = max(1, int(width * (1 - T["seed"])))
-    seeded = False
-    while done < count:
-        rows = order[done : done + min(size, 64 + done // 2)]
-        some, covers = candidates.take(rows), np.empty(len(rows), np.int32)
-
-        def task(part: slice) -> int:
-            junction.build(some.take(part), batch.take(part))
-            return compare.find_covers(batch.take(part), kept.take(slice(filled)), covers[part])
-
-        tests = sum(effort.share(task, len(rows), len(rows) * (100 + filled)))
-        effort.spend(2 * tests + len(rows) * _build_work(batch) + 20_000)
-        before, filled = (
-            filled,
-            compare.admit(batch, covers, kept.take(slice(room)), filled, kept_candidate),
-        )
-        kept_candidate[before:filled] = rows[kept_candidate[before:filled]]
-        targets[rows] = covers
-        if (covers == NO_STATE).any():
-            done += int((covers == NO_STATE).argmax())
-            if room == kept.size:
-                break
-            room = kept.size
-            rest = order[done:]
-            # seeds spread over the rest
-            u = np.random.default_rng(0).random(len(rest)) * (
-                np.arange(len(rest)) + T.get("off", 1) * width
-            ) ** T.get("pw", 1)
-            order = np.concatenate([order[:done], rest[np.argsort(u, kind="stable")]])
-            continue
-        done += len(rows)
-    exact = done >= count
-    kept, kept_candidate = kept.take(slice(filled)), kept_candidate[:filled]
-    if relax and not exact:
-        rest = np.flatnonzero(targets == NO_STATE)
-        rest = rest[np.argsort(-slack[rest], kind="stable")]
-        s = slack if guided and T["useslack"] else np.zeros_like(slack)
-        kept_slack = s[kept_candidate]
-        L, D = junction.prices.loss, junction.prices.episode
-        rates = np.array(
-            [max(1, T["r0"] * L), max(1, T["r1"] * L), T["r2"] * D, T["r3"], T["r4"]], np.int64
-        )
-        size = min(size, T["batch"])
-        for start in range(0, len(rest), size):
-            rows = rest[start : start + size]
-            some, nearest, ss = candidates.take(rows), np.zeros(len(rows), np.int32), s[rows]
-
-            def task2(part: slice) -> int:
-                junction.build(some.take(part), batch.take(part))
-                return compare.find_nearest(
-                    batch.take(part),
-                    ss[part],
-                    kept,
-                    kept_slack,
-                    junction.columns_size,
-                    rates,
-                    nearest[part],
+        def look_up(part: slice) -> None:
+            some = candidates.take(part)
+            for run, states in self.junction.batches(some):
+                covers[part][run] = lookup.find(
+                    states, states.cost, states.cost, some.episodes[run]
                 )
 
-            tests = sum(effort.share(task2, len(rows), len(rows) * (100 + 10 * filled)))
-            effort.spend(
-                tests * (10 + kept.heights.shape[1] // 8)
-                + len(rows) * (3 * filled + 2 * _build_work(batch))
-                + 20_000
-            )
-            compare.merge(batch, nearest, kept, kept_slack, junction.columns_size, rates)
-            targets[rows] = nearest
+        self.effort.spend(lookup.work)
+        list(
+            self.effort.map(look_up, len(covers), lookup.work_each + self.junction.work_each_state)
+        )
+        return covers
 
-    covers = np.empty(filled, np.int32)
-    compare.find_redundant(kept, covers)
-    effort.spend(2 * filled * filled)
-    needed = np.flatnonzero(covers == np.arange(filled))
-    renumbered = np.append(needed.searchsorted(covers), NO_STATE).astype(np.int32)
-    kept = kept.take(needed)
-    levels = int(np.count_nonzero(kept.tallies[:, 1:].any(axis=0)))
-    kept = kept._replace(tallies=kept.tallies[:, : levels + 2].copy())
-    return Narrowed(kept, kept_candidate[needed], renumbered[targets], exact)
+    def _clusters(self, rows: Ints) -> tuple[Ints, Ints]:
+        """Sort candidates, given best first, into runs to merge. Return them and their runs.
 
+        Candidates under one ceiling merge into a state that is still under it, so the bound holds
+        what earlier passes won. The most promising get the shortest runs.
+        """
+        if len(rows) == 0:
+            return rows, rows
+        candidates = self.survivors.candidates.take(rows)
+        shares = (1 << 60) // (np.arange(len(rows)) + self.width + 1) ** 2
+        keys = [self.survivors.ceiling[rows], self._kinds(candidates)]
+        order = self._sorted_by(*keys, candidates.cost)
+        portions = shares[order].cumsum() // (shares.sum() // max(1, self.width // 2) + 1)
+        starts = np.diff(portions, prepend=-1) != 0
+        for key in keys:
+            finer = starts | (np.diff(key[order], prepend=-1) != 0)
+            if np.count_nonzero(finer) > _MOST_CLUSTERS * self.width:
+                break
+            starts = finer
+        return rows[order], starts.cumsum() - 1
 
-def _ranking(
-    junction: Junction, candidates: Candidates, slack: Ints, width: int, guided: bool, relax: bool
-) -> Ints:
-    """The candidates with the most slack first, taking turns among the heights of their forests."""
-    order = np.lexsort((junction.weights_of(candidates), candidates.cost, -slack))
-    if len(order) <= width or (guided and T["mix"] == 0) or (guided and relax and T["mix"] == 1):
+    def _sorted_by(self, *keys: Ints) -> Ints:
+        """Like `np.lexsort` with the first key foremost, but it can stop between keys."""
+        order = np.arange(len(keys[0]))
+        for key in reversed(keys):
+            key = key - key.min()
+            narrow = key.max() < 1 << 16  # numpy sorts these by radix, several times as fast.
+            order = order[
+                np.argsort(key.astype(np.uint16 if narrow else np.int64)[order], kind="stable")
+            ]
+            self.effort.spend(len(key) * (20 if narrow else 100) + 10_000)
         return order
-    heights = junction.heights_of(candidates)[order]
-    by_height = np.argsort(heights, kind="stable")
-    sizes = np.bincount(heights)
-    turns = np.empty(len(order), np.int64)
-    turns[by_height] = np.arange(len(order)) - np.repeat(sizes.cumsum() - sizes, sizes)
-    key = turns * len(sizes) + heights
-    if guided:
-        key = np.minimum(key, np.arange(len(order)))
-    return order[np.argsort(key, kind="stable")]
+
+
+def _without_redundant(front: Narrowed) -> Narrowed:
+    """Drop the states that a later or a merged one covers."""
+    states = front.states
+    # In this order the first state that covers another is itself covered by none.
+    order = np.lexsort((states.heights.sum(axis=1), states.tallies.sum(axis=1), states.cost))
+    states = states.take(order)
+    covers = Lookup(states).cheapest_within(states, states.cost)
+    needed = (covers == np.arange(states.size)).nonzero()[0]
+    renumbered = np.full(states.size + 1, NO_STATE, np.int32)  # The last slot is NO_STATE's.
+    renumbered[order] = needed.searchsorted(covers)
+    origins = front.states_candidate[order[needed]]
+    return Narrowed(states.take(needed), origins, renumbered[front.candidates_state], front.exact)

@@ -1,155 +1,144 @@
-"""One pass up the species tree, for an answer or for a lower bound."""
+"""Passes over the species tree: up for an answer or a bound, and back down for ceilings."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from segrec_ete.jit import kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.species import SpeciesTree
+from segrec_ete.solvers.frontier import effort as budgets
+from segrec_ete.solvers.frontier.ceilings import Survivors, find_survivors
 from segrec_ete.solvers.frontier.effort import Effort
-from segrec_ete.solvers.frontier.joining import Front, Junction
+from segrec_ete.solvers.frontier.joining import NO_CAP, Choices, Junction
 from segrec_ete.solvers.frontier.layout import Layout
-from segrec_ete.solvers.frontier.narrowing import narrow, slack_of, T
+from segrec_ete.solvers.frontier.levels import find_levels
+from segrec_ete.solvers.frontier.narrowing import Narrowed, Narrowing
 from segrec_ete.solvers.frontier.prices import Prices
-from segrec_ete.solvers.frontier.states import NO_CEILING, States
+from segrec_ete.solvers.frontier.states import Front, States
 
 
 @dataclass(frozen=True, eq=False)
 class Passed:
-    key: int | None
-    exact: bool
-    episodes: Ints | None = None
+    bound: int = 0  #: No scenario has a lower key.
+    episodes: Ints | None = None  #: On each branch, if a scenario was found under the ceiling.
+    key: int = 0  #: What that scenario costs at most.
+    ceilings: dict[int, Front] | None = None  #: By branch, for later passes.
 
 
-@dataclass
+@dataclass(frozen=True, eq=False)
+class _Arcs:
+    """How a merging pass got from two fronts to the next: a row for each candidate."""
+
+    front: Front
+    sides: Ints
+    cost: Ints
+    slack: Ints
+    target: Ints
+    old_ceilings: States | None
+
+    @property
+    def nbytes(self) -> int:
+        return 28 * len(self.cost) + 2 * self.front.states.nbytes
+
+
+@dataclass(frozen=True, eq=False)
 class Passes:
     species: SpeciesTree
     layout: Layout
     prices: Prices
     limits: Ints
-    cap: int | None
+    cap: int
     effort: Effort
-    ceilings: dict[int, list[Front]] = field(default_factory=dict)
 
-    def run(self, width: int, ceiling: int, relax: bool) -> Passed:
-        species, layout = self.species, self.layout
+    def run(self, width: int, ceiling: int, known: dict[int, Front], *, merging: bool) -> Passed:
+        """Look for the best scenario whose key is at most `ceiling`."""
+        species, layout, none = self.species, self.layout, np.zeros(0, np.int32)
+        nothing = Front(States.blank(1, 0, 0, layout.dtype), none, none)
         nodes_row = np.zeros(len(layout.nodes) + 1, np.int32)
-        none = np.zeros(0, np.int32)
-        empty = Front(States.blank(1, 0, 0, layout.dtype), none, none)
-        fronts = {NO_NODE: empty}
-        steps = {}
+        room = budgets.MAX_BYTES - sum(front.states.nbytes for front in known.values())
+        fronts: dict[int, Front] = {}
+        origins: dict[int, Ints] = {}
+        arcs: dict[int, _Arcs] = {}
         exact = True
-        self.stats = []
-        for branch in range(species.num_branches):
-            if layout.branches_height[branch] == 0:
-                continue
-            left, right = (
-                fronts.get(int(c[branch]), empty)
-                for c in (species.branches_left, species.branches_right)
+        for branch in layout.branches_height.nonzero()[0].tolist():
+            left, right = (fronts.pop(child, nothing) for child in self._children(branch))
+            levels = find_levels(layout, branch, left, right, nodes_row)
+            self.effort.spend(layout.size_at(branch) * (20 + levels.rows.shape[1] // 4) + 200_000)
+            junction = Junction(
+                left.states, right.states, levels, self.prices, capped=self.cap != NO_CAP
             )
-            junction = Junction(layout, branch, left, right, self.prices, nodes_row, self.effort)
-            guide = self._ceilings_at(branch, junction, nodes_row, ceiling)
-            top = min(ceiling, int(guide.cost[-1])) if guide else ceiling
-            candidates = junction.candidates(
-                int(self.limits[branch]), self.cap, top, last=branch == species.root
-            )
-            n0 = len(candidates.cost)
-            if self.cap is None and n0:
-                e = candidates.cost[junction.weights_of(candidates) == 0]
-                if len(e) and not relax:
-                    candidates = candidates.take(np.flatnonzero(candidates.cost <= e.min()))
-            if guide:
-                slack = slack_of(junction, candidates, guide, self.effort)
-                alive = np.flatnonzero(slack >= 0)
-                candidates, slack = candidates.take(alive), slack[alive]
-            else:
-                slack = ceiling - candidates.cost
-            if len(slack) == 0:
-                return Passed(None, exact or relax)
-            narrowed = narrow(
-                junction, candidates, slack, guide is not None, width, relax, self.effort
-            )
-            self.stats.append(
-                (
-                    branch,
-                    left.states.size,
-                    right.states.size,
-                    junction.levels,
-                    len(junction.columns_size),
-                    n0,
-                    len(slack),
-                    narrowed.states.size,
-                )
-            )
+            choices = Choices(int(self.limits[branch]), self.cap, ceiling, branch == species.root)
+            wide = self._width_at(branch, width, fronts, known)
+            room_here = room - 8 * wide * junction.state_bytes
+            survivors = find_survivors(junction, choices, known.get(branch), room_here, self.effort)
+            if len(survivors.candidates) == 0:
+                return Passed(ceiling + 1 if exact or merging else 0)
+
+            narrowing = Narrowing(junction, survivors, wide, self.effort)
+            narrowed = narrowing.by_merging() if merging else narrowing.by_cutting()
             exact &= narrowed.exact
-            fronts[branch] = Front(narrowed.states, junction.nodes, junction.nodes_column)
-            if relax:
-                steps[branch] = (junction.num_right, candidates, slack, narrowed)
-            else:
-                steps[branch] = (junction.num_right, candidates.take(narrowed.states_candidate))
-        root = fronts[species.root].states
-        best = int(root.cost.argmin())
-        episodes = np.zeros(species.num_branches, np.int32)
-        if not relax or exact:
-            chosen = {species.root: best}
-            for branch in reversed(steps):
-                num_right, made = steps[branch][:2]
-                row = steps[branch][3].states_candidate[chosen[branch]] if relax else chosen[branch]
-                episodes[branch] = made.episodes[row]
-                chosen[species.branches_left[branch]], chosen[species.branches_right[branch]] = (
-                    divmod(made.pair[row], num_right)
-                )
-            return Passed(int(root.cost[best]), exact, episodes)
-        tops = {species.root: np.full(root.size, ceiling)}
-        for branch in reversed(steps):
-            num_right, candidates, slack, narrowed = steps[branch]
-            front = fronts[branch]
-            self.ceilings.setdefault(branch, []).append(
-                Front(front.states._replace(cost=tops[branch]), front.nodes, front.nodes_column)
-            )
-            slack = np.minimum(slack, tops[branch][narrowed.candidates_state] - candidates.cost)
-            for child, states in zip(
-                (species.branches_left[branch], species.branches_right[branch]),
-                np.divmod(candidates.pair, num_right),
-            ):
-                if child in steps:
-                    most = np.full(fronts[child].states.size, -1)
-                    np.maximum.at(most, states, slack)
-                    tops[child] = fronts[child].states.cost + most
-        return Passed(int(root.cost[best]), False)
+            made = survivors.candidates.take(narrowed.states_candidate)
+            origins[branch] = np.column_stack([made.episodes, made.sides])
+            fronts[branch] = Front(narrowed.states.trimmed(), junction.nodes, junction.nodes_column)
+            if merging:
+                arcs[branch] = _arcs(junction, survivors, narrowed)
+                room -= arcs[branch].nbytes
 
-    def _ceilings_at(
-        self, branch: int, junction: Junction, nodes_row: Ints, ceiling: int
-    ) -> States | None:
-        """The ceilings that earlier passes found, in this junction's columns, lowest first."""
-        if branch not in self.ceilings:
-            return None
-        nodes_column = np.full(len(nodes_row), NO_NODE, np.int32)
-        nodes_column[junction.nodes] = junction.nodes_column
-        parts = []
-        for old in self.ceilings[branch]:
-            part = junction.blank(old.states.size)
-            shared = min(part.tallies.shape[1], old.states.tallies.shape[1])
-            part.tallies[:, :shared] = old.states.tallies[:, :shared]
-            part.cost[:] = np.where(part.tallies[:, -1], NO_CEILING, old.states.cost)
-            moves = np.unique(old.nodes_column.astype(np.int64) << 32 | nodes_column[old.nodes] + 1)
-            _move_columns(old.states.heights, moves >> 32, (moves & 0xFFFFFFFF) - 1, part)
-            parts.append(part)
-        last = junction.blank(1)
-        last.cost[0] = ceiling
-        merged = States(*map(np.concatenate, zip(*parts, last)))
-        order = np.argsort(merged.cost, kind="stable")
-        blank = ~merged.tallies[order].any(axis=1)
-        return merged.take(order[: blank.argmax() + 1])
+        key = int(fronts[species.root].states.cost[0])  # A front is in order of cost.
+        if merging and not exact:
+            return Passed(key, ceilings=self._ceilings(arcs, ceiling))
+        return Passed(key if exact else 0, self._trace(origins), key)
+
+    def _children(self, branch: int) -> tuple[int, int]:
+        return int(self.species.branches_left[branch]), int(self.species.branches_right[branch])
+
+    def _width_at(
+        self, branch: int, width: int, fronts: dict[int, Front], known: dict[int, Front]
+    ) -> int:
+        """The work above is the product of two sisters' fronts, so a narrow one leaves room."""
+        parent = self.species.branches_parent[branch]
+        sister = sum(self._children(parent)) - branch if parent != NO_NODE else branch
+        size = width if self.layout.branches_height[sister] else 1
+        if sister in fronts:
+            size = fronts[sister].states.size
+        elif sister in known:
+            size = known[sister].states.size // 2 + 1
+        return min(4 * width, max(width, math.isqrt(width**3 // size)))
+
+    def _trace(self, origins: dict[int, Ints]) -> Ints:
+        episodes = np.zeros(self.species.num_branches, np.int32)
+        chosen = {self.species.root: 0}
+        for branch in reversed(origins):
+            episodes[branch], *sides = origins[branch][chosen[branch]]
+            chosen.update(zip(self._children(branch), sides, strict=True))
+        return episodes
+
+    def _ceilings(self, arcs: dict[int, _Arcs], ceiling: int) -> dict[int, Front]:
+        """A state may cost more by as much as the slackest candidate that was made from it."""
+        ceilings = {}
+        tops = {self.species.root: np.full(arcs[self.species.root].front.states.size, ceiling)}
+        for branch in reversed(list(arcs)):
+            step = arcs.pop(branch)
+            states = step.front.states._replace(cost=tops[branch])
+            if step.old_ceilings:
+                states = States.concatenate(states, step.old_ceilings)
+            ceilings[branch] = Front(states, step.front.nodes, step.front.nodes_column)
+            slack = np.minimum(step.slack, tops[branch][step.target] - step.cost)
+            for child, sources in zip(self._children(branch), step.sides.T, strict=True):
+                if child in arcs:
+                    cost = arcs[child].front.states.cost
+                    tops[child] = np.full(len(cost), -1)
+                    np.maximum.at(tops[child], sources, slack)
+                    tops[child] += cost
+        return ceilings
 
 
-@kernel
-def _move_columns(heights: Ints, sources: Ints, targets: Ints, moved: States) -> None:
-    for state in range(len(heights)):
-        for move in range(len(sources)):
-            height, target = heights[state, sources[move]], targets[move]
-            if target != NO_NODE:
-                moved.heights[state, target] = max(moved.heights[state, target], height)
-            elif height:  # It needs a node pending that no candidate has, so it is within none.
-                moved.cost[state] = NO_CEILING
+def _arcs(junction: Junction, survivors: Survivors, narrowed: Narrowed) -> _Arcs:
+    front, found = (
+        Front(narrowed.states, junction.nodes, junction.nodes_column),
+        survivors.candidates,
+    )
+    return _Arcs(
+        front, found.sides, found.cost, survivors.slack, narrowed.candidates_state, survivors.useful
+    )

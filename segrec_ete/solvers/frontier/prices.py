@@ -51,8 +51,6 @@ def bound_on_cost(key: int, prices: Prices, costs: Costs, episodes: range, losse
 
     Its episodes lie in the given range, and it has at least `losses` losses.
     """
-    if prices.loss == 0:
-        return costs.total(max(key, episodes.start), losses)
     enough = math.ceil(Fraction(key, prices.episode))
     counts = range(episodes.start, max(episodes.start, min(episodes.stop - 1, enough)) + 1)
     return min(

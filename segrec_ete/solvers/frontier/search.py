@@ -1,33 +1,156 @@
+"""Decides which searches a problem needs, and keeps the best answer and bound among them."""
+
+from contextlib import closing
+from fractions import Fraction
+from itertools import islice
+
+from segrec_ete.errors import NotFoundError
+from segrec_ete.model.costs import Costs
 from segrec_ete.model.problem import Problem, Solution
 from segrec_ete.model.reconciliation import Reconciliation
-from segrec_ete.solvers.frontier.passes import *
-from segrec_ete.solvers.frontier.prices import *
-from segrec_ete.solvers.frontier.effort import *
-from segrec_ete.solvers.placement import *
 from segrec_ete.solvers import lca
+from segrec_ete.solvers.frontier.effort import Effort
+from segrec_ete.solvers.frontier.joining import NO_CAP
+from segrec_ete.solvers.frontier.layout import Layout
+from segrec_ete.solvers.frontier.passes import Passes
+from segrec_ete.solvers.frontier.prices import EPISODES_ONLY, Prices, bound_on_cost, tie_breaking
+from segrec_ete.solvers.frontier.widening import Widening
+from segrec_ete.solvers.placement import infeasible, limits_of, place
+
+#: When losses are free, how long to search for the fewest of them once the cost is settled.
+_STEPS_FOR_TIES = 6
+_MOST_SURCHARGES = 12
 
 
-def solve(p):
-    f = p.forest
-    low = Reconciliation(f, f.nodes_lca)
-    c = p.costs
-    if lca.lower_bound(p, low) == low.cost(c):
-        return lca.solve(p)
-    pr = tie_breaking(c, low.num_episodes, 10**8)
-    ef = Effort(1e9, 1, lambda: None)
-    P = Passes(f.species, Layout.of(low), pr, np.full(f.species.num_branches, 10**9), None, ef)
-    best = low
-    for W in (64, 128, 256):
-        r = P.run(W, pr.key(best, low) - 1, False)
-        if r.key is not None:
-            best = place(f, r.episodes)
-        if not r.exact:
-            r = P.run(W, pr.key(best, low) - 1, True)
-            if r.episodes is not None:
-                best = place(f, r.episodes)
-        lb = pr.key(best, low) if r.key is None else r.key
-        if r.exact:
-            break
-    return Solution(
-        best.nodes_branch, bound_on_cost(lb, pr, c, range(0, low.num_episodes + 1), low.num_losses)
-    )
+def solve(problem: Problem) -> Solution:
+    lowest = Reconciliation(problem.forest, problem.forest.nodes_lca)
+    bound = lca.lower_bound(problem, lowest)
+    if problem.allows(lowest) and bound >= lowest.cost(problem.costs):
+        return Solution(lowest.nodes_branch, bound)
+    return _Search(problem, lowest, bound).run()
+
+
+class _Search:
+    def __init__(self, problem: Problem, lowest: Reconciliation, bound: Fraction) -> None:
+        self.problem, self.lowest, self.bound = problem, lowest, bound
+        self.fewest = lca.fewest_episodes(lowest)  # A lower bound on episodes.
+        self.limits = limits_of(problem)
+        # Of all that keep to the branch limits, this has the fewest losses. So nothing with more
+        # episodes is ever worth having.
+        start = place(problem.forest, self.limits)
+        if start is None:
+            raise infeasible(problem)
+        self.start, self.layout = start, Layout.of(lowest)
+        self.best = start if problem.allows(start) else None
+        self.effort = Effort(problem.time_limit, problem.threads, self._report)
+        self._cost = self.best.cost(problem.costs) if self.best else None
+
+    def run(self) -> Solution:
+        problem = self.problem
+        with self.effort:
+            if problem.costs.loss == 0:
+                self._with_free_losses()
+            elif self.best:
+                self._at_costs(problem.costs, self.start, insist=True)
+            else:
+                self._under_cap()
+        if self.best:
+            return Solution(self.best.nodes_branch, min(self.bound, self.best.cost(problem.costs)))
+        if problem.max_episodes is not None and self.fewest > problem.max_episodes:
+            raise infeasible(problem)
+        raise NotFoundError(
+            f"No reconciliation was found within {problem.describe_limits()}, but one may exist: "
+            f"the fewest episodes possible are at least {self.fewest}. Allow more episodes, or "
+            "search longer with time_limit (--time-limit SECONDS)."
+        )
+
+    def _with_free_losses(self) -> None:
+        """Ignoring losses makes many more states alike. They are looked at only to break ties."""
+        with self.effort.allowing(0.9):
+            leanest = self._for_fewest_episodes(enough=0)
+        if self.best:
+            self._at_costs(self.problem.costs, leanest, steps=_STEPS_FOR_TIES)
+
+    def _under_cap(self) -> None:
+        """Raise the price of an episode until the cap is met, then close what gap is left.
+
+        Counting episodes in every state is dear, and the surcharges often make it needless.
+        """
+        costs, cap = self.problem.costs, self.problem.max_episodes or 0
+        under = self._for_fewest_episodes(enough=cap)
+        if not self.best:
+            return
+        over, ratio = self.start, costs.dup / costs.loss
+        for _ in range(_MOST_SURCHARGES):
+            surcharged = Costs(max(costs.dup, ratio * costs.loss), costs.loss)
+            known = min(over, under, key=lambda found: found.rank(surcharged))
+            with self.effort.allowing(0.15):
+                found = self._at_costs(surcharged, known)
+            over, under = (found, under) if found.num_episodes > cap else (over, found)
+            if surcharged == costs and found is under:  # The cap may not bind at all.
+                if self.bound < found.cost(costs):
+                    self._at_costs(costs, found)
+                break
+            crossing = Fraction(
+                under.num_losses - over.num_losses, over.num_episodes - under.num_episodes
+            )
+            if crossing == ratio:
+                break
+            ratio = crossing
+        if self.bound < self.best.cost(costs):
+            self._at_costs(costs, self.best, cap=cap)
+
+    def _for_fewest_episodes(self, enough: int) -> Reconciliation:
+        """Search until `enough` is reached, or the fewest are proven or known to pass the cap."""
+        cap = self.problem.max_episodes
+        widening = self._widening(EPISODES_ONLY, self.start, NO_CAP)
+        widening.bound = self.fewest
+        with closing(widening.steps(insist=True)) as search:
+            for _ in search:
+                self.fewest = widening.bound
+                self._record(widening, self.problem.costs.total(self.fewest, self.start.num_losses))
+                if widening.key <= enough or (cap is not None and self.fewest > cap):
+                    break
+        return widening.best
+
+    def _at_costs(
+        self,
+        costs: Costs,
+        known: Reconciliation,
+        *,
+        cap: int = NO_CAP,
+        insist: bool = False,
+        steps: int | None = None,
+    ) -> Reconciliation:
+        """Search at the problem's costs, or with a surcharge on episodes."""
+        most = self.start.num_episodes
+        prices = tie_breaking(costs, most, self.layout.most_losses)
+        surcharge = (costs.dup - self.problem.costs.dup) * (self.problem.max_episodes or 0)
+        widening = self._widening(prices, known, cap)
+        with closing(widening.steps(insist=insist)) as search:
+            for _ in islice(search, steps):
+                if widening.proven:
+                    bound = widening.best.cost(costs)
+                else:
+                    counts, losses = range(self.fewest, most + 1), self.lowest.num_losses
+                    bound = bound_on_cost(widening.bound, prices, costs, counts, losses)
+                self._record(widening, bound - surcharge)
+        return widening.best
+
+    def _widening(self, prices: Prices, known: Reconciliation, cap: int) -> Widening:
+        species = self.problem.forest.species
+        return Widening(
+            Passes(species, self.layout, prices, self.limits, cap, self.effort), self.lowest, known
+        )
+
+    def _record(self, widening: Widening, bound: Fraction) -> None:
+        found, costs = widening.best, self.problem.costs
+        self.bound = max(self.bound, bound)
+        if self.problem.allows(found) and (
+            not self.best or found.rank(costs) < self.best.rank(costs)
+        ):
+            self.best, self._cost = found, found.cost(costs)
+
+    def _report(self) -> None:
+        if self.problem.progress:
+            self.problem.progress(self._cost, self.bound)

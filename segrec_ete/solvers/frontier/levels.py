@@ -1,0 +1,110 @@
+"""The level of each gene node at a branch, under each state of the two branches below it.
+
+A node's level under a pair of states is the higher of its levels under each alone. So levels are
+worked out once for each state, and nodes with the same level in every state share a row.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from segrec_ete.jit import lean_kernel
+from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.solvers.frontier.layout import EXIT, IS_DUPLICATION, LEFT, RIGHT, Layout
+from segrec_ete.solvers.frontier.states import Front
+
+# What is summed over the nodes that enter here with one row: their weight, and the speciations.
+WEIGHT, SPECIATIONS = range(2)
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    rows: Ints  #: A level for each left state, and then for each right state.
+    rows_sums: Ints
+    waiting: Ints  #: The nodes that may be pending and whose parents are yet to come.
+    waiting_row: Ints
+
+
+def find_levels(layout: Layout, branch: int, left: Front, right: Front, nodes_row: Ints) -> Levels:
+    """`nodes_row` is scratch, which must be zero for the nodes below that are not pending."""
+    start, end = layout.branches_start[branch : branch + 2].tolist()
+    split, lefts = left.states.heights.shape
+    given = 1 + lefts + right.states.heights.shape[1]
+    rows = np.empty((given + end - start + 1, split + right.states.size), layout.dtype)
+    rows[:given] = 0
+    rows[1 : 1 + lefts, :split] = left.states.heights.T
+    rows[1 + lefts : given, split:] = right.states.heights.T
+    nodes_row[left.nodes] = 1 + left.nodes_column
+    nodes_row[right.nodes] = 1 + lefts + right.nodes_column
+
+    nodes = np.concatenate([left.nodes, right.nodes, np.arange(start, end, dtype=np.int32)])
+    sums = np.zeros((len(rows), 2), np.int32)
+    slots = np.full(2 << len(rows).bit_length(), NO_NODE, np.int32)
+    scratch = np.empty(given, np.int32)
+    count, num_waiting = _lift(
+        layout.nodes, branch, start, nodes, nodes_row, rows, sums, slots, scratch
+    )
+    waiting = nodes[:num_waiting].copy()
+    return Levels(rows[:count], sums[:count], waiting, nodes_row[waiting])
+
+
+@lean_kernel
+def _lift(
+    table: Ints,
+    branch: int,
+    start: int,
+    nodes: Ints,
+    nodes_row: Ints,
+    rows: Ints,
+    sums: Ints,
+    slots: Ints,
+    given_row: Ints,
+) -> tuple[int, int]:
+    """Give each node its row, and move those that go on waiting to the front of `nodes`.
+
+    Row 0 is all zeros, and the last cell of `nodes_row`, NO_NODE's, points to it.
+    """
+    count, num_waiting = np.int64(0), 0
+    for given in range(len(given_row)):
+        for state in range(rows.shape[1]):
+            rows[count, state] = rows[given, state]
+        given_row[given] = _intern(rows, count, slots)
+        count += given_row[given] == count
+    for node in nodes:
+        if node < start:
+            row = given_row[nodes_row[node]]
+        else:
+            one, other = nodes_row[table[node, LEFT]], nodes_row[table[node, RIGHT]]
+            duplication = table[node, IS_DUPLICATION] > 0
+            for state in range(rows.shape[1]):
+                below = max(rows[one, state], rows[other, state])
+                rows[count, state] = below + (duplication | (below > 0))
+            row = _intern(rows, count, slots)
+            count += row == count
+            sums[row, WEIGHT] += (row > 0) * (2 if table[node, EXIT] == NO_NODE else 1)
+            sums[row, SPECIATIONS] += not duplication
+        nodes_row[node] = row
+        if row and table[node, EXIT] > branch:
+            nodes[num_waiting], num_waiting = node, num_waiting + 1
+    return count, num_waiting  # type: ignore[return-value]
+
+
+@lean_kernel
+def _intern(rows: Ints, new: np.int64, slots: Ints) -> np.int64:
+    """The first row that equals row `new`. `slots` is a hash table of the rows before it."""
+    key = np.uint32(0)
+    for state in range(rows.shape[1]):
+        salt = np.uint32(np.uint32(state + 1) * np.uint32(0x9E3779B1))
+        key = np.uint32(
+            key + np.uint32(salt ^ (salt >> np.uint32(15))) * np.uint32(rows[new, state])
+        )
+    slot = np.int64(key ^ (key >> np.uint32(16))) & (len(slots) - 1)
+    while slots[slot] != NO_NODE:
+        differs, old = False, slots[slot]
+        for state in range(rows.shape[1]):
+            differs |= rows[old, state] != rows[new, state]
+        if not differs:
+            return old
+        slot = (slot + 1) & (len(slots) - 1)
+    slots[slot] = new
+    return new

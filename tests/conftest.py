@@ -1,0 +1,30 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+# Seeded, and with no clock: a first call may compile.
+settings.register_profile(
+    "segrec",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("segrec")
+
+
+def pytest_configure():
+    if "SEGREC_DATA" in os.environ:  # Some tests change the working directory.
+        os.environ["SEGREC_DATA"] = os.path.abspath(os.environ["SEGREC_DATA"])
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public data."""
+    if "SEGREC_DATA" not in os.environ:
+        pytest.skip("SEGREC_DATA is not set")
+    folder = Path(os.environ["SEGREC_DATA"])
+    assert (folder / "expected.tsv").is_file(), f"SEGREC_DATA is {folder}, which lacks the data"
+    return folder
