@@ -6,7 +6,10 @@ submodule is private.
 """
 
 from segrec_ete.analysis.evidence import Branch
-from segrec_ete.api import reconcile, reconcile_segmental as _method
+from segrec_ete.analysis.margins import Margin
+from segrec_ete.analysis.sweep import Segment
+from segrec_ete.api import reconcile
+from segrec_ete.api import reconcile_segmental as _method
 from segrec_ete.errors import (
     InfeasibleError,
     InputError,
@@ -19,7 +22,9 @@ from segrec_ete.hosts.adapter import Adapter
 from segrec_ete.hosts.method import add_method_to_hosts as _add_method_to_hosts
 from segrec_ete.model.problem import Problem, Solution
 from segrec_ete.plugins.hooks import hookimpl
-from segrec_ete.result import Result
+from segrec_ete.report.ete_layout import ete_layout
+from segrec_ete.report.picture import Picture
+from segrec_ete.result import Result, Sweep
 from segrec_ete.version import __version__
 
 __all__ = [
@@ -27,14 +32,19 @@ __all__ = [
     "Branch",
     "InfeasibleError",
     "InputError",
+    "Margin",
     "NotFoundError",
     "OutputError",
+    "Picture",
     "PluginWarning",
     "Problem",
     "Result",
+    "Segment",
     "SegrecError",
     "Solution",
+    "Sweep",
     "__version__",
+    "ete_layout",
     "hookimpl",
     "reconcile",
 ]

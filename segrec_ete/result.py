@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from segrec_ete.analysis.batches import solving
 from segrec_ete.analysis.evidence import Branch, branch_evidence
+from segrec_ete.analysis.margins import Margin, find_margins
+from segrec_ete.analysis.orthologs import gene_pairs
+from segrec_ete.analysis.sweep import Segment, check_range, find_segments
 from segrec_ete.errors import OutputError, SegrecError
 from segrec_ete.formats.atomic import staged
 from segrec_ete.formats.summary_json import as_json, summarize
@@ -17,8 +21,12 @@ from segrec_ete.model.arrays import Ints
 from segrec_ete.model.costs import plain
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.outcome import Outcome
+from segrec_ete.model.species import SpeciesTree
 from segrec_ete.plugins import registry
-from segrec_ete.report.summary import describe
+from segrec_ete.prepare.species_tree import find_branch
+from segrec_ete.report.picture import Picture
+from segrec_ete.report.progress import Progress
+from segrec_ete.report.summary import describe, describe_sweep
 
 _ALWAYS_WRITTEN = ("genes.nhx", "species.nhx", "branches.tsv", "duplications.tsv")
 
@@ -83,6 +91,59 @@ class Result:
         view.flags.writeable = False
         return view
 
+    def orthologs(self) -> Iterator[tuple[str, str, str]]:
+        """Family, gene and gene for each pair whose last common ancestor is a speciation."""
+        return gene_pairs(self._outcome, paralogs=False)
+
+    def paralogs(self) -> Iterator[tuple[str, str, str]]:
+        """Family, gene and gene for each pair whose last common ancestor is a duplication."""
+        return gene_pairs(self._outcome, paralogs=True)
+
+    def margins(
+        self, branches: Iterable[Any] | None = None, *, executor: Any = None, progress: bool = False
+    ) -> list[Margin]:
+        """How much dearer the best scenario is with no episode on each branch in turn.
+
+        Args:
+            branches: A list of branches, each named or given by two species. By default, all
+                that have episodes.
+            executor: A `concurrent.futures.Executor` or a Dask client. By default, local cores.
+            progress: Count the solves on standard error.
+        """
+        outcome = self._outcome
+        if branches is None:
+            numbers = outcome.reconciliation.branches_episodes.nonzero()[0].tolist()
+        else:
+            given = [branches] if isinstance(branches, str) else branches
+            numbers = [find_branch(outcome.species, branch) for branch in given]
+        with Progress(shown=progress) as bar, solving(outcome.problem, executor, bar.say) as solve:
+            return find_margins(outcome, numbers, solve)
+
+    def sweep(
+        self,
+        ratio_from: float = 1,
+        ratio_to: float = 100,
+        *,
+        executor: Any = None,
+        progress: bool = False,
+    ) -> Sweep:
+        """The optimum for these trees at every dup_cost/loss_cost in a range.
+
+        `executor` and `progress` are as in `margins`.
+        """
+        problem, (low, high) = self._outcome.problem, check_range(ratio_from, ratio_to)
+        with Progress(shown=progress) as bar, solving(problem, executor, bar.say) as solve:
+            return Sweep(find_segments(problem, low, high, solve), problem.forest.species)
+
+    def draw(self, family: str | int | None = None) -> Picture:
+        """A picture of the species tree, or of one family, given by name or by index."""
+        from segrec_ete.report.family_figure import family_figure
+        from segrec_ete.report.species_figure import species_figure
+
+        if family is None:
+            return species_figure(self._outcome, self.branches)
+        return family_figure(self._outcome, self._outcome.find_family(family))
+
     def summary(self) -> dict[str, Any]:
         """The content of summary.json."""
         return summarize(self._outcome)
@@ -115,3 +176,20 @@ class Result:
 
     def __repr__(self) -> str:
         return describe(self._outcome, self.branches)
+
+
+class Sweep:
+    """The optimum over a range of cost ratios. Get one from `Result.sweep`."""
+
+    def __init__(self, segments: list[Segment], species: SpeciesTree) -> None:
+        self.segments = segments
+        self._species = species
+
+    def draw(self) -> Picture:
+        """A picture of the episodes, in all and on each branch, along the range."""
+        from segrec_ete.report.sweep_figure import sweep_figure
+
+        return sweep_figure(self.segments, self._species)
+
+    def __repr__(self) -> str:
+        return describe_sweep(self.segments)

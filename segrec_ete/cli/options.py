@@ -1,12 +1,14 @@
 """Options that several subcommands share. Each has the name of an argument of `reconcile`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import click
 
 from segrec_ete.api import reconcile
+from segrec_ete.errors import InputError
 from segrec_ete.result import Result
 
 Decorator = Callable[[Any], Any]
@@ -125,6 +127,27 @@ reading = _together(
 as_json = click.option(
     "--json", "as_json", is_flag=True, help="Print only JSON on standard output."
 )
+
+scheduler = click.option(
+    "--scheduler", metavar="ADDRESS", help="Solve on this Dask cluster, and not on local cores."
+)
+
+
+@contextmanager
+def executor_at(scheduler: str | None) -> Iterator[Any]:
+    if scheduler is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+
+        client = Client(scheduler, timeout=10)
+    except ImportError:
+        raise InputError("--scheduler needs Dask. Install it: pip install distributed") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at {scheduler} ({error}).") from None
+    with client:
+        yield client
 
 
 def run(genes: tuple[Path, ...], **options: Any) -> Result:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import click
 
@@ -9,7 +10,7 @@ from segrec_ete.analysis.evidence import CAVEAT
 from segrec_ete.cli import options
 from segrec_ete.cli.tables import print_table
 from segrec_ete.formats import summary_json
-from segrec_ete.formats.atomic import check_writable
+from segrec_ete.formats.atomic import check_writable, staged
 from segrec_ete.plugins import registry
 from segrec_ete.report.progress import Progress
 from segrec_ete.report.summary import headline, percent, ranked, verdict
@@ -28,6 +29,13 @@ _MOST_ROWS = 15
     metavar="NAME",
     help="Write this file too, such as report.html. Repeatable. `segrec plugins` lists them.",
 )
+@click.option(
+    "--draw-family",
+    "drawn",
+    multiple=True,
+    metavar="NAME",
+    help="Draw this family as family-NAME.svg. Repeatable.",
+)
 @options.as_json
 @click.option(
     "--solver",
@@ -38,14 +46,16 @@ _MOST_ROWS = 15
 )
 @options.search
 @options.reading
-def command(output: Path | None, also: tuple[str, ...], as_json: bool, **given: Any) -> None:
+def command(
+    output: Path | None, also: tuple[str, ...], drawn: tuple[str, ...], as_json: bool, **given: Any
+) -> None:
     """Reconcile all gene families jointly.
 
     GENES are files of Newick, NHX or NEXUS trees, plain or gzipped; folders of them; an
     OrthoFinder results folder; or - for standard input.
     """
-    if also and not output:
-        raise click.UsageError("--also needs -o, the folder to write to.")
+    if (also or drawn) and not output:
+        raise click.UsageError("--also and --draw-family need -o, the folder to write to.")
     for name in also:
         registry.choose("writers", name)
     if output:
@@ -54,13 +64,20 @@ def command(output: Path | None, also: tuple[str, ...], as_json: bool, **given: 
     result = options.run(**given)
     with Progress(shown=True) as display:
         display.say("Writing the files")
-        summary = result.write(output, also=also) if output else result.summary()
+        summary = _write(result, output, also, drawn) if output else result.summary()
     if not as_json:
         _print(result)
         return
     click.echo(summary_json.as_json(summary), nl=False)
     if not result.optimal:
         click.echo(f"Note: The cost is {verdict(result._outcome)}.", err=True)
+
+
+def _write(result: Result, output: Path, also: tuple[str, ...], drawn: tuple[str, ...]) -> object:
+    with staged(output) as stage:
+        for family in drawn:
+            result.draw(family).save(stage / f"family-{quote(family, safe='')}.svg")
+        return result.write(stage, also=also)
 
 
 def _print(result: Result) -> None:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from segrec_ete.formats import nhx, tsv
+from segrec_ete.formats import itol, nhx, pairs, recphyloxml, tsv
 from segrec_ete.plugins.hooks import hookimpl
 
 if TYPE_CHECKING:
     from segrec_ete.plugins.hooks import Writer
+    from segrec_ete.result import Result
 
 
 @hookimpl
@@ -18,4 +20,26 @@ def segrec_writers() -> dict[str, Writer]:
         "species.nhx": lambda result, path: nhx.write_species(result._outcome, path),
         "branches.tsv": lambda result, path: tsv.write_records(path, result.branches),
         "duplications.tsv": lambda result, path: tsv.write_duplications(result._outcome, path),
+        "orthologs.tsv": _pairs(paralogs=False),
+        "paralogs.tsv": _pairs(paralogs=True),
+        "recphylo.xml": lambda result, path: recphyloxml.write_recphyloxml(result._outcome, path),
+        "itol.txt": lambda result, path: itol.write_itol(result._outcome, path),
+        "report.html": _page,
+        "species.svg": _picture,
+        "species.png": _picture,
+        "species.pdf": _picture,
     }
+
+
+def _pairs(*, paralogs: bool) -> Writer:
+    return lambda result, path: pairs.write_pairs(result._outcome, path, paralogs=paralogs)
+
+
+def _picture(result: Result, path: Path) -> None:
+    result.draw().save(path)
+
+
+def _page(result: Result, path: Path) -> None:
+    from segrec_ete.report.page import write_page  # It loads matplotlib and jinja2.
+
+    write_page(result._outcome, result.branches, path)
