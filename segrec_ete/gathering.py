@@ -1,5 +1,6 @@
 """Turns whatever the caller gave (tree objects, Newick text, files, folders) into `Trees`."""
 
+import io
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -11,7 +12,7 @@ from segrec_ete.errors import InputError, listed, quoted
 from segrec_ete.formats.folders import list_folder
 from segrec_ete.formats.newick import read_newick
 from segrec_ete.formats.nexus import is_nexus, read_nexus
-from segrec_ete.formats.text import MAX_BYTES, Document, from_string, read_file
+from segrec_ete.formats.text import MAX_BYTES, Document, from_string, read_file, read_stream
 from segrec_ete.hosts.borrowed import BorrowedTree, read_borrowed
 from segrec_ete.model.trees import Trees
 from segrec_ete.plugins import registry
@@ -82,12 +83,12 @@ class Gathering:
                 yield document if key is None else replace(document, stem=family)
 
     def _documents(self, item: Any, place: str, family: str) -> Iterator[Document]:
-        if hasattr(item, "read") and not isinstance(item := item.read(), str | bytes):
-            raise InputError(f"{place}: its read() gave no text. Give an open file or a path.")
         if isinstance(item, bytes):
-            item = item.decode(errors="replace")
-        if isinstance(item, str) and _is_newick(item):
-            yield from_string(item, f"{place} text", family)
+            item = io.BytesIO(item)
+        if hasattr(item, "read"):
+            yield read_stream(item, f"{place} text", family, self.notes, self._room)
+        elif isinstance(item, str) and _is_newick(item):
+            yield from_string(item, f"{place} text", family, self._room)
         elif not isinstance(item, str | os.PathLike):
             raise InputError(
                 f"{place} is a {type(item).__name__}, which no adapter reads. Give a tree of "

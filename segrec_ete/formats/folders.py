@@ -83,9 +83,11 @@ def _tree_files(folder: Path, notes: list[str], besides: set[Path]) -> list[Path
 
 def _named_as_tree(path: Path) -> bool:
     name = path.name.removesuffix(".gz")
-    return not name.endswith(".splits.nex") and (
-        _suffix(path) in _TREE_SUFFIXES or name.endswith("_tree.txt")
-    )
+    if name.startswith("RAxML_"):  # It puts the kind of file first, and the family last.
+        return name.startswith("RAxML_bestTree.")
+    if name.endswith(".splits.nex"):
+        return False
+    return _suffix(path) in _TREE_SUFFIXES or name.endswith("_tree.txt")
 
 
 def _suffix(path: Path) -> str:

@@ -2,35 +2,21 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from itertools import chain
 from urllib.parse import unquote
 
 import numpy as np
 
-from segrec_ete.errors import InputError, quoted
+from segrec_ete.errors import quoted
 from segrec_ete.formats import newick_scanner as scanner
+from segrec_ete.formats.newick_faults import Faults
 from segrec_ete.formats.text import Document
-from segrec_ete.model.arrays import Ints
+from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.strings import Strings, as_array
 from segrec_ete.model.trees import Source, Trees
 
-#: Reading gives up after this many malformed trees, even if they are to be skipped.
-MAX_FAULTS = 10_000
-
-_QUOTE_NAMES = "Put a name that holds ( ) [ ] , : or ; in single quotes."
-_FAULTS = {
-    scanner.TOO_DEEP: f"the tree is nested deeper than the limit of {scanner.MAX_DEPTH:,}.",
-    scanner.TOO_MANY: f"the trees pass the limit of {scanner.MAX_NODES:,} nodes. Give fewer.",
-    scanner.OPEN_QUOTE: "this quote is never closed. Close it on the same line.",
-    scanner.OPEN_COMMENT: "this '[' is never closed. Add the ']'.",
-    scanner.BAD_LENGTH: f"a branch length must follow ':'. {_QUOTE_NAMES}",
-    scanner.UNCLOSED: "the tree ends with a '(' still open. Add the ')', or see if it was cut off.",
-    scanner.UNOPENED: "this stands outside every '(' of the tree. Balance the parentheses.",
-    scanner.UNEXPECTED: f"expected ',', ')' or ';' here. {_QUOTE_NAMES}",
-    scanner.NO_NAME: "a leaf has no name. Name it, or remove the extra comma.",
-}
-_NOT_HEADING = re.compile(rb"\[[^\]]*\]|#.*|^[\s;/]+", re.MULTILINE)
-_ROOTING = re.compile(rb"\[&([RU])\]", re.IGNORECASE)
+_ROOTED = {scanner.ROOTED: True, scanner.UNROOTED: False}
+_COMMENT = re.compile(r"\[[^\[\]]*\]")
 # Above the first tree, a line is a title if it neither begins a tree nor ends one.
 _BEGINS_TREE = re.compile(
     rb"""\s*(?:[(\['"#]|[^(),]*[:=\t]\s*(?:\[.*?\]\s*)?\(|\S+\s+\(.*,.*\);)"""
@@ -38,67 +24,55 @@ _BEGINS_TREE = re.compile(
 _ONE_GENE = re.compile(rb"[^(),]*;\s*")
 
 
-@dataclass(frozen=True)
-class _Found:
-    """One tree of a document."""
-
-    number: int
-    heading: bytes
-    root: int
-
-
 def read_newick(documents: Sequence[Document], notes: list[str], faults: list[str]) -> Trees:
     """Read every tree of the documents. A malformed one is left out and described in `faults`."""
     joined = b"".join(document.text for document in documents)
     text = as_array(joined)
-    room = min(len(text) + 1, scanner.MAX_NODES)  # Untouched pages cost no memory.
-    parents, spans = np.empty(room, np.int32), np.empty((6, room), np.int32)
-    stack = np.empty(min(len(text), scanner.MAX_DEPTH) + 2, np.int32)
+    parents, spans, headings, _ = tables = scanner.empty_tables(len(text))
 
-    documents_trees: list[list[_Found]] = []
-    num_nodes = start = 0
+    documents_runs: list[
+        list[range]
+    ] = []  # The numbers of the trees between one fault and the next.
+    num_trees = num_nodes = start = 0
     for document in documents:
         at, end = start + _title_end(document, notes), start + len(document.text)
-        documents_trees.append([])
-        number, faults_before = 0, len(faults)
+        own_faults, number, runs = Faults(document, faults), 1, []
         while True:
-            found, begin, stop, num_nodes = scanner.scan_tree(
-                text, at, end, num_nodes, parents, spans, stack
+            first = num_trees
+            found, stop, num_trees, num_nodes = scanner.scan_trees(
+                text, at, end, num_trees, num_nodes, tables
             )
-            number += 1
-            if found == scanner.NOTHING:
+            runs.append(range(number, number := number + num_trees - first))
+            if found == scanner.DONE:
                 break
-            if found == scanner.TREE:
-                documents_trees[-1].append(_Found(number, joined[at:begin], num_nodes - 1))
-                at = stop
-                continue
-            faults.append(_describe(document, number, stop - start, found))
-            if found in (scanner.TOO_DEEP, scanner.TOO_MANY):
-                raise InputError(faults[-1])
-            if len(faults) - faults_before > 100 + len(documents_trees[-1]) or (
-                len(faults) > MAX_FAULTS
-            ):
-                raise InputError(f"{faults[faults_before]}\nToo much is malformed to read on.")
-            at = _after_fault(joined, stop, end, found)
+            at = start + own_faults.record(found, number, stop - start)
+            number += 1
         if number == 1:
             faults.append(f"{document.place}: holds no tree. Give Newick, NHX or NEXUS.")
+        documents_runs.append(runs)
         start = end
 
+    parents, headings = parents[:num_nodes], headings[:num_trees]
     labels, lengths, comments = (
         Strings(text, spans[row, :num_nodes], spans[row + 1, :num_nodes])
         for row in (scanner.LABEL, scanner.LENGTH, scanner.COMMENT)
     )
-    families = _tag(comments, b"FAMILY=")
-    sources = [
-        _source(document, tree, unquote(families[tree.root]), alone=len(trees) == 1)
-        for document, trees in zip(documents, documents_trees, strict=True)
-        for tree in trees
-    ]
-    labels = _unquoted(labels)
-    supports = _tag(comments, b"B=", b"posterior=", b"prob=", b"")
-    supports = Strings(labels.data, supports.starts, supports.ends).only(supports.numeric())
-    species = _tag(comments, b"S=").escaped(unquote, b"%")
-    return Trees.from_labels(sources, parents[:num_nodes], labels, lengths, supports, species)
+    if b"'" in joined or b'"' in joined:
+        labels = _unquoted(labels)
+    supports = species = comments = Strings(labels.data, comments.starts, comments.ends)
+    families = [""] * num_trees
+    if b"[" in joined:
+        supports = _tag(comments, b"B=", b"posterior=", b"prob=", b"")
+        supports = supports.only(supports.numeric())
+        species = _tag(comments, b"S=").escaped(unquote, b"%")
+        families = _tag(comments.take(parents == NO_NODE), b"FAMILY=").tolist()
+    names = Strings(text, headings[:, scanner.NAME_START], headings[:, scanner.NAME_END])
+    rootings = headings[:, scanner.ROOTING].tolist()
+    columns = zip(
+        _places(documents, documents_runs), names.tolist(), families, rootings, strict=True
+    )
+    sources = [_source(*place, name, family, rooting) for place, name, family, rooting in columns]
+    return Trees.from_labels(sources, parents, labels, lengths, supports, species)
 
 
 def unquote_label(label: str) -> str:
@@ -122,16 +96,23 @@ def _tag(comments: Strings, *keys: bytes) -> Strings:
     return Strings(comments.data, values[0], values[1])
 
 
-def _source(document: Document, tree: _Found, family: str, *, alone: bool) -> Source:
-    rooted = None
-    if tree.heading.strip():
-        if marks := _ROOTING.findall(tree.heading):
-            rooted = marks[-1].upper() == b"R"
-        heading = _NOT_HEADING.sub(b"", tree.heading).decode(errors="replace")
-        family = unquote_label(heading.strip().rstrip(":= \t")) or family
-    place = f"{document.place}, tree {tree.number}" + (f" ({family})" if family else "")
-    family = family or (document.stem if alone else f"{document.stem}.{tree.number}")
-    return Source(family, place, rooted)
+def _places(
+    documents: Sequence[Document], documents_runs: list[list[range]]
+) -> Iterator[tuple[str, str]]:
+    """Each tree's place, and the name of its family if it states none."""
+    for document, runs in zip(documents, documents_runs, strict=True):
+        alone = sum(map(len, runs)) == 1
+        for number in chain(*runs):
+            family = document.stem if alone else f"{document.stem}.{number}"
+            yield f"{document.place}, tree {number}", family
+
+
+def _source(place: str, unnamed: str, heading: str, family_tag: str, rooting: int) -> Source:
+    family = heading and unquote_label(_COMMENT.sub("", heading).strip().rstrip(":= \t"))
+    if family := family or (family_tag and unquote(family_tag)):
+        place = f"{place} ({family})"
+    # Only our own writer sets FAMILY=, and its S= tags overrule whatever the names suggest.
+    return Source(family or unnamed, place, _ROOTED.get(rooting), names_species=bool(family_tag))
 
 
 def _lines(text: bytes) -> Iterator[tuple[bytes, int]]:
@@ -157,24 +138,3 @@ def _title_end(document: Document, notes: list[str], most_lines: int = 5) -> int
         titles.append(line)
         end = line_end
     return 0
-
-
-def _after_fault(text: bytes, at: int, end: int, fault: int) -> int:
-    """Where the next tree may begin: after a semicolon, or if there is none, on the next line."""
-    if fault != scanner.OPEN_COMMENT:
-        for ending in (b";", b"\n"):
-            if (found := text.find(ending, at, end)) >= 0:
-                return found + 1
-    return end
-
-
-def _describe(document: Document, number: int, at: int, fault: int) -> str:
-    text = document.text
-    line_start = text.rfind(b"\n", 0, at) + 1
-    line = text.count(b"\n", 0, line_start) + 1
-    column = len(text[line_start:at].decode(errors="replace")) + 1
-    near = text[max(line_start, at - 20) : at] + text[at : at + 20].split(b"\n")[0]
-    return (
-        f"{document.place}, tree {number}, line {line}, column {column}, "
-        f"near {quoted(near.decode(errors='replace'))}: {_FAULTS[fault]}"
-    )

@@ -7,34 +7,71 @@ from segrec_ete.model.arrays import NO_NODE, Bytes, Ints
 from segrec_ete.model.strings import number_end
 
 MAX_NODES = 50_000_000
+MAX_TREES = 2_000_000
 MAX_DEPTH = 1_000_000
 
 # The rows of `spans`. Each start is followed by its end.
 LABEL, LENGTH, COMMENT = 0, 2, 4
 
-# What `scan_tree` can find.
-TREE, NOTHING, TOO_DEEP, TOO_MANY, OPEN_QUOTE, OPEN_COMMENT = range(6)
+# The columns of `headings`: the span of a name before the tree, and the letter of `[&R]` or `[&U]`.
+NAME_START, NAME_END, ROOTING = range(3)
+ROOTED, UNROOTED = b"RU"
+
+# Why scanning stops.
+DONE, TOO_DEEP, TOO_MANY_NODES, TOO_MANY_TREES, OPEN_QUOTE, OPEN_COMMENT = range(6)
 BAD_LENGTH, UNCLOSED, UNOPENED, UNEXPECTED, NO_NAME = range(6, 11)
 
 _OPEN, _CLOSE, _COMMA, _COLON, _SEMICOLON, _OPEN_SQUARE, _CLOSE_SQUARE = b"(),:;[]"
 _QUOTE, _DOUBLE_QUOTE, _SPACE, _NEWLINE, _EQUALS, _SLASH, _HASH, _AMPERSAND = b"'\" \n=/#&"
+_LOWER_CASE = 0x20
 
 _ENDS_LABEL = np.zeros(256, np.bool_)
 _ENDS_LABEL[list(b"(),:;[]\n")] = True
 
+#: What scanning fills in: parents, spans, headings, and a stack with a cell for each depth.
+Tables = tuple[Ints, Ints, Ints, Ints]
+
+
+def empty_tables(size: int) -> Tables:
+    """Room for all that `size` bytes can hold. Pages that stay untouched cost no memory."""
+    num_nodes = min(size + 1, MAX_NODES)
+    return (
+        np.empty(num_nodes, np.int32),
+        np.empty((6, num_nodes), np.int32),
+        np.empty((min(size + 1, MAX_TREES), 3), np.int32),
+        np.empty(min(size, MAX_DEPTH) + 2, np.int32),
+    )
+
 
 @lean_kernel
-def scan_tree(
-    text: Bytes, at: int, end: int, first: int, parents: Ints, spans: Ints, stack: Ints
+def scan_trees(
+    text: Bytes, at: int, end: int, tree: int, node: int, tables: Tables
 ) -> tuple[int, int, int, int]:
-    """Scan the next tree of `text[at:end]`, numbering its nodes in postorder from `first`.
+    """Scan `text[at:end]` up to its first fault, numbering trees from `tree` and nodes from `node`.
 
-    Return what was found, where the tree begins (the text before that is its heading), where
-    scanning stopped, and the next free node.
+    Return why and where scanning stopped, and the next free tree and node.
     """
-    begin = at = _find_tree(text, at, end)
-    if at == end:
-        return NOTHING, begin, at, first
+    parents, spans, headings, stack = tables
+    while True:
+        name = _preamble_end(text, at, end)
+        if name == end:
+            return DONE, end, tree, node
+        if tree == len(headings):
+            return TOO_MANY_TREES, name, tree, node
+        begin = _name_end(text, name, end)
+        headings[tree, NAME_START], headings[tree, NAME_END] = name, begin
+        headings[tree, ROOTING] = _rooting(text, at, begin)
+        found, at, node = _scan_tree(text, begin, end, node, parents, spans, stack)
+        if found != DONE:
+            return found, at, tree, node
+        tree += 1
+
+
+@lean_kernel
+def _scan_tree(
+    text: Bytes, at: int, end: int, first: int, parents: Ints, spans: Ints, stack: Ints
+) -> tuple[int, int, int]:
+    """Number a tree's nodes in postorder. Return DONE or a fault, where, and the next free node."""
     node, depth = first, 0
     # Until a node's ')' numbers it, its children form a list through `parents`; `stack[depth]` is
     # the newest of them.
@@ -44,7 +81,7 @@ def scan_tree(
             if text[at] == _OPEN:
                 depth += 1
                 if depth > MAX_DEPTH:
-                    return TOO_DEEP, begin, at, first
+                    return TOO_DEEP, at, first
                 stack[depth] = NO_NODE
             elif text[at] == _OPEN_SQUARE and _opens_subtree(text, at, end):
                 at = _comment_end(text, at, end) - 1
@@ -52,10 +89,10 @@ def scan_tree(
                 break
             at += 1
         if node == len(parents):
-            return TOO_MANY, begin, at, first
+            return TOO_MANY_NODES, at, first
         found, at = _scan_node(text, at, end, depth == 0, spans, node)
-        if found != TREE:
-            return found, begin, at, first
+        if found != DONE:
+            return found, at, first
         if closed:
             child = stack[depth + 1]
             while child != NO_NODE:
@@ -66,21 +103,21 @@ def scan_tree(
         if depth == 0:
             parents[node] = NO_NODE
             if byte in (_SEMICOLON, _NEWLINE):
-                return TREE, begin, min(at + 1, end), node + 1
-            return UNOPENED if byte in (_CLOSE, _COMMA) else UNEXPECTED, begin, at, first
+                return DONE, min(at + 1, end), node + 1
+            return UNOPENED if byte in (_CLOSE, _COMMA) else UNEXPECTED, at, first
         if byte not in (_CLOSE, _COMMA):
-            return UNCLOSED if byte == _SEMICOLON else UNEXPECTED, begin, at, first
+            return UNCLOSED if byte == _SEMICOLON else UNEXPECTED, at, first
         unnamed = spans[LABEL, node] == spans[LABEL + 1, node]
         if not closed and unnamed and spans[COMMENT, node] == spans[COMMENT + 1, node]:
-            return NO_NAME, begin, at, first
+            return NO_NAME, at, first
         parents[node], stack[depth] = stack[depth], node
         closed = byte == _CLOSE
         node, depth, at = node + 1, depth - closed, at + 1
 
 
 @lean_kernel
-def _find_tree(text: Bytes, at: int, end: int) -> int:
-    """Pass blanks, comments, `//` and `#` lines, and a name that stands before a '('."""
+def _preamble_end(text: Bytes, at: int, end: int) -> int:
+    """Pass blanks, comments, and `//` and `#` lines."""
     while at < end:
         byte = text[at]
         if byte == _OPEN_SQUARE:
@@ -95,6 +132,12 @@ def _find_tree(text: Bytes, at: int, end: int) -> int:
             at += 1
         else:
             break
+    return at
+
+
+@lean_kernel
+def _name_end(text: Bytes, at: int, end: int) -> int:
+    """Pass a name that stands before the tree's '(', as in `OG1: (A,B);`."""
     ahead, separated = at, False
     while ahead < end and text[ahead] not in (_CLOSE, _COMMA, _SEMICOLON, _NEWLINE):
         byte = text[ahead]
@@ -110,10 +153,21 @@ def _find_tree(text: Bytes, at: int, end: int) -> int:
 
 
 @lean_kernel
+def _rooting(text: Bytes, start: int, end: int) -> int:
+    """The letter of the last `[&R]` or `[&U]`, or 0."""
+    for at in range(end - 4, start - 1, -1):
+        if (text[at], text[at + 1], text[at + 3]) == (_OPEN_SQUARE, _AMPERSAND, _CLOSE_SQUARE):
+            letter = text[at + 2] & ~_LOWER_CASE
+            if letter in (ROOTED, UNROOTED):
+                return letter
+    return 0
+
+
+@lean_kernel
 def _scan_node(
     text: Bytes, at: int, end: int, is_root: bool, spans: Ints, node: int
 ) -> tuple[int, int]:
-    """Scan a node's label, length and comments. Return TREE or a fault, and where it stopped."""
+    """Scan a node's label, length and comments. Return DONE or a fault, and where it stopped."""
     for row in range(len(spans)):
         spans[row, node] = 0
     may_label, may_length, wants_number = True, True, False
@@ -155,7 +209,7 @@ def _scan_node(
                     after -= 1
             spans[LABEL, node], spans[LABEL + 1, node], may_label = at, after, False
         at = after
-    return BAD_LENGTH if wants_number else TREE, at
+    return BAD_LENGTH if wants_number else DONE, at
 
 
 @lean_kernel
@@ -194,6 +248,25 @@ def _quote_end(text: Bytes, at: int, end: int) -> int:
             ahead += 1
         ahead += 1
     return end + 1
+
+
+@lean_kernel
+def blank_comments(text: Bytes, blanked: Bytes) -> int:
+    """Blank out the comments in a copy of `text`. Return where one is left open, or its length."""
+    at, end = 0, len(text)
+    while at < end:
+        after = at + 1
+        if text[at] == _OPEN_SQUARE:
+            after = _comment_end(text, at, end)
+            if after > end:
+                break
+            for inside in range(at, after):
+                blanked[inside] = _SPACE
+        elif text[at] == _QUOTE and (text[at - 1] <= _SPACE or _ENDS_LABEL[text[at - 1]]):
+            closed = _quote_end(text, at, end)
+            after = closed if closed <= end else after
+        at = after
+    return at
 
 
 @lean_kernel

@@ -1,21 +1,24 @@
 """Reads the TREES blocks of NEXUS by blanking out all but their Newick."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from segrec_ete.errors import InputError
 from segrec_ete.formats.newick import read_newick, unquote_label
+from segrec_ete.formats.newick_scanner import blank_comments
 from segrec_ete.formats.text import Document
+from segrec_ete.model.strings import as_array
 from segrec_ete.model.trees import Trees
 
 _HEADER = re.compile(rb"^[ \t]*#NEXUS", re.IGNORECASE | re.MULTILINE)
 _QUOTED = rb"(?<!\w)'[^'\n]*'(?:'[^'\n]*')*"
-_COMMENT = rb"\[[^\[\]]*\]"
-_BOUNDARY = re.compile(_QUOTED + rb"|" + _COMMENT + rb"|;|\Z")
-_TOKEN = re.compile(_QUOTED + rb"|" + _COMMENT + rb"|[^\s,;\[]+")
+_STATEMENT = re.compile(rb"([^\s;]\w*)((?:[^;']+|" + _QUOTED + rb"|')*);?")
+_WORD = re.compile(_QUOTED + rb"|[^\s,;]+")
 _BLANKS = bytes(byte if byte == ord("\n") else ord(" ") for byte in range(256))
+_AS_HEADING = bytes.maketrans(b"*\n", b"  ")
 
 
 def is_nexus(document: Document) -> bool:
@@ -27,31 +30,16 @@ def read_nexus(document: Document, notes: list[str], faults: list[str]) -> Trees
     newick = bytearray(text.translate(_BLANKS))  # Lines and columns stay right in messages.
     table: dict[str, str] = {}
     trees_table: list[dict[str, str]] = []
-    header = _HEADER.search(text)
-    start = header.end() if header else 0
-    for boundary in _BOUNDARY.finditer(text, start):
-        if boundary.group() not in (b";", b""):
-            continue
-        end = boundary.end()
-        tokens = (t for t in _TOKEN.finditer(text, start, end) if not t.group().startswith(b"["))
-        first = next(tokens, None)
-        command = first.group().lower() if first else b""
+    for statement in _statements(document):
+        command, start, end = statement[1].lower(), statement.end(1), statement.end()
         if command == b"begin":
             table = {}
         elif command == b"translate":
-            words = [unquote_label(token.group().decode()) for token in tokens]
-            if len(words) % 2:
-                raise InputError(
-                    f"{document.place}: TRANSLATE must list pairs of a key and a name. "
-                    "Put a name that holds spaces in single quotes."
-                )
-            table = dict(zip(words[::2], words[1::2], strict=True))
-        elif first and command in (b"tree", b"utree"):
-            heading, bracket, tree = text[first.end() : end].partition(b"(")
-            heading = heading.replace(b"*", b" ").replace(b"\n", b" ")
-            newick[first.end() : end] = heading + bracket + tree
+            table = _translation(statement[2], document.place)
+        elif command in (b"tree", b"utree"):
+            begin = start + len(statement[2].partition(b"(")[0])
+            newick[start:end] = text[start:begin].translate(_AS_HEADING) + text[begin:end]
             trees_table.append(table)
-        start = end
 
     faults_before = len(faults)
     trees = read_newick([replace(document, text=bytes(newick))], notes, faults)
@@ -66,3 +54,23 @@ def read_nexus(document: Document, notes: list[str], faults: list[str]) -> Trees
     keys = zip(trees.nodes_tree[leaves], trees.nodes_name.take(leaves).tolist(), strict=True)
     names = (trees_table[tree].get(key, key) for tree, key in keys)
     return replace(trees, nodes_name=trees.nodes_name.replaced(leaves, names))
+
+
+def _statements(document: Document) -> Iterator[re.Match[bytes]]:
+    """Each command's first word and the rest of it, with blanks for comments."""
+    text, blanked = document.text, bytearray(document.text)
+    if (stop := blank_comments(as_array(text), np.frombuffer(blanked, np.uint8))) < len(text):
+        line = text.count(b"\n", 0, stop) + 1
+        raise InputError(f"{document.place}, line {line}: a '[' is never closed. Add the ']'.")
+    header = _HEADER.search(text)
+    return _STATEMENT.finditer(bytes(blanked), header.end() if header else 0)
+
+
+def _translation(pairs: bytes, place: str) -> dict[str, str]:
+    words = [unquote_label(word.decode()) for word in _WORD.findall(pairs)]
+    if len(words) % 2:
+        raise InputError(
+            f"{place}: TRANSLATE must list pairs of a key and a name. "
+            "Put a name that holds spaces in single quotes."
+        )
+    return dict(zip(words[::2], words[1::2], strict=True))

@@ -59,6 +59,10 @@ def quote_label(label: str) -> str:
     return "'" + label.replace("'", "''") + "'" if _NEEDS_QUOTES.search(label) else label
 
 
+def quoted_labels(labels: Strings) -> Strings:
+    return labels.escaped(quote_label, b"(),:;[]'\" #/" + bytes(range(32)))
+
+
 def punctuation(trees: Trees, comma: str = ",") -> tuple[Strings, Strings]:
     """What stands before and after each node. In postorder, Newick is one row for each node."""
     parents, leaves = trees.nodes_parent, trees.nodes_is_leaf
@@ -76,7 +80,7 @@ def _pieces(
 ) -> Iterator[tuple[Ints, Sequence[Column], Sequence[Column]]]:
     """For one run of nodes after another: the text before their tags, and the text after."""
     before, after = punctuation(trees)
-    names = names.escaped(quote_label, b"(),:;[]'\" #/" + bytes(range(32)))
+    names = quoted_labels(names)
     for start in range(0, trees.num_nodes, _NODES_AT_ONCE):
         nodes = np.arange(start, min(start + _NODES_AT_ONCE, trees.num_nodes))
         run = slice(start, start + _NODES_AT_ONCE)

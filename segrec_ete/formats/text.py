@@ -7,7 +7,7 @@ import os
 import sys
 import zlib
 from dataclasses import dataclass
-from typing import BinaryIO
+from typing import IO, Any
 
 from segrec_ete.errors import InputError
 
@@ -34,62 +34,88 @@ class Document:
 def read_file(path: str | os.PathLike[str], notes: list[str], room: int = MAX_BYTES) -> Document:
     """Read a file, or standard input for "-". Refuse more than `room` bytes."""
     place = os.fspath(path)
+    if place == "-":
+        return read_stream(sys.stdin.buffer, "standard input", "stdin", notes, room)
     try:
-        if place == "-":
-            place = "standard input"
-            data = _unzipped(sys.stdin.buffer, place, room)
-        else:
-            with open(path, "rb") as stream:
-                data = _unzipped(stream, place, room)
+        stream = open(path, "rb")  # noqa: SIM115
+    except (OSError, ValueError) as error:
+        raise _unreadable(place, error) from None
+    with stream:
+        return read_stream(stream, place, _stem(place), notes, room)
+
+
+def read_stream(stream: IO[Any], place: str, stem: str, notes: list[str], room: int) -> Document:
+    """Read an open file, binary or text."""
+    try:
+        data = _all_of(stream, place, room)
+        if data.startswith(b"\x1f\x8b"):
+            data = _all_of(gzip.GzipFile(fileobj=io.BytesIO(data)), place, room)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"{place}: the gzip data is damaged ({error}). Copy it again.") from None
-    except OSError as error:
-        raise InputError(f"{place}: cannot be read ({error.strerror}). Check the path.") from None
-    name = os.path.basename(os.fspath(path)).removesuffix(".gz")
-    stem = "stdin" if name == "-" else os.path.splitext(name)[0].removesuffix("_tree")
-    return Document(place, stem, _tidied(_as_utf8(data, place, notes)))
+    except (OSError, ValueError) as error:
+        raise _unreadable(place, error) from None
+    return _document(place, stem, _as_utf8(data, place, notes), room)
 
 
-def from_string(text: str, place: str, stem: str) -> Document:
-    return Document(place, stem, _tidied(text.encode(errors="replace")))
+def from_string(text: str, place: str, stem: str, room: int = MAX_BYTES) -> Document:
+    return _document(place, stem, text.encode(errors="replace"), room)
 
 
-def _unzipped(stream: BinaryIO, place: str, room: int) -> bytes:
-    data = _all_of(stream, place, room)
-    if data.startswith(b"\x1f\x8b"):
-        return _all_of(gzip.GzipFile(fileobj=io.BytesIO(data)), place, room)
-    return data
+def _document(place: str, stem: str, text: bytes, room: int) -> Document:
+    if len(text) > room:
+        raise _too_long(place)
+    return Document(place, stem, _tidied(text))
 
 
-def _all_of(stream: BinaryIO | gzip.GzipFile, place: str, room: int) -> bytes:
-    chunks = []
+def _stem(path: str) -> str:
+    """A file's name, less what tree builders and OrthoFinder add to that of the family."""
+    name = os.path.basename(path).removesuffix(".gz")
+    if name.startswith("RAxML_"):
+        return name.partition(".")[2] or name
+    return os.path.splitext(name)[0].removesuffix("_tree").removesuffix(".raxml")
+
+
+def _all_of(stream: IO[Any] | gzip.GzipFile, place: str, room: int) -> bytes:
+    data = io.BytesIO()
     while chunk := stream.read(_CHUNK):
-        chunks.append(chunk)
-        room -= len(chunk)
-        if room < 0:
-            raise InputError(
-                f"{place}: the input passes the limit of {MAX_BYTES >> 30} GiB of text. Check "
-                "that it holds trees; if so, strip their comments or give fewer families."
-            )
-    return b"".join(chunks)
+        data.write(chunk.encode(errors="replace") if isinstance(chunk, str) else chunk)
+        if data.tell() > room:
+            raise _too_long(place)
+    return data.getvalue()
+
+
+def _unreadable(place: str, error: OSError | ValueError) -> InputError:
+    if isinstance(error, InputError):
+        return error
+    reason = getattr(error, "strerror", None) or error
+    return InputError(f"{place}: cannot be read ({reason}). Check the path.")
+
+
+def _too_long(place: str) -> InputError:
+    return InputError(
+        f"{place}: the input passes the limit of {MAX_BYTES >> 30} GiB of text. Check "
+        "that it holds trees; if so, strip their comments or give fewer families."
+    )
 
 
 def _as_utf8(data: bytes, place: str, notes: list[str]) -> bytes:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and data[:2].count(0) == 1:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    not_text = InputError(f"{place}: this is not a text file. Give plain or gzipped text.")
     try:
         if encoding or not data.isascii():
             data = data.decode(encoding or "utf-8").encode()
     except UnicodeError:
-        if encoding is None:
-            notes.append(
-                f"{place} is not UTF-8 and was read as Windows-1252. "
-                "If accented names look wrong, save it as UTF-8."
-            )
-            data = data.decode("cp1252", errors="replace").encode()
+        if encoding:
+            raise not_text from None
+        notes.append(
+            f"{place} is not UTF-8 and was read as Windows-1252. "
+            "If accented names look wrong, save it as UTF-8."
+        )
+        data = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace").encode()
     if b"\0" in data:
-        raise InputError(f"{place}: this is not a text file. Give plain or gzipped text.")
+        raise not_text
     return data
 
 

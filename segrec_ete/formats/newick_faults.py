@@ -1,0 +1,74 @@
+"""Says where and why Newick text is malformed, and finds the next tree after a fault."""
+
+from functools import cached_property
+
+from segrec_ete.errors import InputError, quoted
+from segrec_ete.formats import newick_scanner as scanner
+from segrec_ete.formats.text import Document
+
+#: Reading gives up after this many malformed trees, even if they are to be skipped.
+MAX_FAULTS = 10_000
+
+_QUOTE_NAMES = "Put a name that holds ( ) [ ] , : or ; in single quotes."
+_LIMITS = {
+    scanner.TOO_DEEP: f"the tree is nested deeper than the limit of {scanner.MAX_DEPTH:,}.",
+    scanner.TOO_MANY_NODES: f"the trees pass the limit of {scanner.MAX_NODES:,} nodes. Give fewer.",
+    scanner.TOO_MANY_TREES: f"the trees pass the limit of {scanner.MAX_TREES:,}. Give fewer.",
+}
+_MESSAGES = {
+    **_LIMITS,
+    scanner.OPEN_QUOTE: "this quote is never closed. Close it on the same line.",
+    scanner.OPEN_COMMENT: "this '[' is never closed, so the rest is not read. Add the ']'.",
+    scanner.BAD_LENGTH: f"a branch length must follow ':'. {_QUOTE_NAMES}",
+    scanner.UNCLOSED: "the tree ends with a '(' still open. Add the ')', or see if it was cut off.",
+    scanner.UNOPENED: "this stands outside every '(' of the tree. Balance the parentheses.",
+    scanner.UNEXPECTED: f"expected ',', ')' or ';' here. {_QUOTE_NAMES}",
+    scanner.NO_NAME: "a leaf has no name. Name it, or remove the extra comma.",
+}
+
+
+class Faults:
+    """The faults of one document. They come in order, so all of them take one pass to place."""
+
+    def __init__(self, document: Document, messages: list[str]) -> None:
+        self._place, self._text = document.place, document.text
+        self._messages, self._first = messages, len(messages)
+        self._at, self._line, self._column = 0, 1, 1
+        self._resumed = 0
+
+    def record(self, fault: int, tree: int, at: int) -> int:
+        """Describe a fault in the document's tree number `tree`. Return where to read on."""
+        messages = self._messages
+        messages.append(f"{self._place}, tree {tree}, {self._position(at)}: {_MESSAGES[fault]}")
+        if fault in _LIMITS:
+            raise InputError(messages[-1])
+        malformed = len(messages) - self._first
+        if malformed > 100 + (tree - malformed) or len(messages) > MAX_FAULTS:
+            raise InputError(f"{messages[self._first]}\nToo much is malformed to read on.")
+        self._resumed = len(self._text) if fault == scanner.OPEN_COMMENT else self._next_tree(at)
+        return self._resumed
+
+    def _position(self, at: int) -> str:
+        passed = self._text[self._at : at]
+        _, newline, on_line = passed.rpartition(b"\n")
+        self._at, self._line = at, self._line + passed.count(b"\n")
+        self._column = (1 if newline else self._column) + len(on_line.decode(errors="replace"))
+        before = self._text[max(0, at - 20) : at].rpartition(b"\n")[2]
+        near = (before + self._text[at : at + 20].partition(b"\n")[0]).decode(errors="ignore")
+        return f"line {self._line}, column {self._column}, near {quoted(near)}"
+
+    def _next_tree(self, at: int) -> int:
+        """After the next semicolon or, if there is none, on the next line."""
+        text = self._text
+        if at > self._last_semicolon:
+            return text.find(b"\n", at) + 1 or len(text)
+        end = text.index(b";", at) + 1
+        # A tree that was cut off lost its semicolon too, and must not take a whole line with it.
+        line = text.rfind(b"\n", max(at - 1, self._resumed), end) + 1
+        if line and text.count(b"(", line, end) == text.count(b")", line, end) > 0:
+            return line
+        return end
+
+    @cached_property
+    def _last_semicolon(self) -> int:
+        return self._text.rfind(b";")
