@@ -1,54 +1,84 @@
 """Reads files that say which species each gene belongs to."""
 
 import csv
-import fnmatch
 import re
 from collections.abc import Callable, Iterator
 
 from segrec_ete.errors import InputError, quoted
+from segrec_ete.formats.newick import unquote_label
 from segrec_ete.formats.text import Document
 
-_Row = tuple[int, list[str]]
+_Entry = tuple[int, str, str]  #: Line, gene and species.
+_Lines = list[tuple[int, str]]
+
+#: The delimiter and the column of the species. The last is GeneRax's `species:gene;gene`.
+_LAYOUTS = [*((delimiter, column) for delimiter in "\t,; " for column in (1, 0)), (":", 0)]
 
 
 class GeneMap:
     """Gene names, and patterns such as `prefix*` of which the first that matches wins."""
 
-    def __init__(self, document: Document, is_species: Callable[[str], bool]) -> None:
-        self._named: dict[str, str] = {}
-        patterns: dict[str, str] = {}
-        for line, gene, species in _pairs(document, is_species):
-            if "*" in gene:
-                patterns.setdefault(gene, species)
-            elif (earlier := self._named.setdefault(gene, species)) != species:
-                raise InputError(
-                    f"{document.place}, line {line}: gene {quoted(gene)} is in {quoted(species)} "
-                    f"here and in {quoted(earlier)} above. Keep one of the two."
-                )
-        self._patterns_species = list(patterns.values())
-        self._patterns = [re.compile(fnmatch.translate(p.replace("[", "[[]"))) for p in patterns]
-        self._folded: dict[str, str | None] = {}
-        for gene, species in self._named.items():
-            if self._folded.setdefault(gene.casefold(), species) != species:
-                self._folded[gene.casefold()] = None
-        self._folded_patterns = [re.compile(p.pattern, re.IGNORECASE) for p in self._patterns]
+    def __init__(self, document: Document, count_species: Callable[[list[str]], int]) -> None:
+        self._place = document.place
+        self._entries = list(_entries(document, count_species))
+        self._as_written = _Index(self._entries)
+        self._folded: _Index | None = None
 
     def __call__(self, gene: str) -> str | None:
         """The gene's species. Letter case is ignored if nothing matches as written."""
-        return (
-            self._named.get(gene)
-            or self._first_match(self._patterns, gene)
-            or self._folded.get(gene.casefold())
-            or self._first_match(self._folded_patterns, gene)
-        )
+        found = self._as_written.find(gene)
+        if not found:
+            self._folded = self._folded or _Index(
+                [(line, name.casefold(), species) for line, name, species in self._entries]
+            )
+            found = self._folded.find(gene.casefold())
+        for line, _, species in found[1:]:
+            if species != found[0][2]:
+                raise InputError(
+                    f"{self._place}, line {line}: gene {quoted(gene)} is in {quoted(species)} "
+                    f"here and in {quoted(found[0][2])} on line {found[0][0]}. Keep one of the two."
+                )
+        return found[0][2] if found else None
 
-    def _first_match(self, patterns: list[re.Pattern[str]], gene: str) -> str | None:
-        pairs = zip(patterns, self._patterns_species, strict=True)
-        return next((species for pattern, species in pairs if pattern.match(gene)), None)
+
+class _Index:
+    """Patterns are filed under the text at their two ends, so that a gene meets few of them."""
+
+    def __init__(self, entries: list[_Entry]) -> None:
+        self._named: dict[str, list[_Entry]] = {}
+        self._patterns: dict[tuple[str, str], list[_Entry]] = {}
+        for entry in entries:
+            head, *rest = entry[1].split("*")
+            if rest:
+                self._patterns.setdefault((head, rest[-1]), []).append(entry)
+            else:
+                self._named.setdefault(head, []).append(entry)
+        self._sizes = {(len(head), len(tail)) for head, tail in self._patterns}
+
+    def find(self, gene: str) -> list[_Entry]:
+        """Every entry that names the gene, or else the first pattern that matches it."""
+        if named := self._named.get(gene):
+            return named
+        matching = [
+            entry
+            for head, tail in self._sizes
+            if head <= (end := len(gene) - tail)
+            for entry in self._patterns.get((gene[:head], gene[end:]), ())
+            if _holds_in_order(gene[head:end], entry[1].split("*")[1:-1])
+        ]
+        return sorted(matching)[:1]
 
 
-def _pairs(document: Document, is_species: Callable[[str], bool]) -> Iterator[tuple[int, str, str]]:
-    """Yield line, gene and species, by the layout under which the most lines name a species.
+def _holds_in_order(text: str, pieces: list[str]) -> bool:
+    for piece in filter(None, pieces):
+        _, found, text = text.partition(piece)
+        if not found:
+            return False
+    return True
+
+
+def _entries(document: Document, count_species: Callable[[list[str]], int]) -> Iterator[_Entry]:
+    """Read the lines in the layout under which the most of them name a species.
 
     Titles and headers need no rule of their own: they name no gene, so nothing looks them up.
     """
@@ -57,24 +87,28 @@ def _pairs(document: Document, is_species: Callable[[str], bool]) -> Iterator[tu
         for number, raw in enumerate(document.text.decode().split("\n"), 1)
         if (line := raw.strip()) and not line.startswith(("#", "//"))
     ]
-    sample = lines[:: len(lines) // 500 + 1]
 
-    def score(layout: tuple[str, int]) -> int:
-        return sum(is_species(fields[layout[1]]) for _, fields in _split(sample, layout[0]))
+    def best_layout(sample: _Lines) -> tuple[str, int] | None:
+        scores = [
+            count_species([fields[column] for _, fields in _split(sample, delimiter)])
+            for delimiter, column in _LAYOUTS
+        ]
+        return _LAYOUTS[scores.index(max(scores))] if any(scores) else None
 
-    layouts = [(delimiter, column) for delimiter in "\t,; " for column in (1, 0)]
-    delimiter, column = best = max([*layouts, (":", 0)], key=score)
-    if score(best) == 0:
+    # A map of a whole database may name the few species of this tree too rarely for a sample.
+    layout = best_layout(lines[:: len(lines) // 500 + 1]) or best_layout(lines)
+    if layout is None:
         raise InputError(
             f"{document.place}: no line names a species of the species tree. Give two columns, "
             "gene and species, or lines of the form species:gene;gene."
         )
+    delimiter, column = layout
     for number, fields in _split(lines, delimiter):
-        genes = fields[1].split(";") if delimiter == ":" else [fields[1 - column]]
+        genes = re.split("[;,]", fields[1]) if delimiter == ":" else [fields[1 - column]]
         yield from ((number, gene.strip(), fields[column]) for gene in genes if gene.strip())
 
 
-def _split(lines: list[tuple[int, str]], delimiter: str) -> Iterator[_Row]:
+def _split(lines: _Lines, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     for number, line in lines:
         if delimiter == ":":
             fields = line.split(":", 1)
@@ -82,6 +116,6 @@ def _split(lines: list[tuple[int, str]], delimiter: str) -> Iterator[_Row]:
             fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         else:
             fields = line.split(delimiter)
-        fields = [field.strip() for field in fields if field.strip()]
+        fields = [unquote_label(text) for field in fields if (text := field.strip())]
         if len(fields) >= 2:
             yield number, fields

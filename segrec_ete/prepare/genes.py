@@ -1,27 +1,20 @@
 """The steps from gene trees as given to a `Forest`, with an account of everything they change."""
 
 from dataclasses import dataclass, field
-from itertools import islice
 
-import numpy as np
-
-from segrec_ete.errors import InputError, counted, listed, quoted
-from segrec_ete.model.arrays import NO_NODE, Bools, Ints
+from segrec_ete.errors import InputError, counted
+from segrec_ete.model.arrays import Bools, Ints
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.outcome import Reading
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.model.trees import Trees
 from segrec_ete.prepare import edits
-from segrec_ete.prepare.matching import Matching
 from segrec_ete.prepare.options import Options
+from segrec_ete.prepare.polytomy import MAX_CHILDREN
 from segrec_ete.prepare.resolving import resolve
 from segrec_ete.prepare.rooting import root
-from segrec_ete.prepare.species_names import SpeciesNames
-from segrec_ete.prepare.species_tree import describe_groups
+from segrec_ete.prepare.screening import Screening
 from segrec_ete.prepare.supports import weak_edges
-
-_MOST_SHOWN = 10
-_NOTUNG_LOSS = SpeciesNames({"LOST": 0})
 
 
 @dataclass
@@ -37,136 +30,17 @@ class Preparation:
     trees_changed: Bools = field(init=False)
 
     def prepare(self) -> Forest:
-        if not self.trees.sources:
-            self._refuse(self.faults, len(self.faults), [])
-        self.trees_number = np.arange(len(self.trees.sources))
-        self.trees_changed = np.zeros(len(self.trees.sources), np.bool_)
-        self._origins_species = np.full(self.trees.num_nodes, NO_NODE, np.int32)
-        self.trees = edits.without_unary(self.trees)
-        # Pruning can make an unrooted tree look rooted, so this is settled first.
-        self._unrooted = self._looks_unrooted()
-        self._screen()
+        screened = Screening(self.trees, self.species, self.options, self.reading, self.faults)
+        screened.run()
+        self.trees, self._origins_species = screened.trees, screened.origins_species
+        self.trees_number, self.trees_changed = screened.trees_number, screened.trees_changed
+        self._unrooted = screened.trees_unrooted
         if self.options.min_support is not None:
             self._collapse(float(self.options.min_support))
+        self._check_width()
         self._root()
         self._resolve()
         return Forest.from_postorder(self.species, self.trees.nodes_parent, self._nodes_species())
-
-    def _looks_unrooted(self) -> Bools:
-        degrees = self.trees.nodes_degree[self.trees.trees_root].tolist()
-        pairs = zip(self.trees.sources, degrees, strict=True)
-        return np.array([n > 2 if s.rooted is None else not s.rooted for s, n in pairs])
-
-    def _screen(self) -> None:
-        """Match genes to species. Refuse, skip or prune whatever cannot be used."""
-        trees, options = self.trees, self.options
-        lost = self._notung_losses()
-        genes = np.flatnonzero(trees.nodes_is_leaf & ~lost)
-        matching = Matching(trees, genes, self.species, options, self.reading.notes)
-        self.reading.matched_by = matching.title
-        self._origins_species[trees.nodes_origin[genes]] = matching.branches
-        unknown = np.flatnonzero(matching.branches == NO_NODE)
-        pruned = unknown if options.prune and len(unknown) < len(genes) else unknown[:0]
-        strays = unknown[len(pruned) :]
-        misshapen = self._misshapen()
-        bad = trees.trees_with(misshapen)
-        bad[trees.nodes_tree[genes[strays]]] = True
-
-        if bad.all() or ((self.faults or bad.any()) and not options.skip_bad):
-            nodes = np.flatnonzero(misshapen)
-            shown = [matching.complaint(gene) for gene in strays[:_MOST_SHOWN]]
-            shown += [self._shape_complaint(node) for node in nodes[:_MOST_SHOWN]]
-            advice = [
-                f"Leaves were read by {matching.title}. Rename them, give a map (--map, "
-                "species_of), or leave such genes out (--prune, prune=True)."
-            ]
-            total = len(self.faults) + len(strays) + len(nodes)
-            self._refuse([*self.faults, *shown], total, advice if len(strays) else [])
-
-        reasons = {
-            trees.nodes_tree[leaf]: f"leaf {quoted(trees.nodes_name[leaf])} matches no species"
-            for leaf in genes[strays][::-1]
-        }
-        self.reading.skipped += self.faults
-        self.reading.skipped += [
-            f"{trees.sources[tree].place}: {reasons.get(tree, 'it is not rooted and binary')}."
-            for tree in np.flatnonzero(bad).tolist()
-        ]
-        gone = lost | bad[trees.nodes_tree]
-        leaves = genes[pruned][~gone[genes[pruned]]]
-        self.reading.pruned += [
-            (trees.sources[trees.nodes_tree[leaf]].family, trees.nodes_name[leaf])
-            for leaf in leaves
-        ]
-        gone[leaves] = True
-        if gone.any():
-            self._remove(gone, bad)
-        self._note_removals()
-
-    def _notung_losses(self) -> Bools:
-        """Notung draws each loss as a leaf named X*LOST, which is no gene."""
-        names = self.trees.nodes_name
-        lost = self.trees.nodes_is_leaf & (names.sizes >= len("*LOST"))
-        lost[lost] = names.data[names.ends[lost] - len("*LOST")] == ord("*")
-        if lost.any():
-            lost[lost] = _NOTUNG_LOSS.find(names.take(lost), "end").branches != NO_NODE
-            lost &= ~self._borrowed()[self.trees.nodes_tree]
-        if lost.any():
-            count = counted(int(lost.sum()), "leaf", "leaves")
-            self.reading.notes.append(f"Left out {count} named *LOST, which are Notung's losses.")
-        return lost
-
-    def _borrowed(self) -> Bools:
-        return np.array([source.borrowed for source in self.trees.sources])
-
-    def _misshapen(self) -> Bools:
-        """The nodes that need rooting or resolving, in trees that we may not reshape."""
-        nodes = self.trees.nodes_degree > 2
-        nodes[self.trees.trees_root[self._unrooted]] = True
-        if self.options.strict or not nodes.any():
-            return nodes
-        return (
-            nodes & (self._borrowed() & (not self.options.asks_to_reshape))[self.trees.nodes_tree]
-        )
-
-    def _shape_complaint(self, node: np.integer) -> str:
-        trees = self.trees
-        groups = f"{trees.nodes_degree[node]} children: {describe_groups(trees, node)}"
-        if trees.nodes_parent[node] == NO_NODE and self._unrooted[trees.nodes_tree[node]]:
-            what, verb = f"the tree is unrooted; its root has {groups}", "root"
-        else:
-            what, verb = f"a polytomy has {groups}", "resolve"
-        how = "Leave out --strict" if self.options.strict else "Pass reshape=True"
-        return f"{trees.place_of(node)}: {what}. {how} to {verb} it."
-
-    def _refuse(self, problems: list[str], total: int, advice: list[str]) -> None:
-        lines = [listed(problems, total, separator="\n", most=_MOST_SHOWN), *advice]
-        if len(self.trees.sources) > 1 and not self.options.skip_bad:
-            lines.append("To go on without these trees, pass --skip-bad (skip_bad=True).")
-        raise InputError("\n".join(lines) or "No gene tree was given. Give at least one.")
-
-    def _remove(self, gone: Bools, skipped: Bools) -> None:
-        trees = self.trees
-        kept = trees.trees_with(trees.nodes_is_leaf & ~gone)
-        self.reading.skipped += [
-            f"{trees.sources[tree].place}: none of its genes is in a species of the species tree."
-            for tree in np.flatnonzero(~kept & ~skipped).tolist()
-        ]
-        if not kept.any():
-            self._refuse(self.reading.skipped, len(self.reading.skipped), [])
-        self.trees_changed = trees.trees_with(gone)[kept]
-        self.trees_number, self._unrooted = self.trees_number[kept], self._unrooted[kept]
-        self.trees = edits.without_leaves(trees, gone)
-
-    def _note_removals(self) -> None:
-        reading = self.reading
-        if pruned := reading.pruned:
-            names = listed((quoted(gene) for _, gene in islice(pruned, 5)), len(pruned))
-            count = counted(len(pruned), "gene")
-            reading.notes.append(f"Pruned {count} of species not in the species tree: {names}.")
-        if skipped := reading.skipped:
-            reasons = listed(skipped, len(skipped), separator="\n  ", most=5)
-            reading.notes.append(f"Skipped {counted(len(skipped), 'tree')}:\n  {reasons}")
 
     def _collapse(self, threshold: float) -> None:
         if not self.trees.nodes_support.present.any():
@@ -179,11 +53,20 @@ class Preparation:
         self.trees_changed |= self.trees.trees_with(weak)
         self.trees = edits.without_nodes(self.trees, weak)
 
+    def _check_width(self) -> None:
+        widest = self.trees.nodes_degree.argmax()
+        if (degree := self.trees.nodes_degree[widest]) > MAX_CHILDREN:
+            raise InputError(
+                f"{self.trees.place_of(widest)}: a node has {degree:,} children, more than the "
+                f"limit of {MAX_CHILDREN:,}. Leave out that family, or lower min_support."
+            )
+
     def _root(self) -> None:
         wanted = self._unrooted | self.options.reroot
         if not wanted.any():
             return
-        self.trees, moved = root(self.trees, self.species, self._nodes_species(), wanted)
+        leaves = self._nodes_species()
+        self.trees, moved = root(self.trees, self.species, leaves, wanted, self._unrooted)
         self.trees_changed |= moved
         self.reading.num_rooted = int(self._unrooted.sum())
         self.reading.num_rerooted = int((moved & ~self._unrooted).sum())

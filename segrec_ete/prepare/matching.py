@@ -78,9 +78,7 @@ class Matching:
             return self._by(title, lambda name: (hit := pattern.search(name)) and hit.group(group))
         if isinstance(given, str | os.PathLike):
             document = read_file(given, self._notes)
-            return self._by(
-                f"the map {document.place}", GeneMap(document, self._names.__contains__)
-            )
+            return self._by(f"the map {document.place}", GeneMap(document, self._names.count))
         if isinstance(given, Mapping) or (hasattr(given, "get") and not callable(given)):
             return self._by("the species_of dictionary", given.get)  # type: ignore[union-attr]
         if callable(given):
@@ -96,6 +94,8 @@ class Matching:
                 text = species_of(name)
             except LookupError:
                 text = None
+            except InputError:
+                raise
             except Exception as error:
                 raise InputError(
                     f"{self._trees.place_of(leaf)}: {title} failed on leaf {quoted(name)} with "
@@ -134,8 +134,9 @@ class Matching:
         trees, genes = self._trees, self._genes
         trees_named = np.array([source.names_species for source in trees.sources])
         if trees_named.all():
-            return [_Rule("the trees' own naming function", self._tags)]
-        if trees_named.any():  # What a tree's own function says stands in for the name.
+            title = "the trees' own naming function" if trees.sources[0].borrowed else _TAGS
+            return [_Rule(title, self._tags)]
+        if trees_named.any():  # What such a tree states stands in for the name.
             rows = np.flatnonzero(trees_named[trees.nodes_tree[self._leaves]])
             genes = genes.replaced(rows, self._tags.take(rows).tolist())
         rules = [_Rule("", genes, "start"), _Rule("", genes, "end")]

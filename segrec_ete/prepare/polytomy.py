@@ -10,6 +10,8 @@ from segrec_ete.jit import kernel, lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.species import SpeciesTree, lca
 
+MAX_CHILDREN = 10_000
+
 # One integer orders scores by duplications + losses, and then by duplications.
 LOSS = 1 << 26
 DUPLICATION = LOSS + 1

@@ -72,11 +72,14 @@ def _resolve_one(species: Species, children: Ints, nodes: Ints, top: int, free: 
         # Duplications join the lowest lineages first, and so nest no deeper than they must.
         level = 0
         while size - base > entering[column]:
-            end, size, single = size, base, NO_NODE
+            end, size, single, next_level = size, base, NO_NODE, len(nodes[_LEVEL])
             surplus = end - base - entering[column]
             for lineage in stack[base:end]:
                 here = nodes[_LCA, lineage] == plan[BRANCH, column]
-                low = surplus > 0 and not (here and nodes[_LEVEL, lineage] > level)
+                own_level = nodes[_LEVEL, lineage] if here else 0
+                if own_level > level:
+                    next_level = min(next_level, own_level)
+                low = surplus > 0 and own_level <= level
                 if low and single != NO_NODE:
                     joined, free = top if free == last else free, free + 1
                     stack[single] = _join(table, nodes, stack[single], lineage, joined)
@@ -84,7 +87,7 @@ def _resolve_one(species: Species, children: Ints, nodes: Ints, top: int, free: 
                 else:
                     single = size if low else single
                     stack[size], size = lineage, size + 1
-            level += 1
+            level = level + 1 if size < end else next_level
         columns_count[column] = size - base
 
 

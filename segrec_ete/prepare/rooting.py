@@ -18,14 +18,17 @@ from segrec_ete.prepare.polytomy import IMPOSSIBLE, Species, best_score, species
 
 
 def root(
-    trees: Trees, species: SpeciesTree, nodes_leaf: Ints, trees_wanted: Bools
+    trees: Trees, species: SpeciesTree, nodes_leaf: Ints, trees_wanted: Bools, trees_unrooted: Bools
 ) -> tuple[Trees, Bools]:
-    """Root the wanted trees, and say which had their root moved. Of equals, the old root stays."""
+    """Root the wanted trees, and say which had their root moved.
+
+    Of equals, a rooted tree keeps its root. Where an unrooted one was written from plays no part.
+    """
     parents, degrees, roots = trees.nodes_parent, trees.nodes_degree, trees.trees_root
     wanted = trees_wanted[trees.nodes_tree]
     scores = _scores(species_arrays(species), parents, degrees, nodes_leaf, wanted)
     moved = np.ones(scores.shape, np.int64)
-    moved[roots[degrees[roots] <= 2], 0] = 0
+    moved[roots[~trees_unrooted], 0] = 0
     keys = (fingerprints(parents, degrees, key)[1:].T for key in leaf_keys(trees, nodes_leaf))
     nodes, on_edge = np.divmod(_first_least(2 * trees.trees_size, [scores, moved, *keys]), 2)
 
@@ -93,7 +96,8 @@ def _scores(
             score_below[node] += best_score(species, sides[: nodes_degree[node]])
 
     for node in range(count - 1, -1, -1):
-        size, is_root = nodes_degree[node], nodes_parent[node] == NO_NODE
+        size, parent = nodes_degree[node], nodes_parent[node]
+        is_root = parent == NO_NODE
         if is_root and (size <= 2 or not nodes_wanted[node]):
             scores[node, 0] = score_below[node]
         if not nodes_wanted[node]:
@@ -104,6 +108,8 @@ def _scores(
             sides[index], child = lca_below[child], nodes_sibling[child]
         if not is_root:
             sides[size], size = lca_above[node], size + 1
+        # The two edges at a binary root are one, and the root stands for it.
+        if not is_root and (nodes_degree[parent] > 2 or nodes_parent[parent] != NO_NODE):
             pair[0], pair[1] = lca_below[node], lca_above[node]
             scores[node, 1] = score_below[node] + score_above[node] + best_score(species, pair)
         if size > 3:

@@ -3,21 +3,21 @@
 import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-from segrec_ete.model.arrays import NO_NODE, Bools, Ints
+from segrec_ete.jit import lean_kernel
+from segrec_ete.model.arrays import NO_NODE, Bools, Bytes, Ints
 from segrec_ete.model.strings import Strings, as_array
 
 Side = Literal["whole", "start", "end"]
 
 # Loose matching ignores letter case, and the marks that programs turn into underscores.
-_LOOSE = bytes(range(256)).lower().translate(bytes.maketrans(b" .-", b"___"))
+_LOOSE = as_array(bytes(range(256)).lower().translate(bytes.maketrans(b" .-", b"___")))
 _IN_WORD = np.array([byte > 127 or chr(byte).isalnum() for byte in range(256)])
 
-_Table = tuple[NDArray[Any], Ints]
+_Spans = tuple[Bytes, Ints, Ints]
 
 
 @dataclass(frozen=True)
@@ -29,18 +29,17 @@ class Found:
 class SpeciesNames:
     def __init__(self, leaf_named: Mapping[str, int]) -> None:
         self._names = list(leaf_named)
-        self._exact = {name.encode(errors="replace"): b for name, b in leaf_named.items()}
-        self._loose: dict[bytes, int] = {}
-        for name, branch in self._exact.items():
-            key = name.translate(_LOOSE)
-            self._loose[key] = NO_NODE if key in self._loose else branch
-        self._sizes = sorted({len(name) for name in self._exact}, reverse=True)
-        self._tables = {
-            size: (_table(self._exact, size), _table(self._loose, size)) for size in self._sizes
-        }
+        self._branches = np.array([*leaf_named.values(), NO_NODE], np.int32)
+        names = Strings.of(self._names)
+        self._spans = names.data, names.starts, names.ends
+        self._sizes = np.array(sorted(set(names.sizes.tolist()), reverse=True))
+        # A hash table of the names by their loose spelling, at most a quarter full.
+        self._slots = np.full(4 << len(names).bit_length(), NO_NODE, np.int32)
+        _fill(self._slots, self._spans)
 
-    def __contains__(self, name: str) -> bool:
-        return name.encode().translate(_LOOSE) in self._loose
+    def count(self, texts: list[str]) -> int:
+        """How many of the texts name a species."""
+        return int(np.count_nonzero(self.find(Strings.of(texts), "whole").branches != NO_NODE))
 
     def closest(self, text: str) -> list[str]:
         """A few species that resemble the text, or else the first few."""
@@ -50,34 +49,74 @@ class SpeciesNames:
 
     def find(self, strings: Strings, side: Side) -> Found:
         """The longest name wins. It must be the whole string, or be set off by a mark."""
-        branches = np.full(len(strings), NO_NODE, np.int32)
-        loose = np.zeros(len(strings), np.bool_)
-        data, sizes = strings.data, strings.sizes
-        for size in self._sizes:
-            fits = sizes == size if side == "whole" else sizes >= size
-            rows = (fits & (branches == NO_NODE)).nonzero()[0]
-            if len(rows) == 0:
-                continue
-            starts = strings.ends[rows] - size if side == "end" else strings.starts[rows]
-            neighbours = data.take(starts - 1 if side == "end" else starts + size, mode="clip")
-            set_off = (sizes[rows] == size) | ~_IN_WORD[neighbours]
-            windows: NDArray[Any] = np.ndarray(len(data) - size + 1, f"S{size}", data, strides=(1,))
-            rows, keys = rows[set_off], windows[starts[set_off]]
-            exact_table, loose_table = self._tables[size]
-            branches[rows] = _look_up(exact_table, keys)
-            if (missed := branches[rows] == NO_NODE).any():
-                keys = as_array(keys[missed].tobytes().translate(_LOOSE)).view(keys.dtype)
-                branches[rows[missed]] = _look_up(loose_table, keys)
-                loose[rows[missed]] = branches[rows[missed]] != NO_NODE
-        return Found(branches, loose)
+        rows, loose = np.empty(len(strings), np.int32), np.empty(len(strings), np.bool_)
+        spans = (
+            strings.data,
+            np.ascontiguousarray(strings.starts),
+            np.ascontiguousarray(strings.ends),
+        )
+        table = self._slots, self._spans, self._sizes
+        _find_all(table, spans, side == "whole", side == "end", rows, loose)
+        return Found(self._branches[rows], loose)
 
 
-def _table(named: Mapping[bytes, int], size: int) -> _Table:
-    names = sorted(name for name in named if len(name) == size)
-    return np.array(names, f"S{size}"), np.array([named[name] for name in names], np.int32)
+@lean_kernel
+def _fill(slots: Ints, names: _Spans) -> None:
+    data, starts, ends = names
+    for name in range(len(starts)):
+        slot = _first_slot(slots, data, starts[name], ends[name])
+        while slots[slot] != NO_NODE:
+            slot = (slot + 1) % len(slots)
+        slots[slot] = name
 
 
-def _look_up(table: _Table, keys: NDArray[Any]) -> Ints:
-    names, branches = table
-    rows = np.minimum(names.searchsorted(keys), len(names) - 1)
-    return np.where(names[rows] == keys, branches[rows], NO_NODE)
+@lean_kernel
+def _find_all(
+    table: tuple[Ints, _Spans, Ints],
+    strings: _Spans,
+    whole: bool,
+    at_end: bool,
+    rows_name: Ints,
+    rows_loose: Bools,
+) -> None:
+    slots, names, sizes = table
+    data, starts, ends = strings
+    for row in range(len(starts)):
+        name, loose = NO_NODE, False
+        for size in sizes:
+            start = ends[row] - size if at_end else starts[row]
+            spare = ends[row] - starts[row] - size
+            neighbour = start - 1 if at_end else start + size
+            if spare == 0 or (spare > 0 and not whole and not _IN_WORD[data[neighbour]]):
+                name, loose = _look_up(slots, names, data, start, start + size)
+                if name != NO_NODE:
+                    break
+        rows_name[row], rows_loose[row] = name, loose
+
+
+@lean_kernel
+def _look_up(slots: Ints, names: _Spans, data: Bytes, start: int, end: int) -> tuple[int, bool]:
+    """The name that `data[start:end]` spells, and whether it takes loose matching to say so."""
+    text, starts, ends = names
+    slot, alike, num_alike = _first_slot(slots, data, start, end), NO_NODE, 0
+    while slots[slot] != NO_NODE:
+        name = slots[slot]
+        same = similar = ends[name] - starts[name] == end - start
+        for offset in range(end - start if similar else 0):
+            one, other = text[starts[name] + offset], data[start + offset]
+            same &= one == other
+            similar &= _LOOSE[one] == _LOOSE[other]
+        if same:
+            return name, False
+        if similar:
+            alike, num_alike = name, num_alike + 1
+        slot = (slot + 1) % len(slots)
+    return (alike, True) if num_alike == 1 else (NO_NODE, False)
+
+
+@lean_kernel
+def _first_slot(slots: Ints, data: Bytes, start: int, end: int) -> int:
+    key = 0
+    for at in range(start, end):
+        key = ((key ^ _LOOSE[data[at]]) * 16_777_619) & 0xFFFFFFFF  # FNV
+    return (key ^ (key >> 16)) & (len(slots) - 1)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from segrec_ete.errors import InputError, quoted
 from segrec_ete.model.arrays import NO_NODE, Bools, Floats
 from segrec_ete.model.trees import Trees
 
@@ -23,6 +24,11 @@ def _percentages(trees: Trees, supported: Bools) -> Floats:
     values = np.full(trees.num_nodes, np.nan)
     texts = trees.nodes_support.take(supported).tolist()
     values[supported] = [float(text.rpartition("/")[2]) for text in texts]
+    if (beyond := np.flatnonzero(values > 100)).size:
+        raise InputError(
+            f"{trees.place_of(beyond[0])}: the support {quoted(trees.nodes_support[beyond[0]])} is "
+            "above 100. Scale the supports to 0-1 or 0-100, or leave out min_support."
+        )
     in_percent = trees.trees_with(values > 1)
     in_fractions = trees.trees_with((values > 0) & (values < 1)) & ~in_percent
     if in_percent.any() and not in_fractions.any():  # Trees with only 0 and 1 follow the rest.
