@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from segrec_ete.cli import margins, plugins, reconcile, simulate, sweep
+from segrec_ete.cli import margins, multrec, plugins, reconcile, simulate, sweep
 from segrec_ete.errors import SegrecError
 from segrec_ete.version import __version__
 
@@ -35,3 +35,4 @@ main.add_command(simulate.command)
 main.add_command(plugins.command)
 main.add_command(margins.command)
 main.add_command(sweep.command)
+main.add_command(multrec.command)
