@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -28,3 +30,17 @@ def data():
     folder = Path(os.environ["SEGREC_DATA"])
     assert (folder / "expected.tsv").is_file(), f"SEGREC_DATA is {folder}, which lacks the data"
     return folder
+
+
+@pytest.fixture
+def segrec(tmp_path):
+    """Runs the command line in a process of its own, in an empty folder."""
+
+    def run(*arguments, status=0, **how):
+        command = [sys.executable, "-m", "segrec_ete", *map(str, arguments)]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, **how)
+        assert done.returncode == status, done.stderr
+        assert "Traceback" not in done.stderr
+        return done
+
+    return run

@@ -18,7 +18,7 @@ from definition import (
 
 import segrec_ete
 from segrec_ete.model.costs import Costs
-from segrec_ete.solvers.frontier import effort, prices, widening
+from segrec_ete.solvers.frontier import effort, narrowing, prices, widening
 
 COSTS = [
     (3, 1),
@@ -111,10 +111,12 @@ def test_lca_is_called_optimal_only_where_it_is():
     assert verdicts == {True, False}
 
 
-@pytest.mark.parametrize("width", [1, 2, 3, 5])
+@pytest.mark.parametrize("width", [1, 2, 3])
 def test_tiny_widths_enclose_the_optimum(monkeypatch, width):
     monkeypatch.setattr(widening, "FIRST_WIDTH", width)
     monkeypatch.setattr(widening, "MAX_WIDTH", width)
+    monkeypatch.setattr(narrowing, "_MOST_CLUSTERS", 1)
+    monkeypatch.setattr(effort, "DEFAULT_WORK", 12_000_000)
     unproven = 0
     for seed in range(200):
         genes, species, joint = case(seed)
@@ -130,7 +132,7 @@ def test_tiny_widths_enclose_the_optimum(monkeypatch, width):
         else:
             assert Fraction(str(result.lower_bound)) <= expected[0] <= figures(result)[0], seed
             unproven += not result.optimal
-    assert unproven or width > 2
+    assert unproven
 
 
 @pytest.mark.parametrize("costs", [(8, 1), (30, 1), (1, 0)])

@@ -37,7 +37,7 @@ class Ete3Adapter(Adapter):
         return None if function is default else function
 
     def set_features(self, node: Any, features: Features) -> None:
-        for stale in [feature for feature in node.features if is_ours(feature)]:
+        for stale in filter(is_ours, node.features.difference(features)):
             node.del_feature(stale)
         node.add_features(**features)
 

@@ -129,5 +129,5 @@ def _font(size: float, bold: bool) -> FontProperties:
     installed = fontManager.get_font_names()
     spare = [name for name in _SPARE_FONTS if name in installed][:1]
     return FontProperties(
-        ["DejaVu Sans", *spare, "sans-serif"], size=size, weight="bold" if bold else "normal"
+        family=["DejaVu Sans", *spare, "sans-serif"], size=size, weight="bold" if bold else "normal"
     )

@@ -234,14 +234,13 @@ def _enumerate(
 def _build(
     pair: Ints, episodes: Ints, pairs: tuple[Ints, Ints], sides: Sides, capped: bool, states: States
 ) -> None:
-    (pairs_sides, tally), (_, tallies, heights) = pairs, states
+    pairs_sides, pairs_tallies = pairs
     for i in range(len(pair)):
-        tallies[i, 0] = tally[pair[i], 0] + episodes[i] * capped
-        for column in range(1, tally.shape[1] - episodes[i]):
-            tallies[i, column] = tally[pair[i], column + episodes[i]]
-        left, right = pairs_sides[pair[i], 0], pairs_sides[pair[i], 1]
-        placed = heights.dtype.type(episodes[i])
-        for column in range(heights.shape[1]):
-            heights[i, column] = (
-                max(sides.left[left, column], sides.right[right, column], placed) - placed
-            )
+        tally, source = states.tallies[i], pairs_tallies[pair[i], episodes[i] :]
+        for column in range(len(source)):  # Placing some levels lowers the rest by as many.
+            tally[column] = source[column]
+        tally[0] = pairs_tallies[pair[i], 0] + episodes[i] * capped
+        left, right = sides.left[pairs_sides[pair[i], 0]], sides.right[pairs_sides[pair[i], 1]]
+        heights, placed = states.heights[i], left.dtype.type(episodes[i])
+        for column in range(len(heights)):
+            heights[column] = max(left[column], right[column], placed) - placed

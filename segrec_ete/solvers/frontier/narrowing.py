@@ -31,7 +31,10 @@ class Narrowing:
 
     def by_cutting(self) -> Narrowed:
         """Every state is real, so what comes of them is an answer."""
-        return _without_redundant(self._best(self._varied(self._by_slack()), self.width))
+        order = self._by_slack()
+        if len(order) <= self.width:
+            return self._best(order, self.width)
+        return _without_redundant(self._best(self._varied(order), self.width))
 
     def by_merging(self) -> Narrowed:
         """Every candidate is covered, so what comes of them is a lower bound."""
@@ -60,8 +63,6 @@ class Narrowing:
 
     def _varied(self, order: Ints) -> Ints:
         """Take turns among the heights of what is pending, which slack alone may misjudge."""
-        if len(order) <= self.width:
-            return order
         kinds = self._kinds(self.survivors.candidates.take(order))
         sizes = np.bincount(kinds)
         turns = np.empty(len(order), np.int64)

@@ -85,10 +85,11 @@ class Passes:
                 arcs[branch] = _arcs(junction, survivors, narrowed)
                 room -= arcs[branch].nbytes
 
-        key = int(fronts[species.root].states.cost[0])  # A front is in order of cost.
+        costs = fronts[species.root].states.cost
+        key, cheapest = int(costs.min()), int(costs.argmin())
         if merging and not exact:
             return Passed(key, ceilings=self._ceilings(arcs, ceiling))
-        return Passed(key if exact else 0, self._trace(origins), key)
+        return Passed(key if exact else 0, self._trace(origins, cheapest), key)
 
     def _children(self, branch: int) -> tuple[int, int]:
         return int(self.species.branches_left[branch]), int(self.species.branches_right[branch])
@@ -106,9 +107,9 @@ class Passes:
             size = known[sister].states.size // 2 + 1
         return min(4 * width, max(width, math.isqrt(width**3 // size)))
 
-    def _trace(self, origins: dict[int, Ints]) -> Ints:
+    def _trace(self, origins: dict[int, Ints], state: int) -> Ints:
         episodes = np.zeros(self.species.num_branches, np.int32)
-        chosen = {self.species.root: 0}
+        chosen = {self.species.root: state}
         for branch in reversed(origins):
             episodes[branch], *sides = origins[branch][chosen[branch]]
             chosen.update(zip(self._children(branch), sides, strict=True))

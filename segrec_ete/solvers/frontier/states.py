@@ -94,20 +94,19 @@ def admit(states: States, covers: Ints, kept: States, first: int, count: int, or
     A state covers another if it is no dearer and has nothing more pending. Stop when there is no
     room, and return the new count.
     """
-    (cost, tallies, heights), (kept_cost, kept_tallies, kept_heights) = states, kept
     for i in range(len(covers)):
         for j in range(first, count):
-            if kept_cost[j] <= cost[i] and within(kept, j, states, i):
+            if kept.cost[j] <= states.cost[i] and within(kept, j, states, i):
                 covers[i] = j
                 break
         if covers[i] == NO_STATE:
-            if count == len(kept_cost):
+            if count == len(kept.cost):
                 break
-            kept_cost[count], origins[count], covers[i] = cost[i], i, count
-            for column in range(tallies.shape[1]):
-                kept_tallies[count, column] = tallies[i, column]
-            for column in range(heights.shape[1]):
-                kept_heights[count, column] = heights[i, column]
+            kept.cost[count], origins[count], covers[i] = states.cost[i], i, count
+            for column in range(states.tallies.shape[1]):
+                kept.tallies[count, column] = states.tallies[i, column]
+            for column in range(states.heights.shape[1]):
+                kept.heights[count, column] = states.heights[i, column]
             count += 1
     return count
 
@@ -115,10 +114,9 @@ def admit(states: States, covers: Ints, kept: States, first: int, count: int, or
 @lean_kernel
 def merge(states: States, targets: Ints, merged: States) -> None:
     """Lower each target until it covers the states that are merged into it."""
-    (cost, tallies, heights), (merged_cost, merged_tallies, merged_heights) = states, merged
     for i, j in enumerate(targets):
-        merged_cost[j] = min(merged_cost[j], cost[i])
-        for column in range(tallies.shape[1]):
-            merged_tallies[j, column] = min(merged_tallies[j, column], tallies[i, column])
-        for column in range(heights.shape[1]):
-            merged_heights[j, column] = min(merged_heights[j, column], heights[i, column])
+        merged.cost[j] = min(merged.cost[j], states.cost[i])
+        for column in range(states.tallies.shape[1]):
+            merged.tallies[j, column] = min(merged.tallies[j, column], states.tallies[i, column])
+        for column in range(states.heights.shape[1]):
+            merged.heights[j, column] = min(merged.heights[j, column], states.heights[i, column])

@@ -1,0 +1,49 @@
+"""Imports point towards `model`."""
+
+import ast
+from graphlib import TopologicalSorter
+from pathlib import Path
+
+import segrec_ete
+
+PACKAGE = Path(segrec_ete.__file__).parent
+# A module may import from its own part and from those before it. The longest prefix decides.
+ORDER = [
+    *("version", "errors", "jit", "model", "solvers", "formats", "prepare", "analysis", "report"),
+    *("plugins.hooks", "hosts", "plugins.registry", "gathering", "result", "plugins"),
+    *("annotating", "api", "cli", "__init__", "__main__"),
+]
+
+
+def module_name(path):
+    return ".".join(path.relative_to(PACKAGE).with_suffix("").parts)
+
+
+def imports_of(path):
+    """The package's modules that a file imports at run time, inside functions too."""
+    tree = ast.parse(path.read_text())
+    tree.body = [n for n in tree.body if not ast.unparse(n).startswith("if TYPE_CHECKING")]
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("segrec_ete"):
+            for alias in node.names:
+                target = PACKAGE.parent.joinpath(*node.module.split("."))
+                options = [target / f"{alias.name}.py", target / alias.name / "__init__.py"]
+                options += [target.with_suffix(".py"), target / "__init__.py"]
+                yield module_name(next(option for option in options if option.exists()))
+
+
+GRAPH = {module_name(path): set(imports_of(path)) for path in PACKAGE.rglob("*.py")}
+
+
+def layer(module):
+    return ORDER.index(max((p for p in ORDER if f"{module}.".startswith(f"{p}.")), key=len))
+
+
+def test_no_import_points_away_from_the_model():
+    pairs = [(module, target) for module, targets in GRAPH.items() for target in targets]
+    assert ("api", "model.problem") in pairs
+    assert [pair for pair in pairs if layer(pair[1]) > layer(pair[0])] == []
+
+
+def test_no_circle():
+    assert len(list(TopologicalSorter(GRAPH).static_order())) == len(GRAPH)

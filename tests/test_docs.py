@@ -1,0 +1,58 @@
+"""Every example in the README and the docs runs, and prints what the page says it does."""
+
+import doctest
+import os
+import re
+import subprocess
+import sysconfig
+from pathlib import Path
+
+import pytest
+
+from segrec_ete import api
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# A block of Python or shell, and its output if a block of text follows at once.
+EXAMPLE = re.compile(r"^```(python|sh)\n(.*?)^```\n(?:\n?```text\n(.*?)^```)?", re.M | re.S)
+
+
+def trimmed(text):
+    return [line.rstrip() for line in text.strip().splitlines()]
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if EXAMPLE.search(p.read_text())], ids=lambda p: p.name
+)
+def test_examples(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
+    names = {}
+    for language, code, expected in EXAMPLE.findall(page.read_text()):
+        if language == "python":
+            exec(code, names)
+            printed = capsys.readouterr().out
+        else:
+            done = subprocess.run(["bash", "-e", "-c", code], capture_output=True, text=True)
+            assert done.returncode == 0, f"{code}\n{done.stderr}"
+            printed = done.stdout
+        assert not expected or trimmed(printed) == trimmed(expected)
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_the_readme_lists_every_page_and_shows_the_real_example():
+    readme = PAGES[0].read_text()
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    script = (ROOT / "examples" / "ete_script.py").read_text()
+    assert re.sub(r"noqa: \w+ +\((.*)\)", r"\1", script) in readme
+
+
+def test_docstring_examples():
+    outcome = doctest.testmod(api)
+    assert outcome.attempted
+    assert not outcome.failed

@@ -1,0 +1,123 @@
+"""The two promises: programs keep working, and stored results keep opening."""
+
+import dataclasses
+import inspect
+import json
+import re
+from pathlib import Path
+
+import click
+import pytest
+
+import segrec_ete
+from segrec_ete import api, cli
+from segrec_ete.plugins import registry
+
+HERE = Path(__file__).parent
+DOCS = "".join(page.read_text() for page in (HERE.parent / "docs").glob("*.md"))
+
+
+def parameters(name, function):
+    for index, p in enumerate(inspect.signature(function).parameters.values()):
+        place = index if p.kind is p.POSITIONAL_OR_KEYWORD else p.kind.name.lower()
+        default = "" if p.default is p.empty else f"={p.default!r}"
+        yield f"{name}({place}: {p.name}{default})"
+
+
+def python_surface():
+    yield from parameters("reconcile_segmental", api.reconcile_segmental)
+    for name in segrec_ete.__all__:
+        thing = getattr(segrec_ete, name)
+        yield name
+        if inspect.isfunction(thing):
+            yield from parameters(name, thing)
+        elif inspect.isclass(thing) and issubclass(thing, Exception):
+            yield from (f"{name} is {base.__name__}" for base in thing.__bases__)
+        elif dataclasses.is_dataclass(thing):
+            yield from (f"{name}.{field.name}" for field in dataclasses.fields(thing))
+        elif inspect.isclass(thing):
+            for member, value in vars(thing).items():
+                if not member.startswith("_"):
+                    yield f"{name}.{member}"
+                    if inspect.isfunction(value):
+                        yield from parameters(f"{name}.{member}", value)
+
+
+def flags():
+    for name, command in cli.main.commands.items():
+        for option in command.params:
+            if isinstance(option, click.Option):
+                yield from ((name, flag) for flag in option.opts)
+
+
+def output_surface(folder):
+    result = segrec_ete.reconcile("(A_1,A_2);", "(A,B);")
+    for key, value in result.write(folder, also=["orthologs.tsv", "paralogs.tsv"]).items():
+        yield f"summary.json {key}"
+        if isinstance(value, dict):
+            yield from (f"summary.json {key}.{inner}" for inner in value)
+    for path in sorted(folder.glob("*.tsv")):
+        columns = path.read_text().splitlines()[0].split("\t")
+        yield from (f"{path.name} {index} {column}" for index, column in enumerate(columns))
+    for path in sorted(folder.glob("*.nhx")):
+        yield from (
+            f"{path.name} {tag}" for tag in sorted(set(re.findall(r":(\w+)=", path.read_text())))
+        )
+    for kind in registry.KINDS:
+        yield from (
+            f"segrec_{kind} {n}" for n, entry in registry.entries(kind).items() if entry.built_in
+        )
+
+
+def surface(folder):
+    commands = [f"segrec {name}" for name in cli.main.commands]
+    options = [f"segrec {name} {flag}" for name, flag in flags()]
+    return [*python_surface(), *commands, *options, *output_surface(folder)]
+
+
+def test_the_surface_is_as_pinned(tmp_path):
+    assert set(surface(tmp_path)) == set((HERE / "public_surface.txt").read_text().splitlines())
+
+
+def test_the_arrays_that_plugins_are_promised():
+    forest = segrec_ete.reconcile("(A_1,(A_2,B_1));", "(B,A);").forest
+    nodes = {"parent": [4, 3, 3, 4, -1], "left": [-1, -1, -1, 1, 0], "right": [-1, -1, -1, 2, 3]}
+    nodes |= {"family": [0] * 5, "lca": [0, 0, 1, 2, 2]}
+    assert {name: list(getattr(forest, f"nodes_{name}")) for name in nodes} == nodes
+    branches = {"name": ["A", "B", "A+B"], "parent": [2, 2, -1], "depth": [1, 1, 0]}
+    branches |= {"left": [-1, -1, 0], "right": [-1, -1, 1]}
+    assert {
+        name: list(getattr(forest.species, f"branches_{name}")) for name in branches
+    } == branches
+    assert (list(forest.families_root), forest.species.root) == ([4], 2)
+
+
+def test_the_docs_name_all_of_it():
+    page = (HERE.parent / "docs" / "api.md").read_text()
+    names = [*segrec_ete.__all__, *inspect.signature(segrec_ete.reconcile).parameters]
+    assert [name for name in names if f"`{name}`" not in page] == []
+    assert [flag for _, flag in flags() if not re.search(f"`{flag}[` ]", DOCS)] == []
+
+
+def test_options_have_the_same_names_in_python_and_the_shell():
+    arguments = set(inspect.signature(segrec_ete.reconcile).parameters)
+    shell = {flag[2:].replace("-", "_") for name, flag in flags() if name == "reconcile"}
+    only_for_objects = {"annotate", "reshape"}
+    assert arguments - shell == {"gene_trees", "branch_limits", "progress", *only_for_objects}
+
+
+def test_a_folder_of_format_version_1_reads_whole(tmp_path):
+    folder = HERE / "format_1"
+    stored = json.loads((folder / "summary.json").read_text())
+    again = segrec_ete.reconcile(folder, dup_cost=stored["parameters"]["dup_cost"]).write(tmp_path)
+    for key in ("cost", "optimal", "num_episodes", "num_duplications", "num_losses", "num_genes"):
+        assert again[key] == stored[key]
+    for name in ("genes.nhx", "species.nhx", "branches.tsv", "duplications.tsv"):
+        assert (tmp_path / name).read_text() == (folder / name).read_text()
+
+
+def test_a_folder_of_a_later_format_is_refused(tmp_path):
+    summary = segrec_ete.reconcile(HERE / "format_1").write(tmp_path)
+    (tmp_path / "summary.json").write_text(json.dumps({**summary, "format_version": 999}))
+    with pytest.raises(segrec_ete.InputError, match="Upgrade"):
+        segrec_ete.reconcile(tmp_path)
