@@ -2,18 +2,20 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from dataclasses import replace
 from urllib.parse import unquote
 
 import numpy as np
 
-from segrec_ete.errors import quoted
+from segrec_ete.errors import counted, quoted
 from segrec_ete.formats import newick_scanner as scanner
 from segrec_ete.formats.newick_faults import Faults
 from segrec_ete.formats.text import Document
-from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.arrays import NO_NODE, Bytes, Ints
 from segrec_ete.model.strings import Strings, as_array
 from segrec_ete.model.trees import Source, Trees
+
+_Place = tuple[Document, int, bool]  #: A tree's document, its number there, and if it is alone.
 
 _ROOTED = {scanner.ROOTED: True, scanner.UNROOTED: False}
 _COMMENT = re.compile(r"\[[^\[\]]*\]")
@@ -27,52 +29,63 @@ _ONE_GENE = re.compile(rb"[^(),]*;\s*")
 def read_newick(documents: Sequence[Document], notes: list[str], faults: list[str]) -> Trees:
     """Read every tree of the documents. A malformed one is left out and described in `faults`."""
     joined = b"".join(document.text for document in documents)
-    text = as_array(joined)
-    parents, spans, headings, _ = tables = scanner.empty_tables(len(text))
+    text, tables = as_array(joined), scanner.empty_tables(len(joined))
+    places, num_nodes = _scan(documents, text, tables, notes, faults)
+    parents, spans, headings = tables[0][:num_nodes], tables[1], tables[2][: len(places)]
 
-    documents_runs: list[
-        list[range]
-    ] = []  # The numbers of the trees between one fault and the next.
-    num_trees = num_nodes = start = 0
-    for document in documents:
-        at, end = start + _title_end(document, notes), start + len(document.text)
-        own_faults, number, runs = Faults(document, faults), 1, []
-        while True:
-            first = num_trees
-            found, stop, num_trees, num_nodes = scanner.scan_trees(
-                text, at, end, num_trees, num_nodes, tables
-            )
-            runs.append(range(number, number := number + num_trees - first))
-            if found == scanner.DONE:
-                break
-            at = start + own_faults.record(found, number, stop - start)
-            number += 1
-        if number == 1:
-            faults.append(f"{document.place}: holds no tree. Give Newick, NHX or NEXUS.")
-        documents_runs.append(runs)
-        start = end
-
-    parents, headings = parents[:num_nodes], headings[:num_trees]
     labels, lengths, comments = (
         Strings(text, spans[row, :num_nodes], spans[row + 1, :num_nodes])
         for row in (scanner.LABEL, scanner.LENGTH, scanner.COMMENT)
     )
     if b"'" in joined or b'"' in joined:
         labels = _unquoted(labels)
-    supports = species = comments = Strings(labels.data, comments.starts, comments.ends)
-    families = [""] * num_trees
+    comments = replace(comments, data=labels.data)  # Labels and supports must share a buffer.
+    supports, species, families = comments, comments, [""] * len(places)  # All empty, unless:
     if b"[" in joined:
         supports = _tag(comments, b"B=", b"posterior=", b"prob=", b"")
         supports = supports.only(supports.numeric())
         species = _tag(comments, b"S=").escaped(unquote, b"%")
-        families = _tag(comments.take(parents == NO_NODE), b"FAMILY=").tolist()
-    names = Strings(text, headings[:, scanner.NAME_START], headings[:, scanner.NAME_END])
-    rootings = headings[:, scanner.ROOTING].tolist()
-    columns = zip(
-        _places(documents, documents_runs), names.tolist(), families, rootings, strict=True
-    )
-    sources = [_source(*place, name, family, rooting) for place, name, family, rooting in columns]
+        roots = comments.take(parents == NO_NODE)
+        families = _tag(roots, b"FAMILY=").tolist()
+        if spare := sum(joined.startswith(b");", end) for end in roots.ends[roots.present]):
+            notes.append(f"Ignored a spare ')' at the end of {counted(spare, 'tree')}.")
+
+    names = Strings(text, headings[:, scanner.NAME_START], headings[:, scanner.NAME_END]).tolist()
+    sources = list(map(_source, places, names, families, headings[:, scanner.ROOTING].tolist()))
     return Trees.from_labels(sources, parents, labels, lengths, supports, species)
+
+
+def _scan(
+    documents: Sequence[Document],
+    text: Bytes,
+    tables: scanner.Tables,
+    notes: list[str],
+    faults: list[str],
+) -> tuple[list[_Place], int]:
+    """Fill the tables from the joined text. Return each tree's place, and a node count."""
+    places: list[_Place] = []
+    num_trees = num_nodes = start = 0
+    for document in documents:
+        at, end = start + _title_end(document, notes), start + len(document.text)
+        own_faults, number = Faults(document, faults), 1
+        numbers: list[int] = []  # Of the trees that are well formed.
+        while True:
+            first = num_trees
+            found, stop, num_trees, num_nodes = scanner.scan_trees(
+                text, at, end, num_trees, num_nodes, tables
+            )
+            read = range(number, number + num_trees - first)
+            if found == scanner.DONE:
+                break
+            at = start + own_faults.record(found, read.stop, stop - start)
+            numbers += read
+            number = read.stop + 1
+        numbers += read
+        if read.stop == 1:
+            faults.append(f"{document.place}: holds no tree. Give Newick, NHX or NEXUS.")
+        places += ((document, number, len(numbers) == 1) for number in numbers)
+        start = end
+    return places, num_nodes
 
 
 def unquote_label(label: str) -> str:
@@ -96,23 +109,16 @@ def _tag(comments: Strings, *keys: bytes) -> Strings:
     return Strings(comments.data, values[0], values[1])
 
 
-def _places(
-    documents: Sequence[Document], documents_runs: list[list[range]]
-) -> Iterator[tuple[str, str]]:
-    """Each tree's place, and the name of its family if it states none."""
-    for document, runs in zip(documents, documents_runs, strict=True):
-        alone = sum(map(len, runs)) == 1
-        for number in chain(*runs):
-            family = document.stem if alone else f"{document.stem}.{number}"
-            yield f"{document.place}, tree {number}", family
-
-
-def _source(place: str, unnamed: str, heading: str, family_tag: str, rooting: int) -> Source:
+def _source(where: _Place, heading: str, family_tag: str, rooting: int) -> Source:
+    document, number, alone = where
+    place = f"{document.place}, tree {number}"
     family = heading and unquote_label(_COMMENT.sub("", heading).strip().rstrip(":= \t"))
     if family := family or (family_tag and unquote(family_tag)):
-        place = f"{place} ({family})"
+        place += f" ({family})"
+    else:
+        family = document.stem if alone else f"{document.stem}.{number}"
     # Only our own writer sets FAMILY=, and its S= tags overrule whatever the names suggest.
-    return Source(family or unnamed, place, _ROOTED.get(rooting), names_species=bool(family_tag))
+    return Source(family, place, _ROOTED.get(rooting), names_species=bool(family_tag))
 
 
 def _lines(text: bytes) -> Iterator[tuple[bytes, int]]:

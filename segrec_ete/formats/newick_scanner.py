@@ -104,6 +104,10 @@ def _scan_tree(
             parents[node] = NO_NODE
             if byte in (_SEMICOLON, _NEWLINE):
                 return DONE, min(at + 1, end), node + 1
+            # Some reconciliation programs end a tree in `[&&NHX:...]);`, with one ')' to spare.
+            tagged = closed and spans[COMMENT + 1, node] == at
+            if tagged and byte == _CLOSE and at + 1 < end and text[at + 1] == _SEMICOLON:
+                return DONE, at + 2, node + 1
             return UNOPENED if byte in (_CLOSE, _COMMA) else UNEXPECTED, at, first
         if byte not in (_CLOSE, _COMMA):
             return UNCLOSED if byte == _SEMICOLON else UNEXPECTED, at, first

@@ -4,10 +4,13 @@ import codecs
 import gzip
 import io
 import os
+import re
 import sys
 import zlib
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import IO, Any
+from unicodedata import normalize
 
 from segrec_ete.errors import InputError
 
@@ -21,6 +24,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_ACCENTED = re.compile(r".[\u0300-\u036f]{1,4}")
 _NO_BREAK_SPACE = "\N{NO-BREAK SPACE}".encode()
 
 
@@ -49,7 +53,7 @@ def read_stream(stream: IO[Any], place: str, stem: str, notes: list[str], room: 
     try:
         data = _all_of(stream, place, room)
         if data.startswith(b"\x1f\x8b"):
-            data = _all_of(gzip.GzipFile(fileobj=io.BytesIO(data)), place, room)
+            data = _unzipped(data, place, room)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"{place}: the gzip data is damaged ({error}). Copy it again.") from None
     except (OSError, ValueError) as error:
@@ -73,6 +77,18 @@ def _stem(path: str) -> str:
     if name.startswith("RAxML_"):
         return name.partition(".")[2] or name
     return os.path.splitext(name)[0].removesuffix("_tree").removesuffix(".raxml")
+
+
+def _unzipped(data: bytes, place: str, room: int) -> bytes:
+    """Trees rarely shrink twentyfold. What does is measured before memory is spent on it."""
+    stream = gzip.GzipFile(fileobj=io.BytesIO(data))
+    with suppress(InputError):
+        return _all_of(stream, place, min(20 * len(data), room))
+    while stream.read(_CHUNK):
+        if stream.tell() > room:
+            raise _too_long(place)
+    stream.rewind()
+    return _all_of(stream, place, room)
 
 
 def _all_of(stream: IO[Any] | gzip.GzipFile, place: str, room: int) -> bytes:
@@ -116,7 +132,14 @@ def _as_utf8(data: bytes, place: str, notes: list[str]) -> bytes:
         data = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace").encode()
     if b"\0" in data:
         raise not_text
-    return data
+    return _composed(data)
+
+
+def _composed(data: bytes) -> bytes:
+    """Spell each accented letter as one character, as most systems but macOS do."""
+    if b"\xcc" not in data:  # The first byte of every common accent.
+        return data
+    return _ACCENTED.sub(lambda letter: normalize("NFC", letter[0]), data.decode()).encode()
 
 
 def _tidied(text: bytes) -> bytes:
