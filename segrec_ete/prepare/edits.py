@@ -1,5 +1,6 @@
 """Changes to the shape of trees. Each returns new `Trees` and leaves its argument alone."""
 
+import math
 from dataclasses import replace
 from itertools import compress
 
@@ -68,7 +69,7 @@ def relinked(trees: Trees, nodes_parent: Ints, trees_root: Ints, nodes_edge: Int
 
 
 def format_length(length: float) -> str:
-    return f"{length:.12g}"
+    return f"{length:.12g}" if math.isfinite(length) else ""
 
 
 def _sum(one: str, other: str) -> str:

@@ -55,14 +55,17 @@ class Matching:
 
     def complaint(self, gene: int) -> str:
         name, text = self._genes[gene], self._rule.texts[gene]
-        read_as = "" if text == name else f" (read as {quoted(text)})" if text else " (none given)"
+        start = (
+            f"{self._trees.place_of(self._leaves[gene])}: leaf {quoted(name)} matches no species"
+        )
+        if not text:
+            return f"{start} (none given)."
+        read_as = "" if text == name else f" (read as {quoted(text)})"
         if self._rule.side != "whole":
             words = re.split(r"[\W_]+", text)
             text = words[0] if self._rule.side == "start" else words[-1]
-        return (
-            f"{self._trees.place_of(self._leaves[gene])}: leaf {quoted(name)} matches no species"
-            f"{read_as}. Closest species: {', '.join(map(quoted, self._names.closest(text)))}."
-        )
+        closest = ", ".join(map(quoted, self._names.closest(text)))
+        return f"{start}{read_as}. Closest species: {closest}."
 
     def _asked_for(self, options: Options) -> _Rule | None:
         given = options.species_of

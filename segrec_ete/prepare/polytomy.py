@@ -22,6 +22,8 @@ BRANCH, OWN, LEFT, RIGHT = range(4)
 
 #: Parents, depths, the LCA table, and one scratch cell for each branch that rests at NO_NODE.
 Species = tuple[Ints, Ints, Ints, Ints]
+#: Rows of unequal length, one for each column of a plan: where each starts, and all their cells.
+Table = tuple[Ints, Ints]
 
 
 def species_arrays(species: SpeciesTree) -> Species:
@@ -35,7 +37,8 @@ def best_score(species: Species, children: Ints) -> int:
     if len(children) == 1:
         return 0
     if len(children) > 2:
-        return score_table(make_plan(species, children))[-1, 1]
+        plan = make_plan(species, children)
+        return score_entering(score_table(plan), plan.shape[1] - 1, 1)
     _, depths, table, _ = species
     top = lca(table, children[0], children[1])
     losses = depths[children[0]] + depths[children[1]] - 2 * depths[top]
@@ -75,30 +78,42 @@ def make_plan(species: Species, children: Ints) -> Ints:
 
 
 @kernel
-def score_table(plan: Ints) -> Ints:
-    """The best score below each branch, by the number of lineages that enter it."""
-    needed = np.zeros(plan.shape[1] + 1, np.int32)  # The last slot is NO_NODE's.
+def score_table(plan: Ints) -> Table:
+    """The best score below each branch, by the number of lineages that enter it.
+
+    A row ends at the number that needs no duplication. Any further lineage is only lost.
+    """
+    needed = np.zeros(plan.shape[1] + 1, np.int64)  # The last slot is NO_NODE's.
+    starts = np.zeros(plan.shape[1] + 1, np.int64)
     for column in range(plan.shape[1]):
         below = max(needed[plan[LEFT, column]], needed[plan[RIGHT, column]])
         needed[column] = plan[OWN, column] + below
-    most = needed[-2]
-    scores = np.full((plan.shape[1], most + 1), IMPOSSIBLE, np.int64)
-    for column in range(len(scores)):
-        row = scores[column]
-        for copies in range(1, most + 1):
-            row[copies] = min(score_at_foot(plan, scores, column, copies), row[copies - 1] + LOSS)
-        for copies in range(most - 1, 0, -1):
+        starts[column + 1] = starts[column] + needed[column] + 1
+    table = starts, np.full(starts[-1], IMPOSSIBLE, np.int64)
+    for column in range(plan.shape[1]):
+        row = table[1][starts[column] : starts[column + 1]]
+        for copies in range(1, len(row)):
+            row[copies] = min(score_at_foot(plan, table, column, copies), row[copies - 1] + LOSS)
+        for copies in range(len(row) - 2, 0, -1):
             row[copies] = min(row[copies], row[copies + 1] + DUPLICATION)
-    return scores
+    return table
 
 
 @lean_kernel
-def score_at_foot(plan: Ints, scores: Ints, column: int, copies: int) -> int:
+def score_entering(table: Table, column: int, copies: int) -> int:
+    """The score with `copies` lineages at the top of a branch."""
+    starts, cells = table
+    useful = min(copies, starts[column + 1] - starts[column] - 1)
+    return cells[starts[column] + useful] + LOSS * (copies - useful)
+
+
+@lean_kernel
+def score_at_foot(plan: Ints, table: Table, column: int, copies: int) -> int:
     """The score with `copies` lineages at the foot of a branch: its own, and some that speciate."""
     speciating = copies - plan[OWN, column]
     if speciating < 0:
         return IMPOSSIBLE
     score = 0
     for below in (plan[LEFT, column], plan[RIGHT, column]):
-        score += LOSS * speciating if below == NO_NODE else scores[below, speciating]
+        score += LOSS * speciating if below == NO_NODE else score_entering(table, below, speciating)
     return min(score, IMPOSSIBLE)

@@ -94,14 +94,14 @@ def _resolve_one(species: Species, children: Ints, nodes: Ints, top: int, free: 
 @kernel
 def _entering(plan: Ints) -> Ints:
     """How many lineages enter each branch in a best resolution."""
-    scores = polytomy.score_table(plan)
+    starts, _ = table = polytomy.score_table(plan)
     entering = np.ones(plan.shape[1] + 1, np.int32)  # The last slot is NO_NODE's.
     for column in range(plan.shape[1] - 1, -1, -1):
-        for copies in range(1, scores.shape[1]):
+        best = polytomy.score_entering(table, column, entering[column])
+        for copies in range(1, starts[column + 1] - starts[column]):
             gained = copies - entering[column]
             change = gained * DUPLICATION if gained > 0 else -gained * LOSS
-            at_foot = polytomy.score_at_foot(plan, scores, column, copies)
-            if at_foot + change == scores[column, entering[column]]:
+            if polytomy.score_at_foot(plan, table, column, copies) + change == best:
                 speciating = copies - plan[OWN, column]
                 entering[plan[LEFT, column]] = entering[plan[RIGHT, column]] = speciating
                 break

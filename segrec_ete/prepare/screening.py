@@ -53,6 +53,8 @@ class Screening:
         trees, options = self.trees, self.options
         lost = self._notung_losses()
         genes = np.flatnonzero(trees.nodes_is_leaf & ~lost)
+        if len(genes) == 0:
+            raise InputError(f"{trees.sources[0].place}: every leaf is a loss. Give some genes.")
         matching = Matching(trees, genes, self.species, options, self.reading.notes)
         self.reading.matched_by = matching.title
         self.origins_species[trees.nodes_origin[genes]] = matching.branches
@@ -67,9 +69,14 @@ class Screening:
             nodes = np.flatnonzero(misshapen)
             shown = [matching.complaint(gene) for gene in strays[:_MOST_SHOWN]]
             shown += [self._shape_complaint(node) for node in nodes[:_MOST_SHOWN]]
+            mend = (
+                "Rename them, give a map (--map, species_of)"
+                if options.species_of is None
+                else "Give them a species there"
+            )
             advice = [
-                f"Leaves were read by {matching.title}. Rename them, give a map (--map, "
-                "species_of), or leave such genes out (--prune, prune=True)."
+                f"Leaves were read by {matching.title}. {mend}, or leave such genes out "
+                "(--prune, prune=True)."
             ]
             total = len(self.faults) + len(strays) + len(nodes)
             self._refuse([*self.faults, *shown], total, advice if len(strays) else [])
