@@ -1,0 +1,81 @@
+"""Whatever the bytes, a call ends in a result or a SegrecError, and a result can be read back."""
+
+import gzip
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from segrec_ete import SegrecError, reconcile
+
+VALID = {
+    "genes": [
+        b"((A_1:0.1,B_1:2e-3)95:1,(A_2,'C_x, y')40/60:.5);\n(A_3,B_3,(C_3,A_4,A_5)0.3,X_1);\nB_9;",
+        b"Title\nOG1: [&U]((A_1[&&NHX:S=A],B*LOST)n1:1[&&NHX:B=9],(C_1));\n//\n(A_2,B_2):1[7]\n",
+        b"#NEXUS\nbegin trees; translate 1 A_1, 2 'B_1'; [c]\ntree t=[&R]((1,2)[&prob=.5],1);end;",
+    ],
+    "species": [b"((A:1,'B':1)90:1,(C))root;", b"#NEXUS\nbegin trees; tree s = ((A,B),C); end;"],
+    "map": [b'gene,species\n"A_1",A\nA*,A\nB*,B\n*C*,C\nX_1,C\n', b"A:A_1;A*\nB:B*\nC:*\n"],
+}
+PIECES = [
+    *(bytes([byte]) for byte in b"(),:;[]'\"\n\r\t =#/*&_%.-019eABC\0\xff"),
+    *(b"\xef\xbb\xbf", b"\xff\xfe", b"\x1f\x8b", b"\xc3\xa9", b"[&U]", b"[&R]", b"[&&NHX:S=B]"),
+    *(b"#NEXUS\n", b"tree ", b"translate ", b"begin ", b"(A,B,C)", b",A_7", b":1e999", b"*LOST"),
+]
+
+noise = st.lists(st.sampled_from(PIECES), max_size=30).map(b"".join)
+options = st.one_of(
+    st.fixed_dictionaries(
+        {"reroot": st.booleans(), "min_support": st.sampled_from([None, 0.5, 100])}
+    ),
+    st.just({"strict": True}),
+)
+
+
+@st.composite
+def mutated(draw, role):
+    data = draw(st.sampled_from(VALID[role]))
+    for _ in range(draw(st.integers(1, 4))):
+        at = draw(st.integers(0, len(data)))
+        data = (
+            data[:at] + draw(st.sampled_from([b"", *PIECES])) + data[at + draw(st.integers(0, 3)) :]
+        )
+    return data
+
+
+def contents(role):
+    zipped = st.tuples(mutated(role).map(gzip.compress), st.integers(0, 150))
+    return st.binary() | noise | mutated(role) | zipped.map(lambda pair: pair[0][: pair[1]])
+
+
+def check(folder, role, content, **options):
+    for name, examples in VALID.items():
+        (folder / name).write_bytes(content if name == role else examples[0])
+    species_of = folder / "map" if role == "map" else None
+    try:
+        result = reconcile(
+            folder / "genes", folder / "species", species_of=species_of, solver="lca", **options
+        )
+    except SegrecError:
+        return
+    result.write(folder / "out")
+    again = reconcile(folder / "out", solver="lca", strict=True)
+    assert (again.branches, again.families) == (result.branches, result.families)
+
+
+@pytest.mark.parametrize("role", VALID)
+@settings(max_examples=300)
+@given(data=st.data(), options=options, prune=st.booleans(), skip_bad=st.booleans())
+def test_any_content(tmp_path, role, data, options, prune, skip_bad):
+    check(tmp_path, role, data.draw(contents(role)), prune=prune, skip_bad=skip_bad, **options)
+
+
+def test_a_length_that_overflows(tmp_path):
+    check(tmp_path, "genes", b"((A_1:1e999):1,B_1:-1e999,C_1:1e999);")
+
+
+@pytest.mark.parametrize("role", VALID)
+@pytest.mark.parametrize("unit", [b"[", b"'", b";", b"[]", b"'['", b"(;", b"\t", b"*"])
+def test_long_runs_of_one_mark(tmp_path, role, unit):
+    for example in VALID[role]:
+        check(tmp_path, role, example + b"\n" + unit * 100_000, prune=True, skip_bad=True)
