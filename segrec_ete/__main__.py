@@ -1,6 +1,6 @@
 """`python -m segrec_ete` is the `segrec` command."""
 
-from segrec_ete.cli import main
+from segrec_ete.cli import run
 
 if __name__ == "__main__":
-    main(prog_name="segrec")
+    run()

@@ -85,7 +85,7 @@ class Gathering:
     def _documents(self, item: Any, place: str, family: str) -> Iterator[Document]:
         if isinstance(item, bytes):
             item = io.BytesIO(item)
-        if hasattr(item, "read"):
+        if _is_open_file(item):
             yield read_stream(item, f"{place} text", family, self.notes, self._room)
         elif isinstance(item, str) and _is_newick(item):
             yield from_string(item, f"{place} text", family, self._room)
@@ -106,11 +106,15 @@ class Gathering:
 
 def items_of(given: Any) -> list[Any]:
     """The items of a collection, or else the one thing. Trees, text and files are iterable too."""
-    if isinstance(given, str | bytes) or hasattr(given, "read") or not isinstance(given, Iterable):
+    if isinstance(given, str | bytes) or _is_open_file(given) or not isinstance(given, Iterable):
         return [given]
     if _adapted(given):
         return [given]
     return list(given.values() if isinstance(given, Mapping) else given)
+
+
+def _is_open_file(value: object) -> bool:
+    return hasattr(value, "readline")  # Some libraries' collections of trees have a `read` too.
 
 
 def _is_newick(text: str) -> bool:

@@ -93,8 +93,8 @@ def test_limits_margins_and_sweep(segrec):
 
     assert run("reconcile", "-d", "1.5")["cost"] == 3.5
     assert run("reconcile", "-d", "0.5", "--max-episodes", "1")["cost"] == 2.5
-    assert run("reconcile", "--branch-limit", "A,B=0")["cost"] == 14
-    assert run("margins") == [{"branch": "A+B", "episodes": 1, "margin": 9}]
+    assert run("reconcile", "--branch-limit", "A,B=0")["cost"] == 13
+    assert run("margins") == [{"branch": "A+B", "episodes": 1, "margin": 8}]
     assert [(s["ratio_from"], s["num_episodes"]) for s in run("sweep", "--ratio-from", "0.5")] == [
         (0.5, 2),
         (1, 1),

@@ -1,5 +1,6 @@
 """The `segrec` command. Each subcommand has a module of its own."""
 
+import gc
 from typing import Any
 
 import click
@@ -36,3 +37,14 @@ main.add_command(plugins.command)
 main.add_command(margins.command)
 main.add_command(sweep.command)
 main.add_command(multrec.command)
+
+
+def run() -> None:
+    """The command as a process of its own."""
+    # Loading numba makes many lasting objects. Searching them for garbage, on the way and at exit,
+    # would take a quarter of a short run.
+    gc.set_threshold(100_000)
+    try:
+        main(prog_name="segrec")
+    finally:
+        gc.freeze()

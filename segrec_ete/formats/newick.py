@@ -51,7 +51,8 @@ def read_newick(documents: Sequence[Document], notes: list[str], faults: list[st
             notes.append(f"Ignored a spare ')' at the end of {counted(spare, 'tree')}.")
 
     names = Strings(text, headings[:, scanner.NAME_START], headings[:, scanner.NAME_END]).tolist()
-    sources = list(map(_source, places, names, families, headings[:, scanner.ROOTING].tolist()))
+    rootings, tagged = headings[:, scanner.ROOTING], species.present[parents == NO_NODE]
+    sources = list(map(_source, places, names, families, rootings.tolist(), tagged.tolist()))
     return Trees.from_labels(sources, parents, labels, lengths, supports, species)
 
 
@@ -109,7 +110,7 @@ def _tag(comments: Strings, *keys: bytes) -> Strings:
     return Strings(comments.data, values[0], values[1])
 
 
-def _source(where: _Place, heading: str, family_tag: str, rooting: int) -> Source:
+def _source(where: _Place, heading: str, family_tag: str, rooting: int, tagged: bool) -> Source:
     document, number, alone = where
     place = f"{document.place}, tree {number}"
     family = heading and unquote_label(_COMMENT.sub("", heading).strip().rstrip(":= \t"))
@@ -117,8 +118,8 @@ def _source(where: _Place, heading: str, family_tag: str, rooting: int) -> Sourc
         place += f" ({family})"
     else:
         family = document.stem if alone else f"{document.stem}.{number}"
-    # Only our own writer sets FAMILY=, and its S= tags overrule whatever the names suggest.
-    return Source(family, place, _ROOTED.get(rooting), names_species=bool(family_tag))
+    # Only our own writer gives a root FAMILY= and S=. Its tags overrule what the names suggest.
+    return Source(family, place, _ROOTED.get(rooting), names_species=tagged and bool(family_tag))
 
 
 def _lines(text: bytes) -> Iterator[tuple[bytes, int]]:

@@ -1,6 +1,7 @@
 """Writes tab-separated tables in which every name stays text."""
 
 import dataclasses
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from segrec_ete.model.strings import Strings, join_rows
 DUPLICATION_COLUMNS = ("family", "node", "branch", "episode", "lca_branch", "gene_1", "gene_2")
 
 _ROWS_AT_ONCE = 1 << 16
+_NEEDS_QUOTES = re.compile('[\t\n\r"]')
 
 
 def cell(value: object) -> str:
@@ -21,7 +23,7 @@ def cell(value: object) -> str:
     if not isinstance(value, str):
         return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
     text = "'" + value if value.startswith(("=", "+", "-", "@")) else value
-    if any(mark in text for mark in '\t\n\r"'):
+    if _NEEDS_QUOTES.search(text):
         return '"' + text.replace('"', '""') + '"'
     return text
 

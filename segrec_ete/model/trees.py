@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from segrec_ete.jit import kernel
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.strings import Strings
 
@@ -20,7 +21,7 @@ class Source:
     place: str  #: For messages: "genes.nwk, tree 212 (OG0000211)".
     rooted: bool | None = None  #: What `[&R]` or `[&U]` declared.
     borrowed: bool = False  #: It is the caller's object, and not our own copy.
-    names_species: bool = False  #: The caller's naming function filled `nodes_species`.
+    names_species: bool = False  #: A naming function or our own writer filled `nodes_species`.
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +101,7 @@ class Trees:
     @cached_property
     def nodes_degree(self) -> Ints:
         """The number of children."""
-        return np.bincount(self.nodes_parent + 1, minlength=self.num_nodes + 1)[1:].astype(np.int32)
+        return _degrees(self.nodes_parent)
 
     @cached_property
     def nodes_is_leaf(self) -> Bools:
@@ -123,3 +124,12 @@ class Trees:
     def trees_with(self, nodes_marked: Bools) -> Bools:
         """Which trees hold a marked node."""
         return np.bincount(self.nodes_tree[nodes_marked], minlength=len(self.sources)) > 0
+
+
+@kernel
+def _degrees(nodes_parent: Ints) -> Ints:
+    nodes_degree = np.zeros(len(nodes_parent), np.int32)
+    for parent in nodes_parent:
+        if parent != NO_NODE:
+            nodes_degree[parent] += 1
+    return nodes_degree

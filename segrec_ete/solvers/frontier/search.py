@@ -37,7 +37,7 @@ class _Search:
         self.limits = limits_of(problem)
         # Of all that keep to the branch limits, this has the fewest losses. So nothing with more
         # episodes is ever worth having.
-        start = place(problem.forest, self.limits)
+        start = place(problem.forest, self.limits) if problem.branch_limits else lowest
         if start is None:
             raise infeasible(problem)
         self.start, self.layout = start, Layout.of(lowest)
