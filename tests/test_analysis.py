@@ -146,13 +146,18 @@ def test_a_dask_cluster_gets_the_forest_once_and_survives_a_death(result, tmp_pa
         ) as cluster,
         distributed.Client(cluster) as client,
     ):
-        assert result.sweep(executor=client.get_executor()).segments == expected
-        received = client.run(
-            lambda dask_worker: [
-                key for log in dask_worker.transfer_incoming_log for key in log["keys"]
-            ]
-        )
-        assert sum(map(len, received.values())) == 1  # One worker made it, the other fetched it.
+        sent = []
+
+        def counted(forest, protocol):
+            sent.append(forest)
+            return object.__reduce_ex__(forest, protocol)
+
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(type(result.forest), "__reduce_ex__", counted, raising=False)
+            assert result.sweep(executor=client.get_executor()).segments == expected
+        assert len(sent) == 1 < len(expected)
+        left = client.run(lambda dask_worker: [n for n in dask_worker.plugins if "segrec" in n])
+        assert list(left.values()) == [[], []]
 
         (tmp_path / "g").write_text("(A_1,A_2);")
         (tmp_path / "s").write_text("(A,B);")

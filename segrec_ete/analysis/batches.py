@@ -2,7 +2,6 @@
 
 import sys
 import threading
-import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor
 from contextlib import contextmanager
@@ -82,12 +81,10 @@ def _submitting(problem: Problem, executor: Any) -> Iterator[Callable[[Variant, 
             finally:
                 stop.set()
     elif client := _dask_client(executor):
-        # As the result of a task, the forest travels once to each worker that needs it. Unlike
-        # scattered data, the scheduler can make it again if every worker that holds it dies.
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
-            shared = client.submit(_same, problem, pure=False)
-        yield lambda variant, _: client.submit(_solve, shared, variant, alone, pure=False)
+        from segrec_ete.analysis.cluster import holding
+
+        with holding(client, problem) as submit:
+            yield lambda variant, _: submit(_solve, variant, alone)
     elif isinstance(executor, Executor):
         yield lambda variant, _: executor.submit(_solve, problem, variant, alone)
     else:
@@ -99,10 +96,6 @@ def _dask_client(executor: Any) -> Any:
     distributed = sys.modules.get("distributed")
     client = getattr(executor, "_client", executor)
     return client if distributed and isinstance(client, distributed.Client) else None
-
-
-def _same(problem: Problem) -> Problem:
-    return problem
 
 
 def _solve(problem: Problem, variant: Variant, threads: int) -> Solved:
