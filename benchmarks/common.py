@@ -5,9 +5,6 @@ import os
 import platform
 import subprocess
 import sys
-import tempfile
-import threading
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -36,19 +33,8 @@ class Run:
 
 def run(command: list, limit: float = 1e6, **how) -> Run:
     """Time a whole process and measure its peak memory. Stop it at `limit` seconds."""
-    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
-        started = time.perf_counter()
-        process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=errors, **how)
-        stopper = threading.Timer(limit, process.kill)
-        stopper.start()
-        _, process.returncode, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-        stopper.cancel()
-        output.seek(0)
-        errors.seek(0)
-        if process.returncode and seconds < limit:
-            raise click.ClickException(f"{command} failed:\n{errors.read()}")
-        return Run(seconds, usage.ru_maxrss / 1024, output.read(), process.returncode == 0)
+    measure = [sys.executable, Path(__file__).with_name("measure.py").resolve(), limit, *command]
+    return Run(*json.loads(subprocess.check_output(list(map(str, measure)), **how)))
 
 
 def files(data: Path, name: str) -> tuple[Path, Path]:

@@ -101,15 +101,18 @@ def scaling(data: Path, scratch: Path) -> None:
 
 
 def threads(data: Path, _: Path) -> None:
-    one, two = (
-        segrec(*files(data, "simphy104"), "-d", 100, "--threads", count).summary["seconds"]["solve"]
-        for count in (1, 2)
-    )
-    print_row(
-        "The default search on simphy104 at ratio 100, two threads against one",
-        f"{two:.1f} s against {one:.1f} s",
-        f"{one / two:.2f} times as fast",
-    )
+    for what, options in (("The default search", ()), ("The proof", ("--time-limit", 600))):
+        one, two = (
+            segrec(*files(data, "simphy104"), "-d", 100, *options, "--threads", count).summary[
+                "seconds"
+            ]["solve"]
+            for count in (1, 2)
+        )
+        print_row(
+            f"{what} on simphy104 at ratio 100, two threads against one",
+            f"{two:.1f} s against {one:.1f} s",
+            f"{one / two:.2f} times as fast",
+        )
 
 
 def stopping(data: Path, _: Path) -> None:
