@@ -56,7 +56,7 @@ def find_branch(species: SpeciesTree, branch: object) -> int:
         else str(branch).strip("()").split(",")
     )
     found = []
-    for name in (str(name).strip() for name in names):
+    for name in (str(name).strip() for name in names or [""]):
         if name not in species.branch_named:
             closest = ", ".join(map(quoted, SpeciesNames(species.branch_named).closest(name)))
             raise InputError(
