@@ -19,7 +19,9 @@ from segrec_ete.solvers.placement import infeasible, limits_of, place
 
 #: When losses are free, how long to search for the fewest of them once the cost is settled.
 _STEPS_FOR_TIES = 6
-_MOST_SURCHARGES = 12
+_MOST_SURCHARGES = 16
+#: Shares of the budget that is left: to try a surcharge, and for the bound at the one that fits.
+_BRIEF, _THOROUGH = 0.08, 0.7
 
 
 def solve(problem: Problem) -> Solution:
@@ -80,23 +82,23 @@ class _Search:
         under = self._for_fewest_episodes(enough=cap)
         if not self.best:
             return
-        over, ratio = self.start, costs.dup / costs.loss
+        over, ratio, share = self.start, costs.dup / costs.loss, _BRIEF
         for _ in range(_MOST_SURCHARGES):
             surcharged = Costs(max(costs.dup, ratio * costs.loss), costs.loss)
-            known = min(over, under, key=lambda found: found.rank(surcharged))
-            with self.effort.allowing(0.15):
+            known = min(over, under, self.best, key=lambda found: found.rank(surcharged))
+            with self.effort.allowing(share):
                 found = self._at_costs(surcharged, known)
             over, under = (found, under) if found.num_episodes > cap else (over, found)
             if surcharged == costs and found is under:  # The cap may not bind at all.
                 if self.bound < found.cost(costs):
                     self._at_costs(costs, found)
                 break
+            if share == _THOROUGH or self.bound >= self.best.cost(costs):
+                break
             crossing = Fraction(
                 under.num_losses - over.num_losses, over.num_episodes - under.num_episodes
             )
-            if crossing == ratio:
-                break
-            ratio = crossing
+            ratio, share = crossing, _THOROUGH if crossing == ratio else _BRIEF
         if self.bound < self.best.cost(costs):
             self._at_costs(costs, self.best, cap=cap)
 
