@@ -3,6 +3,7 @@
 import logging
 import math
 import operator
+import re
 import time
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -39,7 +40,7 @@ def reconcile(
     progress: bool = False,
     separator: str | None = None,
     position: int = 0,
-    pattern: str | None = None,
+    pattern: str | re.Pattern[str] | None = None,
     use_tags: bool = False,
     reshape: bool = False,
     strict: bool = False,
@@ -80,7 +81,7 @@ def reconcile(
         strict: Refuse gene trees that are not rooted and binary, from files too.
         reroot: Also move the root of trees that look rooted. It implies `reshape`.
         min_support: First collapse edges with less support than this. It implies `reshape`.
-        prune: Remove the genes whose species is not in the species tree.
+        prune: Remove the genes that match no species of the species tree, from tree objects too.
         skip_bad: Leave out the trees that cannot be used.
 
     Raises:
@@ -117,6 +118,7 @@ def reconcile(
         gene_table = genes.read(gene_trees)
         species = Gathering("species tree", reading.notes)
         species_table = species.read_one(_given_or_brought(species_tree, genes))
+        reading.files = genes.files + species.files
         model, species_table = prepare_species(species_table, reading.notes)
         limits: dict[int, int] = {}
         for branch, most in (branch_limits or {}).items():
@@ -166,6 +168,8 @@ def reconcile_segmental(
 
     The options are those of `segrec_ete.reconcile`.
     """
+    if isinstance(others, Mapping):
+        return reconcile({None: self, **others}, species_tree, **options)
     rest = items_of(others)
     return reconcile([self, *rest] if rest else self, species_tree, **options)
 

@@ -4,12 +4,13 @@ import io
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from segrec_ete.errors import InputError, listed, quoted
-from segrec_ete.formats.folders import list_folder
+from segrec_ete.errors import InputError, counted, listed, quoted
+from segrec_ete.formats.folders import is_earlier_result, list_folder
 from segrec_ete.formats.newick import read_newick
 from segrec_ete.formats.nexus import is_nexus, read_nexus
 from segrec_ete.formats.text import MAX_BYTES, Document, from_string, read_file, read_stream
@@ -25,12 +26,14 @@ class Gathering:
     role: str  #: "gene tree" or "species tree", for messages.
     notes: list[str]
     use_naming: bool = False  #: Whether to ask each tree's own naming function for species.
-    besides: Iterable[object] = ()  #: Other inputs, which a folder of gene trees may hold too.
+    besides: Iterable[Any] = ()  #: Other inputs, which a folder of gene trees may hold too.
     faults: list[str] = field(default_factory=list)
     #: The caller's objects by tree number, each with the number of its first node.
     borrowed: dict[int, tuple[BorrowedTree, int]] = field(default_factory=dict)
     species_files: list[Path] = field(default_factory=list)  #: Those that folders brought.
+    files: list[Path] = field(default_factory=list)  #: Those that no output may replace.
     _room: int = MAX_BYTES
+    _texts_places: dict[bytes, list[str]] = field(default_factory=dict)
 
     def read(self, given: Any) -> Trees:
         parts: list[Trees] = []
@@ -45,6 +48,7 @@ class Gathering:
                 parts.append(read_newick(pieces, self.notes, self.faults))
         if not parts:
             raise InputError(f"No {self.role} was given. Give a tree, Newick text or a path.")
+        self._note_repeats()
         return Trees.concatenate(parts)
 
     def read_one(self, given: Any) -> Trees:
@@ -52,6 +56,19 @@ class Gathering:
         if self.faults:
             raise InputError(listed(self.faults, len(self.faults), separator="\n"))
         return trees
+
+    def _note_repeats(self) -> None:
+        repeats = [
+            f"{place} as {first}"
+            for first, *later in self._texts_places.values()
+            for place in later
+        ]
+        if repeats:
+            self.notes.append(
+                f"Counted again the trees of {counted(len(repeats), 'file')} with the same text as "
+                f"an earlier one: {listed(repeats, len(repeats), most=5)}."
+            )
+        self._texts_places.clear()
 
     def _remember(self, borrowed: list[BorrowedTree], before: list[Trees]) -> None:
         node = sum(part.num_nodes for part in before)
@@ -78,6 +95,9 @@ class Gathering:
                 seen.update(dict.fromkeys(map(id, tree.nodes), place))
                 yield tree
                 continue
+            if len(items) > 1 and self._is_other_input(item):  # As `*.nwk` brings it.
+                self.notes.append(f"Did not read {item} as gene trees: it is another input.")
+                continue
             for document in self._documents(item, place, family):
                 self._room -= len(document.text)
                 yield document if key is None else replace(document, stem=family)
@@ -95,13 +115,27 @@ class Gathering:
                 f"{', '.join(registry.entries('adapters'))}, Newick text or a path."
             )
         elif os.path.isdir(item):
-            others = {Path(p).resolve() for p in self.besides if _is_path(p)}  # type: ignore[arg-type]
-            folder = list_folder(Path(item), self.notes, others)
+            folder = list_folder(Path(item), self.notes, self._other_inputs)
             self.species_files += [folder.species_file] if folder.species_file else []
-            for path in folder.gene_files:
-                yield read_file(path, self.notes, self._room)
+            yield from map(self._file, folder.gene_files)
         else:
-            yield read_file(item, self.notes, self._room)
+            yield self._file(item)
+
+    def _file(self, path: str | os.PathLike[str]) -> Document:
+        document = read_file(path, self.notes, self._room)
+        self._texts_places.setdefault(document.text, []).append(document.place)
+        if not is_earlier_result(Path(path)):
+            self.files.append(Path(os.path.realpath(path)))
+        return document
+
+    @cached_property
+    def _other_inputs(self) -> set[Path]:
+        return {Path(path).resolve() for path in self.besides if _is_path(path)}
+
+    def _is_other_input(self, item: Any) -> bool:
+        return (
+            _is_path(item) and os.path.isfile(item) and Path(item).resolve() in self._other_inputs
+        )
 
 
 def items_of(given: Any) -> list[Any]:

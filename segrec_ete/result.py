@@ -105,8 +105,8 @@ class Result:
         """How much dearer the best scenario is with no episode on each branch in turn.
 
         Args:
-            branches: A list of branches, each named or given by two species. By default, all
-                that have episodes.
+            branches: A branch or a list of them, each named or given as a tuple of two species.
+                By default, all that have episodes.
             executor: A `concurrent.futures.Executor` or a Dask client. By default, local cores.
             progress: Count the solves on standard error.
         """
@@ -114,7 +114,7 @@ class Result:
         if branches is None:
             numbers = outcome.reconciliation.branches_episodes.nonzero()[0].tolist()
         else:
-            given = [branches] if isinstance(branches, str) else branches
+            given = [branches] if isinstance(branches, str) or _is_pair(branches) else branches
             numbers = [find_branch(outcome.species, branch) for branch in given]
         with Progress(shown=progress) as bar, solving(outcome.problem, executor, bar.say) as solve:
             return find_margins(outcome, numbers, solve)
@@ -156,7 +156,7 @@ class Result:
         started = time.perf_counter()
         names = [*_ALWAYS_WRITTEN, *([also] if isinstance(also, str) else also)]
         writers = {name: registry.choose("writers", name) for name in names}
-        with staged(folder) as stage:
+        with staged(folder, self._outcome.reading.files) as stage:
             for name, writer in writers.items():
                 self._run_writer(writer, stage / name)
             summary = summarize(self._outcome, time.perf_counter() - started)
@@ -176,6 +176,10 @@ class Result:
 
     def __repr__(self) -> str:
         return describe(self._outcome, self.branches)
+
+
+def _is_pair(branches: object) -> bool:
+    return isinstance(branches, tuple) and [isinstance(b, str) for b in branches] == [True, True]
 
 
 class Sweep:

@@ -80,6 +80,12 @@ def test_margins_against_enumeration():
     assert {None, 0, 1, 2} <= seen
 
 
+def test_a_tuple_of_two_species_is_one_branch():
+    result = segrec_ete.reconcile("((A_1,B_1),(A_2,B_2));", "((A,B),C);")
+    assert [margin.branch for margin in result.margins(("A", "B"))] == ["A+B"]
+    assert [margin.branch for margin in result.margins(["A", "B"])] == ["A", "B"]
+
+
 def test_unproven_margins_and_segments_say_so(monkeypatch):
     forest = random_forest(random.Random(3), 12, 30, 20)
     exact = solve(*forest, dup_cost=40).margins()

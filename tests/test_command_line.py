@@ -114,7 +114,8 @@ def test_limits_margins_and_sweep(segrec):
         (["--also", "report.doc"], "report.html"),
         (["--draw-family", "hox"], "no family 'hox'"),
         (["missing.nwk"], "missing.nwk: cannot be read"),
-        (["species.nwk", "--pattern", "(.)_"], "species.nwk, tree 1: leaf 'C'"),
+        (["--pattern", "(.)_[12]"], "genes.nwk, tree 2: leaf 'A_3'"),
+        (["-o", ""], "The path to write to is empty"),
     ],
 )
 def test_bad_input_is_explained_and_earlier_output_stays(segrec, tmp_path, arguments, words):
@@ -132,6 +133,32 @@ def test_output_is_whole_or_absent(segrec, tmp_path):
     (tmp_path / "out" / "genes.nhx").write_text("earlier")
     assert "out/species.nhx" in segrec(*RUN, "-o", "out", status=2).stderr
     assert contents(tmp_path / "out") == {"species.nhx": False, "genes.nhx": b"earlier"}
+
+
+@pytest.mark.parametrize("name", ["genes", "species"])
+def test_output_never_replaces_the_trees_it_was_made_from(segrec, tmp_path, name):
+    (tmp_path / f"{name}.nwk").rename(tmp_path / f"{name}.nhx")
+    before, run = contents(tmp_path), [word.replace(f"{name}.nwk", f"{name}.nhx") for word in RUN]
+    assert f"{name}.nhx: cannot write there" in segrec(*run, "-o", ".", status=2).stderr
+    with pytest.raises(segrec_ete.OutputError, match="your own trees"):
+        segrec_ete.reconcile(tmp_path / run[3], tmp_path / run[2]).write(tmp_path)
+    assert contents(tmp_path) == before
+
+
+def test_results_may_replace_earlier_results_and_name_what_is_left(segrec):
+    assert "earlier run" not in segrec(*RUN, "-o", "out", "--also", "orthologs.tsv").stderr
+    done = segrec("reconcile", "out", "-d", "10", "-o", "out", "--json")
+    assert json.loads(done.stdout)["cost"] == 12
+    assert "from an earlier run: orthologs.tsv." in done.stderr
+
+
+def test_a_simulation_replaces_only_a_simulation(segrec, tmp_path):
+    before = contents(tmp_path)
+    assert "your own trees" in segrec("simulate", "-o", ".", status=2).stderr
+    assert contents(tmp_path) == before
+    for families in (3, 5):
+        segrec("simulate", "-o", "example", "--families", families)
+        assert len(segrec_ete.reconcile(tmp_path / "example").families) == families
 
 
 def test_the_command_line_does_not_import_a_host(segrec):

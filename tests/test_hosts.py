@@ -205,6 +205,22 @@ def test_a_dictionary_names_the_families():
     assert result.families == ["hox", "wnt"]
 
 
+def test_a_dictionary_names_the_others():
+    result = ete3.Tree(LIFTED, format=1).reconcile_segmental(SPECIES, others={"hox": ANCHOR})
+    assert result.families == ["family1", "hox"]
+
+
+def test_a_gene_that_treeswift_made_the_root_is_noted():
+    tree = treeswift.read_tree_newick("((A_1:1,B_1:1):1,(C_1:1,C_2:1):1);")
+    tree.reroot(tree.label_to_node()["A_1"])
+    assert "one child and a name, such as 'A_1'" in tree.reconcile_segmental(SPECIES).notes[0]
+
+
+def test_a_support_that_treeswift_keeps_as_a_comment():
+    tree = treeswift.read_tree_newick("((A_1:1,C_1:1):1[40],B_1:1):1[&&NHX:S=x];")
+    assert tree.reconcile_segmental(SPECIES, min_support=70).cost == 0
+
+
 def test_the_same_tree_twice_is_refused():
     tree = ete3.Tree(ANCHOR, format=1)
     with pytest.raises(segrec_ete.InputError, match="shares its nodes"):

@@ -1,5 +1,7 @@
 """Genes find their species by a rule or a map. What does not match is refused, or reported."""
 
+import re
+
 import ete3
 import pytest
 from prepared import genes, species_of_genes, written
@@ -64,6 +66,28 @@ def test_a_phylotree_s_own_naming_function():
     assert species_of_genes(result) == list("ACBA")
 
 
+def test_a_stated_species_does_not_name_the_rule_of_the_other_trees():
+    tree = ete3.PhyloTree("(xA,xB);", sp_naming_function=lambda name: name[1:])
+    matched_by = reconcile([tree, "(A_1,B_1);"], SPECIES).summary()["input"]["matched_by"]
+    assert matched_by == "the form SPECIES_gene"
+
+
+@pytest.mark.parametrize("given", [str, ete3.PhyloTree])
+def test_three_letters_are_the_last_resort(given):
+    result = reconcile(given("((Hsa1,PtrTP53),Mmu1);"), "((Hsa,Ptr),Mmu);")
+    assert species_of_genes(result) == ["Hsa", "Ptr", "Mmu"]
+    assert "first three letters" in str(result)
+    for tree, species in [("(cattle,rat1);", "(cat,rat);"), ("(sp10_a,sp20_a);", "(sp1,sp2);")]:
+        with pytest.raises(SegrecError, match="at either end"):
+            reconcile(given(tree), species)
+
+
+def test_a_compiled_pattern_keeps_its_flags():
+    result = reconcile("(xA,XB);", SPECIES, pattern=re.compile("x(.)", re.IGNORECASE))
+    assert species_of_genes(result) == ["A", "B"]
+    assert result.summary()["parameters"]["pattern"] == "x(.)"
+
+
 def test_the_longest_species_name_wins():
     result = reconcile("((E_coli_1,E_coli_K12_1),E_coli_K1_2);", "(E_coli,E_coli_K12);")
     assert species_of_genes(result) == ["E_coli", "E_coli_K12", "E_coli"]
@@ -112,6 +136,10 @@ def test_two_columns(mapped, delimiter, step, header):
         '"g1","A"\n"g2","A"\n"h3","B"\n"k4","C"\n',
         "G1 a\nG2 a\nH* b\nK4 c\n",
         "Gene map\nGene species\n# by Ann\n\ng1 A\ng2 A\ng2 A\nh3 B\nk4 C\nunused Z\n",
+        '"","gene","species"\n"1","g1","A"\n"2","g2","A"\n"3","h3","B"\n"4","k4","C"\n',
+        "p1\tg1\tA\np2\tg2\tA\np3\th3\tB\np4\tk4\tC\n",
+        "A,p1,g1\nA,p2,g2\nB,p3,h3\nC,p4,k4\n",
+        "g1 A C\ng2 A C\nh3 B C\nk4 C A\nunused Z A\n",
         "g1\tA\tkinase, putative\ng2\tA\t\nh3\tB\tx\nk4\tC\tx\n",
     ],
 )
@@ -122,6 +150,11 @@ def test_other_kinds_of_map(mapped, text):
 def test_names_with_delimiters_in_a_map(mapped):
     text = '"x, y",Homo sapiens\nz:1,Mus\n'
     assert mapped(text, "('x, y','z:1');", "(Homo_sapiens,Mus);") == ["Homo_sapiens", "Mus"]
+
+
+def test_a_species_with_a_space_in_a_map_parted_by_spaces(mapped):
+    text = "g1 Homo sapiens\ng2 Mus\n"
+    assert mapped(text, "(g1,g2);", "(Homo_sapiens,Mus);") == ["Homo_sapiens", "Mus"]
 
 
 def test_a_map_that_is_mostly_of_other_species(mapped):

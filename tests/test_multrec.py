@@ -1,5 +1,6 @@
 """`segrec multrec` takes MultRec's flags and prints its output."""
 
+import os
 import random
 
 import pytest
@@ -108,3 +109,20 @@ def test_an_unproven_answer_says_so():
     run = multrec(*trees, "-d", 200, "-h", 1000, "--time-limit", 0)
     assert run.stdout.startswith("<COST>")
     assert "not proven optimal" in run.stderr
+
+
+def test_output_goes_through_a_link_and_a_pipe(tmp_path):
+    real, link, pipe = tmp_path / "real", tmp_path / "link", tmp_path / "pipe"
+    real.write_text("earlier")
+    link.symlink_to(real)
+    os.mkfifo(pipe)
+    with open(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)) as reader:
+        for path in (link, pipe):
+            assert multrec("-g", GENES, "-s", SPECIES, *COSTS, "-o", path).exit_code == 0
+        assert reader.read() == real.read_text() == OUTPUT
+    assert link.is_symlink()
+    assert pipe.is_fifo()
+
+
+def test_an_unknown_species_points_to_multrec_s_flags():
+    assert "-spsep and -spindex" in multrec("-g", "(A_1,B_1);", "-s", SPECIES).stderr

@@ -283,3 +283,46 @@ def test_a_gzip_file_that_shrank_a_thousandfold_is_read_whole():
 def test_a_gzip_file_that_expands_to_16_gib():
     bomb = write("bomb", gzip.compress(b" " * (1 << 24)) * 1024)
     assert "limit of 1 GiB" in refusal(bomb)
+
+
+@pytest.mark.parametrize(
+    ("best", "supported"),
+    [("x.raxml.bestTree", "x.raxml.support"), ("RAxML_bestTree.x", "RAxML_bipartitions.x")],
+)
+def test_raxml_s_tree_with_supports_is_preferred(best, supported):
+    write(f"trees/{best}", "((A_1,C_1),B_1);")
+    write(f"trees/{supported}", "((A_1,C_1)40,B_1);")
+    result = reconcile("trees", SPECIES, min_support=70)
+    assert (result.families, events(result)) == (["x"], (0, 0))
+
+
+@pytest.mark.parametrize("comment", ["&label=40", "&bootstrap=40", "&height=2,support=0.4", "40"])
+def test_supports_in_comments(comment):
+    assert events(reconcile(f"((A_1,C_1):1[{comment}],B_1);", SPECIES, min_support=70)) == (0, 0)
+
+
+def test_results_never_hide_the_trees_beside_them():
+    write("trees/a.nwk", FOREST)
+    reconcile("trees", SPECIES).write("trees")
+    assert "genes.nhx, which segrec wrote, and other trees: a.nwk" in refusal("trees")
+
+
+def test_a_repeated_file_is_noted():
+    write("trees/a.nwk", FOREST)
+    write("trees/a.nwk.gz", FOREST)
+    result = reconcile("trees", SPECIES)
+    assert len(result.families) == 4
+    assert "trees/a.nwk.gz as trees/a.nwk" in result.notes[0]
+
+
+def test_the_species_tree_among_the_gene_files_is_no_family():
+    files = [write("a.nwk", FOREST), write("species.nwk", SPECIES)]
+    result = reconcile(files, "species.nwk")
+    assert genes(result) == GENES
+    assert "Did not read species.nwk" in result.notes[0]
+
+
+@pytest.mark.parametrize(("name", "family"), [("con_50_majrule", "adh"), ("hox", "hox")])
+def test_a_stock_name_gives_way_to_the_file_s(name, family):
+    path = write("adh.tre", f"#NEXUS\nbegin trees; tree {name} = (A_1,B_1); end;")
+    assert reconcile(path, SPECIES).families == [family]

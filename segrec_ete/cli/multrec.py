@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from segrec_ete.api import reconcile
-from segrec_ete.errors import InfeasibleError, NotFoundError
-from segrec_ete.formats.atomic import check_writable, staged_file
+from segrec_ete.errors import InfeasibleError, InputError, NotFoundError
+from segrec_ete.formats.atomic import check_writable_file, output_path, staged_file
 from segrec_ete.formats.multrec import NO_SOLUTION, as_multrec
 from segrec_ete.report.summary import verdict
 
@@ -20,7 +20,9 @@ from segrec_ete.report.summary import verdict
 @click.option("-d", "dup_cost", default="3", metavar="COST", help="The cost of an episode.")
 @click.option("-l", "loss_cost", default="1", metavar="COST", help="The cost of a loss.")
 @click.option("-h", "max_episodes", default=20, metavar="N", help="The most episodes allowed.")
-@click.option("-o", "output", type=Path, metavar="FILE", help="Write here, and print nothing.")
+@click.option(
+    "-o", "output", type=output_path, metavar="FILE", help="Write here, and print nothing."
+)
 @click.option("-spsep", "separator", default="__", help="Cut each leaf's name at this text.")
 @click.option("-spindex", "position", default=0, metavar="N", help="Which piece is the species.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Search this long for a proof.")
@@ -36,7 +38,7 @@ def command(
     gene_trees = _text_or_file(genes, gene_file, "the gene trees with -g or -gf")
     species_tree = _text_or_file(species, species_file, "the species tree with -s or -sf")
     if output:
-        check_writable(output.parent)
+        check_writable_file(output)
 
     text = _solve(gene_trees, species_tree, options)
     if output:
@@ -61,6 +63,13 @@ def _solve(genes: str | Path, species: str | Path, options: dict[str, Any]) -> s
         doubt = "It is not proven that there is no solution. " * isinstance(error, NotFoundError)
         click.echo(f"Note: {doubt}{error} Here the limit on episodes is -h.", err=True)
         return NO_SOLUTION
+    except InputError as error:
+        if "--prune" not in str(error) and "--skip-bad" not in str(error):
+            raise
+        raise InputError(
+            f"{error}\nThose options belong to `segrec reconcile`. Here, -spsep and -spindex say "
+            "where the species stands in a name."
+        ) from None
     if not outcome.optimal:
         click.echo(f"Note: The cost is {verdict(outcome)}.", err=True)
     return as_multrec(outcome)

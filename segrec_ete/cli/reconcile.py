@@ -9,8 +9,9 @@ import click
 from segrec_ete.analysis.evidence import CAVEAT
 from segrec_ete.cli import options
 from segrec_ete.cli.tables import print_table
+from segrec_ete.errors import listed
 from segrec_ete.formats import summary_json
-from segrec_ete.formats.atomic import check_writable, staged
+from segrec_ete.formats.atomic import check_writable, output_path, staged
 from segrec_ete.plugins import registry
 from segrec_ete.report.progress import Progress
 from segrec_ete.report.summary import headline, percent, ranked, verdict
@@ -22,7 +23,9 @@ _MOST_ROWS = 15
 @click.command("reconcile")
 @options.trees
 @options.costs
-@click.option("-o", "--output", type=Path, metavar="DIR", help="Write the result files here.")
+@click.option(
+    "-o", "--output", type=output_path, metavar="DIR", help="Write the result files here."
+)
 @click.option(
     "--also",
     multiple=True,
@@ -74,10 +77,16 @@ def command(
 
 
 def _write(result: Result, output: Path, also: tuple[str, ...], drawn: tuple[str, ...]) -> object:
-    with staged(output) as stage:
+    with staged(output, result._outcome.reading.files) as stage:
         for family in drawn:
             result.draw(family).save(stage / f"family-{quote(family, safe='')}.svg")
-        return result.write(stage, also=also)
+        summary = result.write(stage, also=also)
+        fresh = {path.name for path in stage.iterdir()}
+    ours = {*registry.entries("writers"), *(path.name for path in output.glob("family-*.svg"))}
+    if stale := sorted(name for name in ours - fresh if (output / name).exists()):
+        names = listed(stale, len(stale))
+        click.echo(f"Note: These files in {output} are from an earlier run: {names}.", err=True)
+    return summary
 
 
 def _print(result: Result) -> None:

@@ -11,7 +11,8 @@ from segrec_ete.analysis.dice import Dice
 from segrec_ete.analysis.simulation import Rates, Simulation, plant, random_branches
 from segrec_ete.cli.options import Decorator
 from segrec_ete.errors import InputError, counted, listed
-from segrec_ete.formats.atomic import staged
+from segrec_ete.formats.atomic import output_path, staged
+from segrec_ete.formats.folders import unsimulated_trees
 from segrec_ete.formats.simulated import write_simulation
 from segrec_ete.gathering import Gathering
 from segrec_ete.model.costs import exact
@@ -37,7 +38,7 @@ def _rate(flag: str, default: str, text: str) -> Decorator:
 
 
 @click.command("simulate")
-@click.option("-o", "--output", required=True, type=Path, metavar="DIR", help="Write here.")
+@click.option("-o", "--output", required=True, type=output_path, metavar="DIR", help="Write here.")
 @click.option(
     "-s", "--species-tree", type=Path, metavar="FILE", help="Use this tree, not a random one."
 )
@@ -79,7 +80,7 @@ def command(
     named = [find_branch(tree.species, branch) for branch in wgd_on]
     planted = plant(tree, named or random_branches(tree.species, wgds, dice))
     simulation = Simulation(tree, planted, Rates(dup_rate, loss_rate, copy_loss_rate), dice)
-    with Progress(shown=True) as display, staged(output) as folder:
+    with Progress(shown=True) as display, staged(output, unsimulated_trees(output)) as folder:
         write_simulation(folder, tree, planted, _families(simulation, families, display))
 
     names = [tree.species.branches_name[wgd.branch] for wgd in planted]

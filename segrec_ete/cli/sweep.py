@@ -9,7 +9,7 @@ import click
 from segrec_ete.analysis.sweep import check_range
 from segrec_ete.cli import options
 from segrec_ete.formats import summary_json
-from segrec_ete.formats.atomic import check_writable
+from segrec_ete.formats.atomic import check_writable_file
 from segrec_ete.report.picture import picture_format
 
 
@@ -43,7 +43,7 @@ def command(
     check_range(ratio_from, ratio_to)
     if figure:
         picture_format(figure)
-        check_writable(figure.parent)
+        check_writable_file(figure)
     result = options.run(dup_cost=ratio_from, **given)
     with options.executor_at(scheduler) as executor:
         sweep = result.sweep(ratio_from, ratio_to, executor=executor, progress=True)

@@ -3,7 +3,7 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -11,9 +11,12 @@ from segrec_ete.errors import OutputError
 
 
 @contextmanager
-def staged(folder: str | os.PathLike[str]) -> Iterator[Path]:
-    """Yield an empty folder to write in. On success its files move to `folder`, all or none."""
-    target = Path(folder)
+def staged(folder: str | os.PathLike[str], sparing: Iterable[Path] = ()) -> Iterator[Path]:
+    """Yield an empty folder to write in. On success its files move to `folder`, all or none.
+
+    None moves if one would replace a file in `sparing`.
+    """
+    target = output_path(folder)
     try:
         home = _nearest_existing(target)
         with tempfile.TemporaryDirectory(prefix=".segrec-", dir=home) as scratch:
@@ -21,6 +24,7 @@ def staged(folder: str | os.PathLike[str]) -> Iterator[Path]:
             new.mkdir()
             yield new
             if target.exists():
+                _check_replaceable([target / path.name for path in new.iterdir()], sparing)
                 old.mkdir()
                 _swap_in(new, target, old)
             else:
@@ -34,9 +38,29 @@ def staged(folder: str | os.PathLike[str]) -> Iterator[Path]:
 
 @contextmanager
 def staged_file(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """Yield a path to write to. On success the file moves to `path`."""
-    with staged(Path(path).parent) as folder:
-        yield folder / Path(path).name
+    """Yield a path to write to. On success the file moves to `path`, or is poured through it."""
+    target = output_path(path)
+    if not _leads_elsewhere(target):
+        with staged(target.parent) as folder:
+            yield folder / target.name
+        return
+    try:
+        with tempfile.TemporaryDirectory(prefix="segrec-") as scratch:
+            yield (made := Path(scratch, target.name))
+            target.write_bytes(made.read_bytes())
+    except OSError as error:
+        raise _cannot_write(target, error.strerror or str(error)) from error
+
+
+def output_path(path: str | os.PathLike[str]) -> Path:
+    if path == "":  # As from a shell variable that is not set.
+        raise OutputError("The path to write to is empty. Give one; '.' is the current folder.")
+    return Path(path)
+
+
+def check_writable_file(path: Path) -> None:
+    if not _leads_elsewhere(path):
+        check_writable(path.parent)
 
 
 def check_writable(folder: str | os.PathLike[str]) -> None:
@@ -48,6 +72,13 @@ def check_writable(folder: str | os.PathLike[str]) -> None:
         raise _cannot_write(Path(folder), "permission denied")
 
 
+def _leads_elsewhere(path: Path) -> bool:
+    """A link, a pipe or a device must not be replaced by a file."""
+    return os.path.islink(path) or (
+        os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))
+    )
+
+
 def _nearest_existing(path: Path) -> Path:
     return next(place for place in (path, *path.absolute().parents) if os.path.exists(place))
 
@@ -56,11 +87,18 @@ def _cannot_write(target: Path, reason: str) -> OutputError:
     return OutputError(f"{target}: cannot write there ({reason}). Choose another place.")
 
 
+def _check_replaceable(paths: list[Path], sparing: Iterable[Path]) -> None:
+    names = {path.name for path in paths}
+    spared = [path for path in sparing if path.name in names and path.exists()]
+    for path in sorted(paths):
+        if path.is_dir():
+            raise _cannot_write(path, "it is a folder")
+        if path.exists() and any(map(path.samefile, spared)):
+            raise _cannot_write(path, "it holds your own trees")
+
+
 def _swap_in(new: Path, target: Path, old: Path) -> None:
     names = sorted(path.name for path in new.iterdir())
-    for name in names:
-        if (target / name).is_dir():
-            raise _cannot_write(target / name, "it is a folder")
     try:
         for name in names:
             if os.path.lexists(target / name):

@@ -1,6 +1,7 @@
 """Finds the tree files in a folder: a plain one, OrthoFinder's results, or our own output."""
 
 import json
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +9,10 @@ from segrec_ete.errors import InputError, counted, listed
 
 #: The version of the folder that `-o` writes. docs/outputs.md says what it promises.
 FORMAT_VERSION = 1
+
+# The gene trees, the species tree, and what else marks a folder that we wrote.
+_RESULT_FILES = ("genes.nhx", "species.nhx", "summary.json")
+_SIMULATED_FILES = ("genes.nwk", "species.nwk", "truth.nhx", "wgds.tsv")
 
 _TREE_SUFFIXES = {
     *(".nwk", ".newick", ".nw", ".new", ".nh", ".nhx", ".ntg", ".ph", ".phb", ".dnd"),
@@ -29,26 +34,46 @@ class Folder:
 def list_folder(folder: Path, notes: list[str], besides: set[Path]) -> Folder:
     """List a folder's gene trees, leaving out the files in `besides`, and note what is not read."""
     try:
-        return (
-            _own_output(folder)
-            or _orthofinder(folder, notes)
-            or Folder(_tree_files(folder, notes, besides))
-        )
+        if (version := _format_version(folder)) > FORMAT_VERSION:
+            raise InputError(f"{folder} was written by a later segrec_ete. Upgrade to read it.")
+        if version or _holds(folder, _SIMULATED_FILES):
+            return _our_own(folder, _RESULT_FILES if version else _SIMULATED_FILES, besides)
+        return _orthofinder(folder, notes) or Folder(_tree_files(folder, notes, besides))
     except OSError as error:
         raise InputError(f"{folder}: cannot be listed ({error.strerror}).") from None
 
 
-def _own_output(folder: Path) -> Folder | None:
-    genes, species, summary = (folder / n for n in ("genes.nhx", "species.nhx", "summary.json"))
-    if not (genes.is_file() and species.is_file() and summary.is_file()):
-        return None
+def is_earlier_result(path: Path) -> bool:
+    return path.name in _RESULT_FILES and _format_version(path.parent) > 0
+
+
+def unsimulated_trees(folder: Path) -> list[Path]:
+    """The files that a simulation would replace, unless an earlier one wrote them."""
+    return [] if _holds(folder, _SIMULATED_FILES) else [folder / n for n in _SIMULATED_FILES]
+
+
+def _holds(folder: Path, names: tuple[str, ...]) -> bool:
+    return all(os.path.isfile(folder / name) for name in names)
+
+
+def _format_version(folder: Path) -> int:
+    """Of the results in the folder, or 0 if it holds none."""
+    if not _holds(folder, _RESULT_FILES):
+        return 0
     try:
-        newer = json.loads(summary.read_bytes())["format_version"] > FORMAT_VERSION
-    except (ValueError, KeyError, TypeError):
-        return None
-    if newer:
-        raise InputError(f"{folder} was written by a later segrec_ete. Upgrade to read it.")
-    return Folder([genes], species)
+        return int(json.loads((folder / "summary.json").read_bytes())["format_version"])
+    except (OSError, ValueError, KeyError, TypeError, OverflowError):
+        return 0
+
+
+def _our_own(folder: Path, names: tuple[str, ...], besides: set[Path]) -> Folder:
+    paths = _entries(folder, besides)
+    if others := [p.name for p in paths if p.name not in names and _named_as_tree(p)]:
+        raise InputError(
+            f"{folder}: holds both {names[0]}, which segrec wrote, and other trees: "
+            f"{listed(others, len(others), most=5)}. Give the files to read by name."
+        )
+    return Folder([folder / names[0]], folder / names[1])
 
 
 def _orthofinder(folder: Path, notes: list[str]) -> Folder | None:
@@ -62,10 +87,9 @@ def _orthofinder(folder: Path, notes: list[str]) -> Folder | None:
 
 def _tree_files(folder: Path, notes: list[str], besides: set[Path]) -> list[Path]:
     """Files with a tree's suffix. If there is none, all that are not known to be something else."""
-    home = folder.resolve()
-    paths = sorted(p for p in folder.iterdir() if p.name[0] != "." and home / p.name not in besides)
+    paths = _entries(folder, besides)
     files = [path for path in paths if not path.is_dir()]
-    chosen = [path for path in files if _named_as_tree(path)] or [
+    chosen = [_with_supports(path) for path in files if _named_as_tree(path)] or [
         path for path in files if _suffix(path) not in _SIDE_FILES
     ]
     if not chosen:
@@ -75,10 +99,22 @@ def _tree_files(folder: Path, notes: list[str], besides: set[Path]) -> list[Path
         )
     if others := sorted(set(paths) - set(chosen)):
         notes.append(
-            f"{folder}: did not read {counted(len(others), 'entry', 'entries')} not named like a "
-            f"tree file: {listed((path.name for path in others), len(others), most=5)}."
+            f"{folder}: did not read {counted(len(others), 'entry', 'entries')} beside the trees: "
+            f"{listed((path.name for path in others), len(others), most=5)}."
         )
     return chosen
+
+
+def _entries(folder: Path, besides: set[Path]) -> list[Path]:
+    home = folder.resolve()
+    return sorted(p for p in folder.iterdir() if p.name[0] != "." and home / p.name not in besides)
+
+
+def _with_supports(path: Path) -> Path:
+    """RAxML writes its best tree twice, and only the second time with supports."""
+    name = path.name.replace(".raxml.bestTree", ".raxml.support")
+    twin = path.with_name(name.replace("RAxML_bestTree.", "RAxML_bipartitions."))
+    return twin if twin == path or twin.is_file() else path
 
 
 def _named_as_tree(path: Path) -> bool:

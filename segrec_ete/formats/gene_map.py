@@ -2,7 +2,8 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
+from itertools import product
 
 from segrec_ete.errors import InputError, quoted
 from segrec_ete.formats.newick import unquote_label
@@ -10,17 +11,25 @@ from segrec_ete.formats.text import Document
 
 _Entry = tuple[int, str, str]  #: Line, gene and species.
 _Lines = list[tuple[int, str]]
+_Row = tuple[int, list[str]]
+_Layout = tuple[str, int]  #: The delimiter and the column of the species.
 
-#: The delimiter and the column of the species. The last is GeneRax's `species:gene;gene`.
-_LAYOUTS = [*((delimiter, column) for delimiter in "\t,; " for column in (1, 0)), (":", 0)]
+_MOST_COLUMNS = 5
+_FIRST_BLANK = ""  #: As a delimiter, it leaves `gene Homo sapiens` in two columns.
+#: The last is GeneRax's `species:gene;gene`.
+_USUAL_LAYOUTS = [*product("\t,; ", (1, 0)), (_FIRST_BLANK, 1), (":", 0)]
+#: Tried only if those fail, as a later column may hold some other species, such as a best hit's.
+_WIDE_LAYOUTS = list(product("\t,; ", range(2, _MOST_COLUMNS)))
 
 
 class GeneMap:
     """Gene names, and patterns such as `prefix*` of which the first that matches wins."""
 
-    def __init__(self, document: Document, count_species: Callable[[list[str]], int]) -> None:
+    def __init__(
+        self, document: Document, count_species: Callable[[list[str]], int], genes: Container[str]
+    ) -> None:
         self._place = document.place
-        self._entries = list(_entries(document, count_species))
+        self._entries = list(_entries(document, count_species, genes))
         self._as_written = _Index(self._entries)
         self._folded: _Index | None = None
 
@@ -77,7 +86,9 @@ def _holds_in_order(text: str, pieces: list[str]) -> bool:
     return True
 
 
-def _entries(document: Document, count_species: Callable[[list[str]], int]) -> Iterator[_Entry]:
+def _entries(
+    document: Document, count_species: Callable[[list[str]], int], genes: Container[str]
+) -> Iterator[_Entry]:
     """Read the lines in the layout under which the most of them name a species.
 
     Titles and headers need no rule of their own: they name no gene, so nothing looks them up.
@@ -88,30 +99,40 @@ def _entries(document: Document, count_species: Callable[[list[str]], int]) -> I
         if (line := raw.strip()) and not line.startswith(("#", "//"))
     ]
 
-    def best_layout(sample: _Lines) -> tuple[str, int] | None:
+    def best(layouts: list[_Layout], sample: _Lines) -> _Layout | None:
         scores = [
-            count_species([fields[column] for _, fields in _split(sample, delimiter)])
-            for delimiter, column in _LAYOUTS
+            count_species(_column(_split(sample, delimiter), column))
+            for delimiter, column in layouts
         ]
-        return _LAYOUTS[scores.index(max(scores))] if any(scores) else None
+        return layouts[scores.index(max(scores))] if any(scores) else None
 
     # A map of a whole database may name the few species of this tree too rarely for a sample.
-    layout = best_layout(lines[:: len(lines) // 500 + 1]) or best_layout(lines)
+    few = lines[:: len(lines) // 500 + 1]
+    layout = best(_USUAL_LAYOUTS, few) or best(_USUAL_LAYOUTS, lines)
+    layout = layout or best(_WIDE_LAYOUTS, few) or best(_WIDE_LAYOUTS, lines)
     if layout is None:
         raise InputError(
-            f"{document.place}: no line names a species of the species tree. Give two columns, "
-            "gene and species, or lines of the form species:gene;gene."
+            f"{document.place}: no line names a species of the species tree in its first "
+            f"{_MOST_COLUMNS} columns. Give two columns, gene and species, or lines of the form "
+            "species:gene;gene."
         )
     delimiter, column = layout
-    for number, fields in _split(lines, delimiter):
-        genes = re.split("[;,]", fields[1]) if delimiter == ":" else [fields[1 - column]]
-        yield from ((number, gene.strip(), fields[column]) for gene in genes if gene.strip())
+    rows = [row for row in _split(lines, delimiter) if column < len(row[1])]
+    others = [other for other in range(_MOST_COLUMNS) if other != column]
+    named = max(others, key=lambda other: sum(map(genes.__contains__, _column(rows, other))))
+    for number, fields in rows:
+        listed = re.split("[;,]", fields[1]) if delimiter == ":" else fields[named : named + 1]
+        yield from ((number, gene.strip(), fields[column]) for gene in listed if gene.strip())
 
 
-def _split(lines: _Lines, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def _column(rows: Iterable[_Row], column: int) -> list[str]:
+    return [fields[column] for _, fields in rows if column < len(fields)]
+
+
+def _split(lines: _Lines, delimiter: str) -> Iterator[_Row]:
     for number, line in lines:
-        if delimiter == ":":
-            fields = line.split(":", 1)
+        if delimiter in (":", _FIRST_BLANK):
+            fields = line.split(delimiter or None, 1)
         elif '"' in line and len(line) < csv.field_size_limit():
             fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         else:

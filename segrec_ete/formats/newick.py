@@ -18,6 +18,7 @@ from segrec_ete.model.trees import Source, Trees
 _Place = tuple[Document, int, bool]  #: A tree's document, its number there, and if it is alone.
 
 _ROOTED = {scanner.ROOTED: True, scanner.UNROOTED: False}
+_SUPPORT_KEYS = b"B=", b"posterior=", b"prob=", b"bootstrap=", b"support=", b"label=", b""
 _COMMENT = re.compile(r"\[[^\[\]]*\]")
 # Above the first tree, a line is a title if it neither begins a tree nor ends one.
 _BEGINS_TREE = re.compile(
@@ -42,7 +43,7 @@ def read_newick(documents: Sequence[Document], notes: list[str], faults: list[st
     comments = replace(comments, data=labels.data)  # Labels and supports must share a buffer.
     supports, species, families = comments, comments, [""] * len(places)  # All empty, unless:
     if b"[" in joined:
-        supports = _tag(comments, b"B=", b"posterior=", b"prob=", b"")
+        supports = _tag(comments, *_SUPPORT_KEYS)
         supports = supports.only(supports.numeric())
         species = _tag(comments, b"S=").escaped(unquote, b"%")
         roots = comments.take(parents == NO_NODE)

@@ -17,6 +17,8 @@ _HEADER = re.compile(rb"^[ \t]*#NEXUS", re.IGNORECASE | re.MULTILINE)
 _QUOTED = rb"(?<!\w)'[^'\n]*'(?:'[^'\n]*')*"
 _STATEMENT = re.compile(rb"([^\s;]\w*)((?:[^;']+|" + _QUOTED + rb"|')*);?")
 _WORD = re.compile(_QUOTED + rb"|[^\s,;]+")
+#: What MrBayes, BEAST, FigTree, PAUP* and R call any tree.
+_STOCK_NAME = re.compile(r"con.(50.majrule|all.compat)|(tree|paup)_?1|untitled", re.IGNORECASE)
 _BLANKS = bytes(byte if byte == ord("\n") else ord(" ") for byte in range(256))
 _AS_HEADING = bytes.maketrans(b"*\n", b"  ")
 
@@ -50,6 +52,8 @@ def read_nexus(document: Document, notes: list[str], faults: list[str]) -> Trees
                 or f"{document.place}: each TREE command must hold one tree and end in ';'."
             )
         trees_table = trees_table[:1] * len(trees.sources) or [{}] * len(trees.sources)
+    if len(trees.sources) == 1 and _STOCK_NAME.fullmatch(trees.sources[0].family):
+        trees = replace(trees, sources=[replace(trees.sources[0], family=document.stem)])
     leaves = np.flatnonzero(trees.nodes_is_leaf)
     keys = zip(trees.nodes_tree[leaves], trees.nodes_name.take(leaves).tolist(), strict=True)
     names = (trees_table[tree].get(key, key) for tree, key in keys)

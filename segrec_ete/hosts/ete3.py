@@ -29,7 +29,8 @@ class Ete3Adapter(Adapter):
     def species(self, leaf: Any) -> str | None:
         # `species` is a property of PhyloNode, by default the first three letters of the name.
         stored = vars(leaf)
-        return stored.get("S") or stored.get("species") or stored.get("_species")
+        species = stored.get("S") or stored.get("species") or stored.get("_species")
+        return None if species == "Unknown" else species  # What a PhyloNode starts with.
 
     def naming_function(self, root: Any) -> Callable[[str], str] | None:
         function = getattr(root, "_speciesFunction", None)

@@ -26,7 +26,7 @@ class TreeSwiftAdapter(Adapter):
         return node.edge_length
 
     def support(self, node: Any) -> Any:
-        return _tag(node, "B")
+        return _tag(node, "B") or _in_comments(node, r"(?m)^(\d+\.?\d*)$")  # As in `:0.1[95]`.
 
     def species(self, leaf: Any) -> str | None:
         return _tag(leaf, "S")
@@ -50,9 +50,13 @@ class TreeSwiftAdapter(Adapter):
 
 
 def _tag(node: Any, key: str) -> str | None:
+    return _in_comments(node, f":{key}=([^:\\]\n]*)")
+
+
+def _in_comments(node: Any, pattern: str) -> str | None:
     """TreeSwift keeps a comment as raw text, under a name that says where it stood."""
     comments = f"{getattr(node, 'node_params', '')}\n{getattr(node, 'edge_params', '')}"
-    found = re.search(f":{key}=([^:\\]\n]*)", comments)
+    found = re.search(pattern, comments)
     return found.group(1) if found else None
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
@@ -28,6 +29,7 @@ class Reading:
     pruned: list[tuple[str, str]] = field(default_factory=list)  #: Family and gene.
     skipped: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    files: list[Path] = field(default_factory=list)  #: Those that no output may replace.
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,6 +18,8 @@ from segrec_ete.prepare.options import Options
 from segrec_ete.prepare.species_names import Found, Side, SpeciesNames
 
 _TAGS = "their S= tags"
+#: ETE's custom, as in Hsa1. It is the last resort, since it needs no mark after the species.
+_THREE_LETTERS = re.compile("^[A-Za-z]{3}(?![a-z])")
 _SAMPLE = 2000  #: Rules are first tried on about this many genes.
 _MANY = 20  #: A field that is the same in this many genes does not tell their species.
 
@@ -39,6 +41,8 @@ class Matching:
         self._names = SpeciesNames(species.leaf_named)
         self._genes = trees.nodes_name.take(leaves)
         self._tags = trees.nodes_species.take(leaves)
+        trees_named = np.array([source.names_species for source in trees.sources])
+        self._stated = trees_named[trees.nodes_tree[leaves]]  # The gene's tree says its species.
         if rule := self._asked_for(options):
             found = self._names.find(rule.texts, rule.side)
         else:
@@ -76,12 +80,11 @@ class Matching:
             return self._by(title, lambda name: name.split(separator)[options.position])
         if options.pattern is not None:
             pattern = re.compile(options.pattern)
-            group = min(pattern.groups, 1)
-            title = f"the pattern {options.pattern!r}"
-            return self._by(title, lambda name: (hit := pattern.search(name)) and hit.group(group))
+            return self._by_pattern(f"the pattern {pattern.pattern!r}", pattern)
         if isinstance(given, str | os.PathLike):
             document = read_file(given, self._notes)
-            return self._by(f"the map {document.place}", GeneMap(document, self._names.count))
+            gene_map = GeneMap(document, self._names.count, set(self._genes.tolist()))
+            return self._by(f"the map {document.place}", gene_map)
         if isinstance(given, Mapping) or (hasattr(given, "get") and not callable(given)):
             return self._by("the species_of dictionary", given.get)  # type: ignore[union-attr]
         if callable(given):
@@ -89,6 +92,10 @@ class Matching:
         if given is not None:
             raise InputError("species_of must be a dictionary, a function or the path of a file.")
         return None
+
+    def _by_pattern(self, title: str, pattern: re.Pattern[str]) -> _Rule:
+        group = min(pattern.groups, 1)
+        return self._by(title, lambda name: (hit := pattern.search(name)) and hit.group(group))
 
     def _by(self, title: str, species_of: Callable[[str], object]) -> _Rule:
         texts = []
@@ -111,6 +118,10 @@ class Matching:
         """Take the rule that matches the most genes, and of those the most to the letter."""
         fits = [(rule, self._names.find(rule.texts, rule.side)) for rule in self._likely_rules()]
         best = max(_score(found) for _, found in fits)
+        if best[0] == 0 and not self._tags.present.any():
+            rule = self._by_pattern("their first three letters", _THREE_LETTERS)
+            if ((found := self._names.find(rule.texts, rule.side)).branches != NO_NODE).all():
+                return rule, found
         fits = [(rule, found) for rule, found in fits if _score(found) == best]
         varied = [(rule, found) for rule, found in fits if np.ptp(found.branches) > 0]
         if varied and len(varied) < len(fits) and len(self._genes) >= _MANY:
@@ -135,12 +146,11 @@ class Matching:
 
     def _likely_rules(self) -> list[_Rule]:
         trees, genes = self._trees, self._genes
-        trees_named = np.array([source.names_species for source in trees.sources])
-        if trees_named.all():
+        if self._stated.all():
             title = "the trees' own naming function" if trees.sources[0].borrowed else _TAGS
             return [_Rule(title, self._tags)]
-        if trees_named.any():  # What such a tree states stands in for the name.
-            rows = np.flatnonzero(trees_named[trees.nodes_tree[self._leaves]])
+        if self._stated.any():  # What a tree states stands in for the name.
+            rows = np.flatnonzero(self._stated)
             genes = genes.replaced(rows, self._tags.take(rows).tolist())
         rules = [_Rule("", genes, "start"), _Rule("", genes, "end")]
         if self._tags.present.any():
@@ -155,8 +165,9 @@ class Matching:
         """A rule on names is shown by a form such as SPECIES_gene, taken from the first match."""
         if rule.title:
             return rule.title
-        gene = (found.branches != NO_NODE).argmax()
-        if found.branches[gene] == NO_NODE:
+        matched = found.branches != NO_NODE
+        gene = (by_name if (by_name := matched & ~self._stated).any() else matched).argmax()
+        if not matched.any():
             return "a species name at either end"
         text, size = rule.texts[gene], len(self._species.branches_name[found.branches[gene]])
         rest = text[size:] if rule.side == "start" else text[:-size][::-1]

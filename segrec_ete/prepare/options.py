@@ -16,7 +16,7 @@ class Options:
     species_of: SpeciesOf | None = None
     separator: str | None = None
     position: int = 0
-    pattern: str | None = None
+    pattern: str | re.Pattern[str] | None = None
     use_tags: bool = False
     reshape: bool = False
     strict: bool = False
@@ -41,7 +41,7 @@ class Options:
         if self.pattern is not None:
             try:
                 re.compile(self.pattern)
-            except re.error as error:
+            except (re.error, TypeError) as error:
                 raise InputError(
                     f"pattern {self.pattern!r} is not a regular expression ({error}). "
                     "Give one whose first group is the species, such as '^([^_]+)_'."
@@ -60,9 +60,10 @@ class Options:
 
     def recorded(self) -> dict[str, object]:
         """The choices for a summary. `Reading.matched_by` tells of `species_of`."""
+        values = {**vars(self), "pattern": self.pattern and re.compile(self.pattern).pattern}
         return {
             name: value if isinstance(value, str | int | None) else float(value)
-            for name, value in vars(self).items()
+            for name, value in values.items()
             if name != "species_of"
         }
 

@@ -39,10 +39,22 @@ class Screening:
         self.trees_number = np.arange(len(self.trees.sources))
         self.trees_changed = np.zeros(len(self.trees.sources), np.bool_)
         self.origins_species = np.full(self.trees.num_nodes, NO_NODE, np.int32)
+        self._note_named_stems()
         self.trees = edits.without_unary(self.trees)
         # Pruning can make an unrooted tree look rooted, so this is settled first.
         self.trees_unrooted = self._looks_unrooted()
         self._screen()
+
+    def _note_named_stems(self) -> None:
+        """TreeSwift's `reroot` on a leaf turns that gene into a root with one child."""
+        trees, roots = self.trees, self.trees.trees_root
+        stems = roots[(trees.nodes_degree[roots] == 1) & trees.nodes_name.take(roots).present]
+        if len(stems):
+            self.reading.notes.append(
+                f"In {counted(len(stems), 'tree')} the root has one child and a name, such as "
+                f"{quoted(trees.nodes_name[stems[0]])} in {trees.place_of(stems[0])}. It was not "
+                "read as a gene. If it is one, root the tree on the edge that leads to it."
+            )
 
     def _looks_unrooted(self) -> Bools:
         degrees = self.trees.nodes_degree[self.trees.trees_root].tolist()
@@ -70,7 +82,8 @@ class Screening:
             shown = [matching.complaint(gene) for gene in strays[:_MOST_SHOWN]]
             shown += [self._shape_complaint(node) for node in nodes[:_MOST_SHOWN]]
             mend = (
-                "Rename them, give a map (--map, species_of)"
+                "Say where the species stands (--separator, --pattern), give a map (--map, "
+                "species_of)"
                 if options.species_of is None
                 else "Give them a species there"
             )
@@ -161,8 +174,10 @@ class Screening:
         reading = self.reading
         if pruned := reading.pruned:
             names = listed((quoted(gene) for _, gene in islice(pruned, 5)), len(pruned))
-            count = counted(len(pruned), "gene")
-            reading.notes.append(f"Pruned {count} of species not in the species tree: {names}.")
+            count, rule = counted(len(pruned), "gene"), reading.matched_by
+            reading.notes.append(
+                f"Pruned {count} in no species of the species tree, by {rule}: {names}.",
+            )
         if skipped := reading.skipped:
             reasons = listed(skipped, len(skipped), separator="\n  ", most=5)
             reading.notes.append(f"Skipped {counted(len(skipped), 'tree')}:\n  {reasons}")
