@@ -137,6 +137,7 @@ def test_two_columns(mapped, delimiter, step, header):
         "G1 a\nG2 a\nH* b\nK4 c\n",
         "Gene map\nGene species\n# by Ann\n\ng1 A\ng2 A\ng2 A\nh3 B\nk4 C\nunused Z\n",
         '"","gene","species"\n"1","g1","A"\n"2","g2","A"\n"3","h3","B"\n"4","k4","C"\n',
+        "1,g1, A \n2,g2,A\n3,h3,B\n4,k4,C\n",
         "p1\tg1\tA\np2\tg2\tA\np3\th3\tB\np4\tk4\tC\n",
         "A,p1,g1\nA,p2,g2\nB,p3,h3\nC,p4,k4\n",
         "g1 A C\ng2 A C\nh3 B C\nk4 C A\nunused Z A\n",

@@ -301,10 +301,17 @@ def test_supports_in_comments(comment):
     assert events(reconcile(f"((A_1,C_1):1[{comment}],B_1);", SPECIES, min_support=70)) == (0, 0)
 
 
-def test_results_never_hide_the_trees_beside_them():
-    write("trees/a.nwk", FOREST)
+@pytest.mark.parametrize("name", ["a.nwk", "a.txt"])
+def test_results_never_hide_the_trees_beside_them(name):
+    write(f"trees/{name}", FOREST)
     reconcile("trees", SPECIES).write("trees")
-    assert "genes.nhx, which segrec wrote, and other trees: a.nwk" in refusal("trees")
+    assert f"genes.nhx, which segrec wrote, and other trees: {name}" in refusal("trees")
+
+
+def test_results_never_hide_orthofinder_s_trees():
+    write("Results/Resolved_Gene_Trees/a_tree.txt", FOREST)
+    reconcile("(A_9,B_9);", SPECIES).write("Results")
+    assert genes(reconcile("Results", SPECIES)) == GENES
 
 
 def test_a_repeated_file_is_noted():

@@ -34,11 +34,13 @@ class Folder:
 def list_folder(folder: Path, notes: list[str], besides: set[Path]) -> Folder:
     """List a folder's gene trees, leaving out the files in `besides`, and note what is not read."""
     try:
+        if found := _orthofinder(folder, notes):
+            return found
         if (version := _format_version(folder)) > FORMAT_VERSION:
             raise InputError(f"{folder} was written by a later segrec_ete. Upgrade to read it.")
         if version or _holds(folder, _SIMULATED_FILES):
             return _our_own(folder, _RESULT_FILES if version else _SIMULATED_FILES, besides)
-        return _orthofinder(folder, notes) or Folder(_tree_files(folder, notes, besides))
+        return Folder(_tree_files(folder, notes, besides))
     except OSError as error:
         raise InputError(f"{folder}: cannot be listed ({error.strerror}).") from None
 
@@ -67,8 +69,8 @@ def _format_version(folder: Path) -> int:
 
 
 def _our_own(folder: Path, names: tuple[str, ...], besides: set[Path]) -> Folder:
-    paths = _entries(folder, besides)
-    if others := [p.name for p in paths if p.name not in names and _named_as_tree(p)]:
+    files = [p for p in _entries(folder, besides) if p.name not in names and p.is_file()]
+    if others := [p.name for p in files if _named_as_tree(p) or _begins_as_tree(p)]:
         raise InputError(
             f"{folder}: holds both {names[0]}, which segrec wrote, and other trees: "
             f"{listed(others, len(others), most=5)}. Give the files to read by name."
@@ -115,6 +117,11 @@ def _with_supports(path: Path) -> Path:
     name = path.name.replace(".raxml.bestTree", ".raxml.support")
     twin = path.with_name(name.replace("RAxML_bestTree.", "RAxML_bipartitions."))
     return twin if twin == path or twin.is_file() else path
+
+
+def _begins_as_tree(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(1) == b"("
 
 
 def _named_as_tree(path: Path) -> bool:

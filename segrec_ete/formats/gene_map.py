@@ -17,9 +17,7 @@ _Layout = tuple[str, int]  #: The delimiter and the column of the species.
 _MOST_COLUMNS = 5
 _FIRST_BLANK = ""  #: As a delimiter, it leaves `gene Homo sapiens` in two columns.
 #: The last is GeneRax's `species:gene;gene`.
-_USUAL_LAYOUTS = [*product("\t,; ", (1, 0)), (_FIRST_BLANK, 1), (":", 0)]
-#: Tried only if those fail, as a later column may hold some other species, such as a best hit's.
-_WIDE_LAYOUTS = list(product("\t,; ", range(2, _MOST_COLUMNS)))
+_LAYOUTS = [*product("\t,; ", (1, 0, *range(2, _MOST_COLUMNS))), (_FIRST_BLANK, 1), (":", 0)]
 
 
 class GeneMap:
@@ -99,17 +97,16 @@ def _entries(
         if (line := raw.strip()) and not line.startswith(("#", "//"))
     ]
 
-    def best(layouts: list[_Layout], sample: _Lines) -> _Layout | None:
+    def best_layout(sample: _Lines) -> _Layout | None:
+        """The first two columns count double: a later one may hold, say, a best hit's species."""
         scores = [
-            count_species(_column(_split(sample, delimiter), column))
-            for delimiter, column in layouts
+            count_species(_column(_split(sample, delimiter), column)) * (2 if column < 2 else 1)
+            for delimiter, column in _LAYOUTS
         ]
-        return layouts[scores.index(max(scores))] if any(scores) else None
+        return _LAYOUTS[scores.index(max(scores))] if any(scores) else None
 
     # A map of a whole database may name the few species of this tree too rarely for a sample.
-    few = lines[:: len(lines) // 500 + 1]
-    layout = best(_USUAL_LAYOUTS, few) or best(_USUAL_LAYOUTS, lines)
-    layout = layout or best(_WIDE_LAYOUTS, few) or best(_WIDE_LAYOUTS, lines)
+    layout = best_layout(lines[:: len(lines) // 500 + 1]) or best_layout(lines)
     if layout is None:
         raise InputError(
             f"{document.place}: no line names a species of the species tree in its first "
