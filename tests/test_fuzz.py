@@ -44,7 +44,9 @@ def mutated(draw, role):
 
 
 def contents(role):
-    zipped = st.tuples(mutated(role).map(gzip.compress), st.integers(0, 150))
+    zipped = st.tuples(
+        mutated(role).map(lambda data: gzip.compress(data, mtime=0)), st.integers(0, 150)
+    )
     return st.binary() | noise | mutated(role) | zipped.map(lambda pair: pair[0][: pair[1]])
 
 

@@ -86,7 +86,7 @@ def test_gzip_is_known_by_its_content():
     assert genes(reconcile(write("genes", members), write("species.gz", SPECIES))) == GENES
 
 
-@pytest.mark.parametrize("data", [FOREST.encode(), gzip.compress(FOREST.encode("utf-16"))])
+@pytest.mark.parametrize("data", [FOREST.encode(), gzip.compress(FOREST.encode("utf-16"), mtime=0)])
 def test_standard_input_bytes_and_open_files(data):
     write("species.nwk", SPECIES)
     run = CliRunner().invoke(main, ["reconcile", "-s", "species.nwk", "-", "--json"], input=data)
@@ -241,7 +241,7 @@ def test_later_faults_are_placed_too():
         (b"(A*LOST,B*LOST);", "every leaf is a loss"),
         (b"PK\x03\x04\x00\x00", "not a text file"),
         (codecs.BOM_UTF16_LE + b"\xff", "not a text file"),
-        (gzip.compress(FOREST.encode())[:-9], "gzip data is damaged"),
+        (gzip.compress(FOREST.encode(), mtime=0)[:-9], "gzip data is damaged"),
     ],
 )
 def test_files_without_trees(data, message):
