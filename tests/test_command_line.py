@@ -95,6 +95,7 @@ def test_limits_margins_and_sweep(segrec):
     assert run("reconcile", "-d", "0.5", "--max-episodes", "1")["cost"] == 2.5
     assert run("reconcile", "--branch-limit", "A,B=0")["cost"] == 13
     assert run("margins") == [{"branch": "A+B", "episodes": 1, "margin": 8}]
+    assert [m["branch"] for m in run("margins", "--branch", "A", "--branch", "B")] == ["A", "B"]
     assert [(s["ratio_from"], s["num_episodes"]) for s in run("sweep", "--ratio-from", "0.5")] == [
         (0.5, 2),
         (1, 1),

@@ -34,7 +34,7 @@ def command(branches: tuple[str, ...], as_json: bool, scheduler: str | None, **g
     """
     result = options.run(**given)
     with options.executor_at(scheduler) as executor:
-        margins = result.margins(branches or None, executor=executor, progress=True)
+        margins = result.margins(list(branches) or None, executor=executor, progress=True)
     if as_json:
         click.echo(summary_json.as_json([asdict(margin) for margin in margins]), nl=False)
         return
