@@ -3,7 +3,6 @@
 import csv
 import re
 from collections.abc import Callable, Container, Iterable, Iterator
-from itertools import product
 
 from segrec_ete.errors import InputError, quoted
 from segrec_ete.formats.newick import unquote_label
@@ -16,8 +15,12 @@ _Layout = tuple[str, int]  #: The delimiter and the column of the species.
 
 _MOST_COLUMNS = 5
 _FIRST_BLANK = ""  #: As a delimiter, it leaves `gene Homo sapiens` in two columns.
-#: The last is GeneRax's `species:gene;gene`.
-_LAYOUTS = [*product("\t,; ", (1, 0, *range(2, _MOST_COLUMNS))), (_FIRST_BLANK, 1), (":", 0)]
+#: Where the species may stand, by delimiter. Of equally good layouts the first is taken.
+_SPECIES_COLUMNS = {
+    **dict.fromkeys("\t,; ", (1, 0, *range(2, _MOST_COLUMNS))),
+    _FIRST_BLANK: (1,),
+    ":": (0,),  # GeneRax's `species:gene;gene`.
+}
 
 
 class GeneMap:
@@ -99,11 +102,13 @@ def _entries(
 
     def best_layout(sample: _Lines) -> _Layout | None:
         """The first two columns count double: a later one may hold, say, a best hit's species."""
-        scores = [
-            count_species(_column(_split(sample, delimiter), column)) * (2 if column < 2 else 1)
-            for delimiter, column in _LAYOUTS
-        ]
-        return _LAYOUTS[scores.index(max(scores))] if any(scores) else None
+        scores = {}
+        for delimiter, columns in _SPECIES_COLUMNS.items():
+            rows = list(_split(sample, delimiter))
+            for column in columns:
+                weight = 2 if column < 2 else 1
+                scores[delimiter, column] = weight * count_species(_column(rows, column))
+        return max(scores, key=scores.__getitem__) if any(scores.values()) else None
 
     # A map of a whole database may name the few species of this tree too rarely for a sample.
     layout = best_layout(lines[:: len(lines) // 500 + 1]) or best_layout(lines)

@@ -43,7 +43,7 @@ def read_newick(documents: Sequence[Document], notes: list[str], faults: list[st
     comments = replace(comments, data=labels.data)  # Labels and supports must share a buffer.
     supports, species, families = comments, comments, [""] * len(places)  # All empty, unless:
     if b"[" in joined:
-        supports = _tag(comments, *_SUPPORT_KEYS)
+        supports = _tag(comments, *(key for key in _SUPPORT_KEYS if key in joined))
         supports = supports.only(supports.numeric())
         species = _tag(comments, b"S=").escaped(unquote, b"%")
         roots = comments.take(parents == NO_NODE)
