@@ -5,12 +5,11 @@ import pytest
 
 import segrec_ete
 from segrec_ete.cli import main
-from segrec_ete.formats.itol import write_itol
 
 
 def dataset(result, folder):
     """The lines before DATA, and the fields of those after it."""
-    write_itol(result._outcome, folder / "itol.txt")
+    result.write(folder, also=["itol.txt"])
     settings, rows = (folder / "itol.txt").read_text(encoding="utf-8").split("\nDATA\n")
     return settings.splitlines(), [row.split("\t") for row in rows.splitlines()]
 

@@ -3,12 +3,10 @@
 import logging
 import math
 import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-import numpy as np
-
 from segrec_ete.errors import listed, quoted
-from segrec_ete.model.outcome import Outcome
 
 _CIRCLE, _FILLED, _BLUE = 2, 1, "#0072b2"
 _HEADER = f"""\
@@ -27,20 +25,18 @@ DATA
 _NO_ID = re.compile(r"^#|[\t\n\r]")
 
 
-def write_itol(outcome: Outcome, path: Path) -> None:
+def write_itol(families_by_episode: Mapping[str, Sequence[int]], path: Path) -> None:
     """A branch's episodes are spread evenly along it, with the first nearest to the present."""
-    episodes_families = iter(_count_families(outcome))
-    branches_episodes = outcome.reconciliation.branches_episodes.tolist()
     left_out = []
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write(_HEADER)
-        for name, count in zip(outcome.species.branches_name, branches_episodes, strict=True):
-            sizes = [math.sqrt(next(episodes_families)) for _ in range(count)]
+        for name, families in families_by_episode.items():
+            sizes = list(map(math.sqrt, families))
             if sizes and _NO_ID.search(name):
                 left_out.append(quoted(name))
                 continue
             for level, size in enumerate(sizes, 1):
-                position = 1 - level / (count + 1)
+                position = 1 - level / (len(sizes) + 1)
                 file.write(f"{name}\t{_CIRCLE}\t{size:.6g}\t{_BLUE}\t{_FILLED}\t{position:.6f}\n")
     if left_out:
         logging.getLogger("segrec_ete").warning(
@@ -49,12 +45,3 @@ def write_itol(outcome: Outcome, path: Path) -> None:
             path.name,
             listed(left_out, len(left_out)),
         )
-
-
-def _count_families(outcome: Outcome) -> list[int]:
-    """How many families have a duplication in each episode."""
-    found, (_, nodes_episode) = outcome.reconciliation, outcome.episodes
-    nodes = np.flatnonzero(found.nodes_level)
-    num_families = found.forest.num_families
-    episodes, families = nodes_episode[nodes].astype(np.int64), found.forest.nodes_family[nodes]
-    return np.bincount(np.unique(episodes * num_families + families) // num_families).tolist()

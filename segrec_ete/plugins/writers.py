@@ -23,7 +23,7 @@ def segrec_writers() -> dict[str, Writer]:
         "orthologs.tsv": _pairs(paralogs=False),
         "paralogs.tsv": _pairs(paralogs=True),
         "recphylo.xml": lambda result, path: recphyloxml.write_recphyloxml(result._outcome, path),
-        "itol.txt": lambda result, path: itol.write_itol(result._outcome, path),
+        "itol.txt": _itol,
         "report.html": _page,
         "species.svg": _picture,
         "species.png": _picture,
@@ -33,6 +33,10 @@ def segrec_writers() -> dict[str, Writer]:
 
 def _pairs(*, paralogs: bool) -> Writer:
     return lambda result, path: pairs.write_pairs(result._outcome, path, paralogs=paralogs)
+
+
+def _itol(result: Result, path: Path) -> None:
+    itol.write_itol({b.branch: b.families_by_episode for b in result.branches}, path)
 
 
 def _picture(result: Result, path: Path) -> None:

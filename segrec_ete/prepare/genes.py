@@ -1,15 +1,9 @@
 """The steps from gene trees as given to a `Forest`, with an account of everything they change."""
 
-from dataclasses import dataclass, field
-
 from segrec_ete.errors import InputError, counted
-from segrec_ete.model.arrays import Bools, Ints
+from segrec_ete.model.arrays import Ints
 from segrec_ete.model.forest import Forest
-from segrec_ete.model.outcome import Reading
-from segrec_ete.model.species import SpeciesTree
-from segrec_ete.model.trees import Trees
 from segrec_ete.prepare import edits
-from segrec_ete.prepare.options import Options
 from segrec_ete.prepare.polytomy import MAX_CHILDREN
 from segrec_ete.prepare.resolving import resolve
 from segrec_ete.prepare.rooting import root
@@ -17,24 +11,11 @@ from segrec_ete.prepare.screening import Screening
 from segrec_ete.prepare.supports import weak_edges
 
 
-@dataclass
-class Preparation:
-    """Run `prepare` once. It fills in `reading`, and the numbers of the trees that it kept."""
-
-    trees: Trees
-    species: SpeciesTree
-    options: Options
-    reading: Reading
-    faults: list[str]  #: Why each tree that the readers left out is malformed.
-    trees_number: Ints = field(init=False)  #: Each tree's place among those first given.
-    trees_changed: Bools = field(init=False)
+class Preparation(Screening):
+    """Run `prepare` once. It screens the trees, then reshapes those that are left."""
 
     def prepare(self) -> Forest:
-        screened = Screening(self.trees, self.species, self.options, self.reading, self.faults)
-        screened.run()
-        self.trees, self._origins_species = screened.trees, screened.origins_species
-        self.trees_number, self.trees_changed = screened.trees_number, screened.trees_changed
-        self._unrooted = screened.trees_unrooted
+        self.screen()
         if self.options.min_support is not None:
             self._collapse(float(self.options.min_support))
         self._check_width()
@@ -46,7 +27,7 @@ class Preparation:
         if not self.trees.nodes_support.present.any():
             self.reading.notes.append("The trees have no supports, so min_support changed nothing.")
             return
-        weak = weak_edges(self.trees, threshold, self._unrooted | self.options.reroot)
+        weak = weak_edges(self.trees, threshold, self.trees_unrooted | self.options.reroot)
         self.reading.num_collapsed = int(weak.sum())
         count = counted(self.reading.num_collapsed, "edge")
         self.reading.notes.append(f"Collapsed {count} with support below {threshold:g}.")
@@ -62,14 +43,14 @@ class Preparation:
             )
 
     def _root(self) -> None:
-        wanted = self._unrooted | self.options.reroot
+        wanted = self.trees_unrooted | self.options.reroot
         if not wanted.any():
             return
         leaves = self._nodes_species()
-        self.trees, moved = root(self.trees, self.species, leaves, wanted, self._unrooted)
+        self.trees, moved = root(self.trees, self.species, leaves, wanted, self.trees_unrooted)
         self.trees_changed |= moved
-        self.reading.num_rooted = int(self._unrooted.sum())
-        self.reading.num_rerooted = int((moved & ~self._unrooted).sum())
+        self.reading.num_rooted = int(self.trees_unrooted.sum())
+        self.reading.num_rerooted = int((moved & ~self.trees_unrooted).sum())
         self._note_reshaped("Rooted", self.reading.num_rooted, "unrooted tree")
         self._note_reshaped("Moved the root of", self.reading.num_rerooted, "tree")
 
@@ -89,4 +70,4 @@ class Preparation:
             self.reading.notes.append(note)
 
     def _nodes_species(self) -> Ints:
-        return self._origins_species[self.trees.nodes_origin]
+        return self.origins_species[self.trees.nodes_origin]

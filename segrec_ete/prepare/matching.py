@@ -166,9 +166,9 @@ class Matching:
         if rule.title:
             return rule.title
         matched = found.branches != NO_NODE
-        gene = (by_name if (by_name := matched & ~self._stated).any() else matched).argmax()
         if not matched.any():
             return "a species name at either end"
+        gene = (by_name if (by_name := matched & ~self._stated).any() else matched).argmax()
         text, size = rule.texts[gene], len(self._species.branches_name[found.branches[gene]])
         rest = text[size:] if rule.side == "start" else text[:-size][::-1]
         mark = re.split(r"[^\W_]", rest, maxsplit=1)[0]

@@ -13,7 +13,7 @@ from segrec_ete.model.trees import Trees
 from segrec_ete.prepare import edits
 from segrec_ete.prepare.matching import Matching
 from segrec_ete.prepare.options import Options
-from segrec_ete.prepare.species_tree import describe_groups
+from segrec_ete.prepare.species_tree import describe_children
 
 _MOST_SHOWN = 10
 _NOTUNG_LOSS = "*LOST"
@@ -21,7 +21,7 @@ _NOTUNG_LOSS = "*LOST"
 
 @dataclass
 class Screening:
-    """Call `run` once. It leaves the usable part of `trees`, and an account in `reading`."""
+    """Call `screen` once. It leaves the usable part of `trees`, and an account in `reading`."""
 
     trees: Trees
     species: SpeciesTree
@@ -33,7 +33,7 @@ class Screening:
     trees_unrooted: Bools = field(init=False)
     origins_species: Ints = field(init=False)  #: Each gene's species, by its number as read.
 
-    def run(self) -> None:
+    def screen(self) -> None:
         if not self.trees.sources:
             self._refuse(self.faults, len(self.faults), [])
         self.trees_number = np.arange(len(self.trees.sources))
@@ -43,7 +43,7 @@ class Screening:
         self.trees = edits.without_unary(self.trees)
         # Pruning can make an unrooted tree look rooted, so this is settled first.
         self.trees_unrooted = self._looks_unrooted()
-        self._screen()
+        self._match_and_sift()
 
     def _note_named_stems(self) -> None:
         """TreeSwift's `reroot` on a leaf turns that gene into a root with one child."""
@@ -61,7 +61,7 @@ class Screening:
         pairs = zip(self.trees.sources, degrees, strict=True)
         return np.array([n > 2 if s.rooted is None else n > 0 and not s.rooted for s, n in pairs])
 
-    def _screen(self) -> None:
+    def _match_and_sift(self) -> None:
         trees, options = self.trees, self.options
         lost = self._notung_losses()
         genes = np.flatnonzero(trees.nodes_is_leaf & ~lost)
@@ -142,7 +142,7 @@ class Screening:
 
     def _shape_complaint(self, node: np.integer) -> str:
         trees = self.trees
-        groups = f"{trees.nodes_degree[node]} children: {describe_groups(trees, node)}"
+        groups = describe_children(trees, node)
         if trees.nodes_parent[node] == NO_NODE and self.trees_unrooted[trees.nodes_tree[node]]:
             what, verb = f"the tree is unrooted; its root has {groups}", "root"
         else:

@@ -67,8 +67,8 @@ def find_branch(species: SpeciesTree, branch: object) -> int:
     return species.lca(min(found), max(found))
 
 
-def describe_groups(trees: Trees, node: int | np.integer) -> str:
-    """The leaves under each child of a node: "(A, B) | C | D"."""
+def describe_children(trees: Trees, node: int | np.integer) -> str:
+    """The leaves under each child of a node: "3 children: (A, B) | C | D"."""
 
     def group(child: np.integer) -> str:
         names = trees.leaves_under(child)
@@ -76,11 +76,12 @@ def describe_groups(trees: Trees, node: int | np.integer) -> str:
         return shown if len(names) == 1 else f"({shown})"
 
     children = np.flatnonzero(trees.nodes_parent == node)
-    return listed(map(group, children), len(children), separator=" | ", most=6)
+    groups = listed(map(group, children), len(children), separator=" | ", most=6)
+    return f"{len(children)} children: {groups}"
 
 
 def _describe_polytomy(trees: Trees, node: np.integer) -> str:
-    groups = f"{trees.nodes_degree[node]} children: {describe_groups(trees, node)}"
+    groups = describe_children(trees, node)
     if trees.nodes_parent[node] == NO_NODE:
         return (
             f"the root has {groups}. The species tree must be rooted and binary. "
