@@ -24,7 +24,8 @@ from segrec_ete.model.problem import Problem, Solution
 from segrec_ete.plugins.hooks import hookimpl
 from segrec_ete.report.ete_layout import ete_layout
 from segrec_ete.report.picture import Picture
-from segrec_ete.result import Result, Sweep
+from segrec_ete.report.sweep import Sweep
+from segrec_ete.result import Result
 from segrec_ete.version import __version__
 
 __all__ = [

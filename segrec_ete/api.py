@@ -9,19 +9,20 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from segrec_ete.annotating import annotate_trees
 from segrec_ete.errors import InputError
-from segrec_ete.gathering import Gathering, items_of
 from segrec_ete.model.costs import Costs, exact, plain
-from segrec_ete.model.outcome import Outcome, Reading
+from segrec_ete.model.input_report import InputReport
+from segrec_ete.model.outcome import Outcome
 from segrec_ete.model.problem import Problem
 from segrec_ete.plugins import registry
 from segrec_ete.prepare.genes import Preparation
 from segrec_ete.prepare.options import Options, SpeciesOf
 from segrec_ete.prepare.species_tree import find_branch, prepare_species
+from segrec_ete.read.reader import TreeReader, items_of
 from segrec_ete.report.progress import Progress
 from segrec_ete.result import Result
-from segrec_ete.solvers.checked import run_solver
+from segrec_ete.solve.checked import run_solver
+from segrec_ete.write.annotate import annotate_trees
 
 
 def reconcile(
@@ -111,12 +112,12 @@ def reconcile(
         skip_bad=skip_bad,
     )
 
-    reading = Reading()
+    reading = InputReport()
     with Progress(shown=progress) as display:
         display.say("Reading the trees")
-        genes = Gathering("gene tree", reading.notes, options.detects, (species_tree, species_of))
+        genes = TreeReader("gene tree", reading.notes, options.detects, (species_tree, species_of))
         gene_table = genes.read(gene_trees)
-        species = Gathering("species tree", reading.notes)
+        species = TreeReader("species tree", reading.notes)
         species_table = species.read_one(_given_or_brought(species_tree, genes))
         reading.files = genes.files + species.files
         model, species_table = prepare_species(species_table, reading.notes)
@@ -174,7 +175,7 @@ def reconcile_segmental(
     return reconcile([self, *rest] if rest else self, species_tree, **options)
 
 
-def _given_or_brought(species_tree: Any, genes: Gathering) -> Any:
+def _given_or_brought(species_tree: Any, genes: TreeReader) -> Any:
     if species_tree is not None:
         return species_tree
     if len(genes.species_files) != 1:

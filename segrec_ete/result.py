@@ -13,20 +13,20 @@ from segrec_ete.analysis.batches import solving
 from segrec_ete.analysis.evidence import Branch, branch_evidence
 from segrec_ete.analysis.margins import Margin, find_margins
 from segrec_ete.analysis.orthologs import gene_pairs
-from segrec_ete.analysis.sweep import Segment, check_range, find_segments
+from segrec_ete.analysis.sweep import check_range, find_segments
 from segrec_ete.errors import OutputError, SegrecError
-from segrec_ete.formats.atomic import staged
-from segrec_ete.formats.summary_json import as_json, summarize
 from segrec_ete.model.arrays import Ints
 from segrec_ete.model.costs import plain
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.outcome import Outcome
-from segrec_ete.model.species import SpeciesTree
 from segrec_ete.plugins import registry
 from segrec_ete.prepare.species_tree import find_branch
 from segrec_ete.report.picture import Picture
 from segrec_ete.report.progress import Progress
-from segrec_ete.report.summary import describe, describe_sweep
+from segrec_ete.report.summary import describe
+from segrec_ete.report.sweep import Sweep
+from segrec_ete.write.atomic import staged
+from segrec_ete.write.summary_json import as_json, summarize
 
 _ALWAYS_WRITTEN = ("genes.nhx", "species.nhx", "branches.tsv", "duplications.tsv")
 
@@ -180,20 +180,3 @@ class Result:
 
 def _is_pair(branches: object) -> bool:
     return isinstance(branches, tuple) and [isinstance(b, str) for b in branches] == [True, True]
-
-
-class Sweep:
-    """The optimum over a range of cost ratios. Get one from `Result.sweep`."""
-
-    def __init__(self, segments: list[Segment], species: SpeciesTree) -> None:
-        self.segments = segments
-        self._species = species
-
-    def draw(self) -> Picture:
-        """A picture of the episodes, in all and on each branch, along the range."""
-        from segrec_ete.report.sweep_figure import sweep_figure
-
-        return sweep_figure(self.segments, self._species)
-
-    def __repr__(self) -> str:
-        return describe_sweep(self.segments)

@@ -12,7 +12,7 @@ import pytest
 from definition import clades, newick, optimum, random_forest, scenarios
 
 import segrec_ete
-from segrec_ete.solvers.frontier import effort
+from segrec_ete.solve.frontier import effort
 
 
 def solve(genes, species, **options):

@@ -9,9 +9,9 @@ import segrec_ete
 PACKAGE = Path(segrec_ete.__file__).parent
 # A module may import from its own part and from those before it. The longest prefix decides.
 ORDER = [
-    *("version", "errors", "jit", "model", "solvers", "formats", "prepare", "analysis", "report"),
-    *("plugins.hooks", "hosts", "plugins.registry", "gathering", "result", "plugins"),
-    *("annotating", "api", "cli", "__init__", "__main__"),
+    *("version", "errors", "jit", "model", "plugins.hooks", "hosts", "plugins.registry", "read"),
+    *("prepare", "solve", "synteny", "analysis", "write", "simulation", "report", "result"),
+    *("plugins", "write.annotate", "api", "cli", "__init__", "__main__"),
 ]
 
 

@@ -10,7 +10,7 @@ import pytest
 import segrec_ete
 from segrec_ete.analysis.orthologs import gene_pairs
 from segrec_ete.cli import main
-from segrec_ete.formats.pairs import write_pairs
+from segrec_ete.write.pairs import write_pairs
 
 SPECIES = "((A,B),C);"
 

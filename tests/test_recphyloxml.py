@@ -9,7 +9,7 @@ import pytest
 
 import segrec_ete
 from segrec_ete.cli import main
-from segrec_ete.formats.recphyloxml import write_recphyloxml
+from segrec_ete.write.recphyloxml import write_recphyloxml
 
 
 def reread(result, folder):

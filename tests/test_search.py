@@ -14,8 +14,8 @@ from definition import newick, random_forest
 
 import segrec_ete
 from segrec_ete import cli
-from segrec_ete.solvers import frontier
-from segrec_ete.solvers.frontier import effort
+from segrec_ete.solve import frontier
+from segrec_ete.solve.frontier import effort
 
 
 @pytest.fixture(scope="module")

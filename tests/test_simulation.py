@@ -13,9 +13,9 @@ import treeswift
 from click.testing import CliRunner
 
 import segrec_ete
-from segrec_ete.analysis.dice import Dice
 from segrec_ete.cli import main
 from segrec_ete.model.reconciliation import Reconciliation
+from segrec_ete.simulation.dice import Dice
 
 FILES = ["genes.nwk", "species.nwk", "truth.nhx", "wgds.tsv"]
 QUIET = "--dup-rate 0 --loss-rate 0 --copy-loss-rate 0"

@@ -18,7 +18,7 @@ from definition import (
 
 import segrec_ete
 from segrec_ete.model.costs import Costs
-from segrec_ete.solvers.frontier import effort, narrowing, prices, widening
+from segrec_ete.solve.frontier import effort, narrowing, prices, widening
 
 COSTS = [
     (3, 1),

@@ -12,9 +12,9 @@ from typing import Any
 from segrec_ete.errors import InfeasibleError, InputError, NotFoundError, SegrecError
 from segrec_ete.model.costs import Costs
 from segrec_ete.model.problem import Problem
-from segrec_ete.solvers import frontier
-from segrec_ete.solvers.checked import run_solver
-from segrec_ete.solvers.frontier.effort import available_cores
+from segrec_ete.solve import frontier
+from segrec_ete.solve.checked import run_solver
+from segrec_ete.solve.frontier.effort import available_cores
 
 
 @dataclass(frozen=True)

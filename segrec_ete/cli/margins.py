@@ -8,8 +8,8 @@ import click
 from segrec_ete.analysis.margins import Margin
 from segrec_ete.cli import options
 from segrec_ete.cli.tables import print_table
-from segrec_ete.formats import summary_json
 from segrec_ete.report.summary import SEARCH_LONGER, headline, number
+from segrec_ete.write import summary_json
 
 
 @click.command("margins")

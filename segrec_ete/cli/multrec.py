@@ -7,9 +7,9 @@ import click
 
 from segrec_ete.api import reconcile
 from segrec_ete.errors import InfeasibleError, InputError, NotFoundError
-from segrec_ete.formats.atomic import check_writable_file, output_path, staged_file
-from segrec_ete.formats.multrec import NO_SOLUTION, as_multrec
 from segrec_ete.report.summary import verdict
+from segrec_ete.write.atomic import check_writable_file, output_path, staged_file
+from segrec_ete.write.multrec import NO_SOLUTION, as_multrec
 
 
 @click.command("multrec", context_settings={"help_option_names": ["--help"], "show_default": True})

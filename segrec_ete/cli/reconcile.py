@@ -10,12 +10,12 @@ from segrec_ete.analysis.evidence import CAVEAT
 from segrec_ete.cli import options
 from segrec_ete.cli.tables import print_table
 from segrec_ete.errors import listed
-from segrec_ete.formats import summary_json
-from segrec_ete.formats.atomic import check_writable, output_path, staged
 from segrec_ete.plugins import registry
 from segrec_ete.report.progress import Progress
 from segrec_ete.report.summary import headline, percent, ranked, verdict
 from segrec_ete.result import Result
+from segrec_ete.write import summary_json
+from segrec_ete.write.atomic import check_writable, output_path, staged
 
 _MOST_ROWS = 15
 

@@ -6,19 +6,19 @@ from pathlib import Path
 import click
 from click.core import ParameterSource
 
-from segrec_ete.analysis.dating import given_tree, random_tree
-from segrec_ete.analysis.dice import Dice
-from segrec_ete.analysis.simulation import Rates, Simulation, plant, random_branches
 from segrec_ete.cli.options import Decorator
 from segrec_ete.errors import InputError, counted, listed
-from segrec_ete.formats.atomic import output_path, staged
-from segrec_ete.formats.folders import unsimulated_trees
-from segrec_ete.formats.simulated import write_simulation
-from segrec_ete.gathering import Gathering
 from segrec_ete.model.costs import exact
-from segrec_ete.model.history import DatedTree, Family
 from segrec_ete.prepare.species_tree import find_branch, prepare_species
+from segrec_ete.read.folders import unsimulated_trees
+from segrec_ete.read.reader import TreeReader
 from segrec_ete.report.progress import Progress
+from segrec_ete.simulation.dice import Dice
+from segrec_ete.simulation.families import Rates, Simulation, plant, random_branches
+from segrec_ete.simulation.files import write_simulation
+from segrec_ete.simulation.history import DatedTree, Family
+from segrec_ete.simulation.species import given_tree, random_tree
+from segrec_ete.write.atomic import output_path, staged
 
 
 def _whole(flag: str, default: int, least: int, most: int | None, text: str) -> Decorator:
@@ -100,7 +100,7 @@ def _refuse_both(*options: str) -> None:
 
 def _read_tree(path: Path) -> DatedTree:
     notes: list[str] = []
-    species, trees = prepare_species(Gathering("species tree", notes).read_one(path), notes)
+    species, trees = prepare_species(TreeReader("species tree", notes).read_one(path), notes)
     tree = given_tree(species, trees, notes)
     for note in notes:
         click.echo(f"Note: {note}", err=True)

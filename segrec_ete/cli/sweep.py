@@ -8,9 +8,9 @@ import click
 
 from segrec_ete.analysis.sweep import check_range
 from segrec_ete.cli import options
-from segrec_ete.formats import summary_json
-from segrec_ete.formats.atomic import check_writable_file
 from segrec_ete.report.picture import picture_format
+from segrec_ete.write import summary_json
+from segrec_ete.write.atomic import check_writable_file
 
 
 @click.command("sweep")

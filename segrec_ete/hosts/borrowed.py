@@ -14,7 +14,7 @@ from segrec_ete.model.trees import Source, Trees
 Columns = Mapping[str, Sequence[str | int | None]]
 
 
-class BorrowedTree:
+class HostTree:
     def __init__(self, adapter: Adapter, root: Any, family: str, place: str) -> None:
         self.adapter, self.root = adapter, root
         self.nodes: list[Any] = []
@@ -103,7 +103,7 @@ class BorrowedTree:
             self.adapter.set_features(node, values)
 
 
-def read_borrowed(borrowed: Sequence[BorrowedTree], *, use_naming: bool) -> Trees:
+def read_borrowed(borrowed: Sequence[HostTree], *, use_naming: bool) -> Trees:
     sources: list[Source] = []
     parents: list[int] = []
     cells: list[object] = []

@@ -1,35 +1,20 @@
 """A finished run: the answer, the question it answers, and the trees as the user knows them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
 from segrec_ete.errors import InputError, listed, quoted
 from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.input_report import InputReport
 from segrec_ete.model.problem import Problem
 from segrec_ete.model.reconciliation import Reconciliation
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.model.strings import Strings, as_array, join_rows
 from segrec_ete.model.trees import Trees
-
-
-@dataclass
-class Reading:
-    """How the input was read, and all that was changed or left out."""
-
-    matched_by: str = ""
-    num_rooted: int = 0
-    num_rerooted: int = 0
-    num_resolved: int = 0
-    num_collapsed: int = 0
-    pruned: list[tuple[str, str]] = field(default_factory=list)  #: Family and gene.
-    skipped: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    files: list[Path] = field(default_factory=list)  #: Those that no output may replace.
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +26,7 @@ class Outcome:
     lower_bound: Fraction
     gene_trees: Trees  #: Numbered as `problem.forest` is.
     species_tree: Trees  #: Its node `i` is branch `species.given_order[i]`.
-    reading: Reading
+    reading: InputReport
     parameters: Mapping[str, object]
     seconds: Mapping[str, float]
 

@@ -2,7 +2,7 @@
 
 from segrec_ete.model.problem import Solver
 from segrec_ete.plugins.hooks import hookimpl
-from segrec_ete.solvers import fpt, frontier, lca
+from segrec_ete.solve import fpt, frontier, lca
 
 
 @hookimpl

@@ -5,8 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from segrec_ete.formats import itol, nhx, pairs, recphyloxml, tsv
 from segrec_ete.plugins.hooks import hookimpl
+from segrec_ete.write import itol, nhx, pairs, recphyloxml, tsv
 
 if TYPE_CHECKING:
     from segrec_ete.plugins.hooks import Writer

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from segrec_ete.errors import InputError, counted, quoted
-from segrec_ete.formats.gene_map import GeneMap
-from segrec_ete.formats.text import read_file
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.model.strings import Strings
 from segrec_ete.model.trees import Trees
 from segrec_ete.prepare.options import Options
 from segrec_ete.prepare.species_names import Found, Side, SpeciesNames
+from segrec_ete.read.gene_map import GeneMap
+from segrec_ete.read.text import read_file
 
 _TAGS = "their S= tags"
 #: ETE's custom, as in Hsa1. It is the last resort, since it needs no mark after the species.

@@ -59,7 +59,7 @@ class Options:
         )
 
     def recorded(self) -> dict[str, object]:
-        """The choices for a summary. `Reading.matched_by` tells of `species_of`."""
+        """The choices for a summary. `InputReport.matched_by` tells of `species_of`."""
         values = {**vars(self), "pattern": self.pattern and re.compile(self.pattern).pattern}
         return {
             name: value if isinstance(value, str | int | None) else float(value)

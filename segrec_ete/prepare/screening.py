@@ -7,7 +7,7 @@ import numpy as np
 
 from segrec_ete.errors import InputError, counted, listed, quoted
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
-from segrec_ete.model.outcome import Reading
+from segrec_ete.model.input_report import InputReport
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.model.trees import Trees
 from segrec_ete.prepare import edits
@@ -26,7 +26,7 @@ class Screening:
     trees: Trees
     species: SpeciesTree
     options: Options
-    reading: Reading
+    reading: InputReport
     faults: list[str]  #: Why each tree that the readers left out is malformed.
     trees_number: Ints = field(init=False)  #: Each tree's place among those first given.
     trees_changed: Bools = field(init=False)

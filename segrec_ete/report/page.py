@@ -8,11 +8,11 @@ from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
 from segrec_ete.analysis.evidence import CAVEAT, Branch
-from segrec_ete.formats.atomic import staged_file
 from segrec_ete.model.outcome import Outcome
 from segrec_ete.report import style, summary
 from segrec_ete.report.species_figure import MOST_SPECIES, best_supported, species_figure
 from segrec_ete.version import __version__
+from segrec_ete.write.atomic import staged_file
 
 
 def write_page(outcome: Outcome, branches: Sequence[Branch], path: str | os.PathLike[str]) -> None:

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from segrec_ete.errors import InputError
-from segrec_ete.formats.atomic import staged_file
 from segrec_ete.report.style import missing_glyphs_ignored, own_settings
+from segrec_ete.write.atomic import staged_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from segrec_ete.analysis.evidence import CAVEAT, Branch
-from segrec_ete.analysis.sweep import Segment
-from segrec_ete.errors import counted, listed
+from segrec_ete.errors import counted
 from segrec_ete.model.outcome import Outcome
 
 SEARCH_LONGER = "To search longer, raise time_limit (--time-limit SECONDS)"
@@ -66,22 +65,3 @@ def describe(outcome: Outcome, branches: Sequence[Branch], most: int = 5) -> str
         ]
         lines.append(CAVEAT)
     return "\n".join([*lines, *(f"Note: {note}" for note in outcome.reading.notes)])
-
-
-def describe_sweep(segments: Sequence[Segment]) -> str:
-    """A line for each segment, with the branches whose episodes differ from the line before."""
-    lines = [f"{'ratio from':>10} {'to':>9} {'episodes':>8} {'losses':>10}  change"]
-    for before, now in zip([segments[0], *segments], segments, strict=False):
-        changes = [
-            f"{branch} {change:+d}"
-            for branch in before.episodes | now.episodes
-            if (change := now.episodes.get(branch, 0) - before.episodes.get(branch, 0))
-        ]
-        lines.append(
-            f"{now.ratio_from:>10.6g} {now.ratio_to:>9.6g} {now.num_episodes:>8,} "
-            f"{now.num_losses:>10,}{' ' if now.optimal else '*'} "
-            f"{listed(changes, len(changes), most=4)}".rstrip()
-        )
-    if not all(segment.optimal for segment in segments):
-        lines.append(f"* Not proven optimal. {SEARCH_LONGER}.")
-    return "\n".join(lines)

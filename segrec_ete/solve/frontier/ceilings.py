@@ -11,10 +11,10 @@ import numpy as np
 
 from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
-from segrec_ete.solvers.frontier.effort import Effort, TooWide
-from segrec_ete.solvers.frontier.joining import Candidates, Choices, Junction
-from segrec_ete.solvers.frontier.lookup import Lookup
-from segrec_ete.solvers.frontier.states import NO_CEILING, Front, States
+from segrec_ete.solve.frontier.effort import Budget, TooWide
+from segrec_ete.solve.frontier.joining import Candidates, Choices, Junction
+from segrec_ete.solve.frontier.lookup import Lookup
+from segrec_ete.solve.frontier.states import NO_CEILING, Front, States
 
 _SORTING_BYTES = 150  #: What ranking and merging hold for each candidate.
 
@@ -28,7 +28,7 @@ class Survivors:
 
 
 def find_survivors(
-    junction: Junction, choices: Choices, known: Front | None, room: int, effort: Effort
+    junction: Junction, choices: Choices, known: Front | None, room: int, effort: Budget
 ) -> Survivors:
     """Every candidate that no ceiling rules out. They may take up `room` bytes."""
     lookup = None

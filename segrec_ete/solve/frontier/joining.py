@@ -10,9 +10,9 @@ import numpy as np
 
 from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import Bools, Ints
-from segrec_ete.solvers.frontier.levels import SPECIATIONS, WEIGHT, Levels
-from segrec_ete.solvers.frontier.prices import Prices
-from segrec_ete.solvers.frontier.states import States, padded
+from segrec_ete.solve.frontier.levels import SPECIATIONS, WEIGHT, Levels
+from segrec_ete.solve.frontier.prices import Prices
+from segrec_ete.solve.frontier.states import States, padded
 
 NO_CAP = -1
 

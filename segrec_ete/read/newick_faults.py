@@ -3,10 +3,10 @@
 from functools import cached_property
 
 from segrec_ete.errors import InputError, quoted
-from segrec_ete.formats import newick_scanner as scanner
-from segrec_ete.formats.text import Document
+from segrec_ete.read import newick_scanner as scanner
+from segrec_ete.read.text import Document
 
-#: Reading gives up after this many malformed trees, even if they are to be skipped.
+#: InputReport gives up after this many malformed trees, even if they are to be skipped.
 MAX_FAULTS = 10_000
 
 _QUOTE_NAMES = "Put a name that holds ( ) [ ] , : or ; in single quotes."

@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable, Container, Iterable, Iterator
 
 from segrec_ete.errors import InputError, quoted
-from segrec_ete.formats.newick import unquote_label
-from segrec_ete.formats.text import Document
+from segrec_ete.read.newick import unquote_label
+from segrec_ete.read.text import Document
 
 _Entry = tuple[int, str, str]  #: Line, gene and species.
 _Lines = list[tuple[int, str]]

@@ -10,17 +10,17 @@ from pathlib import Path
 from typing import Any
 
 from segrec_ete.errors import InputError, counted, listed, quoted
-from segrec_ete.formats.folders import is_earlier_result, list_folder
-from segrec_ete.formats.newick import read_newick
-from segrec_ete.formats.nexus import is_nexus, read_nexus
-from segrec_ete.formats.text import MAX_BYTES, Document, from_string, read_file, read_stream
-from segrec_ete.hosts.borrowed import BorrowedTree, read_borrowed
+from segrec_ete.hosts.borrowed import HostTree, read_borrowed
 from segrec_ete.model.trees import Trees
 from segrec_ete.plugins import registry
+from segrec_ete.read.folders import is_earlier_result, list_folder
+from segrec_ete.read.newick import read_newick
+from segrec_ete.read.nexus import is_nexus, read_nexus
+from segrec_ete.read.text import MAX_BYTES, Document, from_string, read_file, read_stream
 
 
 @dataclass
-class Gathering:
+class TreeReader:
     """Reads gene trees, or the species tree. It remembers the caller's objects for annotation."""
 
     role: str  #: "gene tree" or "species tree", for messages.
@@ -29,7 +29,7 @@ class Gathering:
     besides: Iterable[Any] = ()  #: Other inputs, which a folder of gene trees may hold too.
     faults: list[str] = field(default_factory=list)
     #: The caller's objects by tree number, each with the number of its first node.
-    borrowed: dict[int, tuple[BorrowedTree, int]] = field(default_factory=dict)
+    borrowed: dict[int, tuple[HostTree, int]] = field(default_factory=dict)
     species_files: list[Path] = field(default_factory=list)  #: Those that folders brought.
     files: list[Path] = field(default_factory=list)  #: Those that no output may replace.
     _room: int = MAX_BYTES
@@ -70,13 +70,13 @@ class Gathering:
             )
         self._texts_places.clear()
 
-    def _remember(self, borrowed: list[BorrowedTree], before: list[Trees]) -> None:
+    def _remember(self, borrowed: list[HostTree], before: list[Trees]) -> None:
         node = sum(part.num_nodes for part in before)
         for number, tree in enumerate(borrowed, sum(len(part.sources) for part in before)):
             self.borrowed[number] = tree, node
             node += len(tree.nodes)
 
-    def _pieces(self, given: Any) -> Iterator[Document | BorrowedTree]:
+    def _pieces(self, given: Any) -> Iterator[Document | HostTree]:
         items = items_of(given)
         keys = list(given) if isinstance(given, Mapping) else [None] * len(items)
         single = len(items) == 1 and items[0] is given
@@ -87,7 +87,7 @@ class Gathering:
                 self.role if single else f"{self.role} {number if key is None else quoted(family)}"
             )
             if adapted := _adapted(item):
-                tree = BorrowedTree(*adapted, family, place)
+                tree = HostTree(*adapted, family, place)
                 if shared := next((seen[id(node)] for node in tree.nodes if id(node) in seen), ""):
                     raise InputError(
                         f"{place} shares its nodes with {shared}. Give each tree once."
@@ -160,10 +160,8 @@ def _is_path(value: object) -> bool:
     return isinstance(value, str | os.PathLike) and os.path.exists(value)
 
 
-def _kind(piece: Document | BorrowedTree) -> str:
-    return (
-        "objects" if isinstance(piece, BorrowedTree) else "nexus" if is_nexus(piece) else "newick"
-    )
+def _kind(piece: Document | HostTree) -> str:
+    return "objects" if isinstance(piece, HostTree) else "nexus" if is_nexus(piece) else "newick"
 
 
 def _adapted(tree: Any) -> tuple[Any, Any] | None:

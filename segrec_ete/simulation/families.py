@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from segrec_ete.analysis.dice import Dice
 from segrec_ete.errors import InputError
 from segrec_ete.model.arrays import NO_NODE
-from segrec_ete.model.history import DatedTree, Event, Family, Wgd
 from segrec_ete.model.species import SpeciesTree
+from segrec_ete.simulation.dice import Dice
+from segrec_ete.simulation.history import DatedTree, Event, Family, Wgd
 
 #: Limits on the making of one family, over all the attempts that die out.
 MAX_EVENTS = 500_000

@@ -2,15 +2,15 @@
 
 import operator
 
-from segrec_ete.gathering import Gathering
 from segrec_ete.hosts.borrowed import Columns
 from segrec_ete.plugins import registry
 from segrec_ete.prepare.genes import Preparation
+from segrec_ete.read.reader import TreeReader
 from segrec_ete.result import Result
 
 
 def annotate_trees(
-    result: Result, genes: Gathering, prepared: Preparation, species: Gathering
+    result: Result, genes: TreeReader, prepared: Preparation, species: TreeReader
 ) -> None:
     outcome = result._outcome
     kept = {number: tree for tree, number in enumerate(prepared.trees_number.tolist())}

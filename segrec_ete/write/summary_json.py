@@ -3,9 +3,9 @@
 import json
 from typing import Any
 
-from segrec_ete.formats.folders import FORMAT_VERSION
 from segrec_ete.model.costs import plain
 from segrec_ete.model.outcome import Outcome
+from segrec_ete.read.folders import FORMAT_VERSION
 from segrec_ete.version import __version__
 
 

@@ -32,7 +32,7 @@ class TooWide(Exception):
     """A pass at this width would hold too much."""
 
 
-class Effort:
+class Budget:
     def __init__(self, time_limit: float | None, threads: int | None, tick: Callable[[], None]):
         self._time_limit, self._tick = time_limit, tick
         self._work, self._started, self._allowed = 0, clock(), 1.0
@@ -40,7 +40,7 @@ class Effort:
         helpers = (threads or available_cores()) - 1
         self._pool = ThreadPoolExecutor(helpers, "segrec") if helpers else None
 
-    def __enter__(self) -> "Effort":
+    def __enter__(self) -> "Budget":
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -8,14 +8,14 @@ from segrec_ete.errors import NotFoundError
 from segrec_ete.model.costs import Costs
 from segrec_ete.model.problem import Problem, Solution
 from segrec_ete.model.reconciliation import Reconciliation
-from segrec_ete.solvers import lca
-from segrec_ete.solvers.frontier.effort import Effort
-from segrec_ete.solvers.frontier.joining import NO_CAP
-from segrec_ete.solvers.frontier.layout import Layout
-from segrec_ete.solvers.frontier.passes import Passes
-from segrec_ete.solvers.frontier.prices import EPISODES_ONLY, Prices, bound_on_cost, tie_breaking
-from segrec_ete.solvers.frontier.widening import Widening
-from segrec_ete.solvers.placement import infeasible, limits_of, place
+from segrec_ete.solve import lca
+from segrec_ete.solve.frontier.effort import Budget
+from segrec_ete.solve.frontier.joining import NO_CAP
+from segrec_ete.solve.frontier.layout import Layout
+from segrec_ete.solve.frontier.passes import Passes
+from segrec_ete.solve.frontier.prices import EPISODES_ONLY, Prices, bound_on_cost, tie_breaking
+from segrec_ete.solve.frontier.widening import Widening
+from segrec_ete.solve.placement import infeasible, limits_of, place
 
 #: When losses are free, how long to search for the fewest of them once the cost is settled.
 _STEPS_FOR_TIES = 6
@@ -44,7 +44,7 @@ class _Search:
             raise infeasible(problem)
         self.start, self.layout = start, Layout.of(lowest)
         self.best = start if problem.allows(start) else None
-        self.effort = Effort(problem.time_limit, problem.threads, self._report)
+        self.effort = Budget(problem.time_limit, problem.threads, self._report)
         self._cost = self.best.cost(problem.costs) if self.best else None
 
     def run(self) -> Solution:

@@ -5,10 +5,10 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
 
 from segrec_ete.model.reconciliation import Reconciliation
-from segrec_ete.solvers.frontier.effort import Exhausted, TooWide
-from segrec_ete.solvers.frontier.passes import Passed, Passes
-from segrec_ete.solvers.frontier.states import Front
-from segrec_ete.solvers.placement import place
+from segrec_ete.solve.frontier.effort import Exhausted, TooWide
+from segrec_ete.solve.frontier.passes import Passed, Passes
+from segrec_ete.solve.frontier.states import Front
+from segrec_ete.solve.placement import place
 
 FIRST_WIDTH = 32
 MAX_WIDTH = 1 << 20

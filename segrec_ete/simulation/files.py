@@ -6,10 +6,10 @@ from itertools import count
 from pathlib import Path
 from typing import TextIO
 
-from segrec_ete.formats.nhx import quote_label, tag_value
-from segrec_ete.formats.tsv import write_table
 from segrec_ete.model.arrays import NO_NODE
-from segrec_ete.model.history import DatedTree, Event, Family, Wgd
+from segrec_ete.simulation.history import DatedTree, Event, Family, Wgd
+from segrec_ete.write.nhx import quote_label, tag_value
+from segrec_ete.write.tsv import write_table
 
 WGD_COLUMNS = ("wgd", "branch", "num_species", "time", "families")
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from segrec_ete.formats.nhx import punctuation, quoted_labels
 from segrec_ete.model.arrays import Ints
 from segrec_ete.model.costs import plain
 from segrec_ete.model.outcome import Outcome
 from segrec_ete.model.strings import Strings, join_rows
 from segrec_ete.model.trees import Trees
+from segrec_ete.write.nhx import punctuation, quoted_labels
 
 NO_SOLUTION = "NO SOLUTION FOUND"
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import Ints
-from segrec_ete.solvers.frontier.states import NO_STATE, States, within
+from segrec_ete.solve.frontier.states import NO_STATE, States, within
 
 _WORDS = 4
 _PAGE = 64 * _WORDS  # So many states share a bitmap.

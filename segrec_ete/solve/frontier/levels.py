@@ -10,8 +10,8 @@ import numpy as np
 
 from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
-from segrec_ete.solvers.frontier.layout import EXIT, IS_DUPLICATION, LEFT, RIGHT, Layout
-from segrec_ete.solvers.frontier.states import Front
+from segrec_ete.solve.frontier.layout import EXIT, IS_DUPLICATION, LEFT, RIGHT, Layout
+from segrec_ete.solve.frontier.states import Front
 
 # What is summed over the nodes that enter here with one row: their weight, and the speciations.
 WEIGHT, SPECIATIONS = range(2)

@@ -8,12 +8,12 @@ from urllib.parse import unquote
 import numpy as np
 
 from segrec_ete.errors import counted, quoted
-from segrec_ete.formats import newick_scanner as scanner
-from segrec_ete.formats.newick_faults import Faults
-from segrec_ete.formats.text import Document
 from segrec_ete.model.arrays import NO_NODE, Bytes, Ints
 from segrec_ete.model.strings import Strings, as_array
 from segrec_ete.model.trees import Source, Trees
+from segrec_ete.read import newick_scanner as scanner
+from segrec_ete.read.newick_faults import Faults
+from segrec_ete.read.text import Document
 
 _Place = tuple[Document, int, bool]  #: A tree's document, its number there, and if it is alone.
 

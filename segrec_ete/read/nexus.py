@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from segrec_ete.errors import InputError
-from segrec_ete.formats.newick import read_newick, unquote_label
-from segrec_ete.formats.newick_scanner import blank_comments
-from segrec_ete.formats.text import Document
 from segrec_ete.model.strings import as_array
 from segrec_ete.model.trees import Trees
+from segrec_ete.read.newick import read_newick, unquote_label
+from segrec_ete.read.newick_scanner import blank_comments
+from segrec_ete.read.text import Document
 
 _HEADER = re.compile(rb"^[ \t]*#NEXUS", re.IGNORECASE | re.MULTILINE)
 _QUOTED = rb"(?<!\w)'[^'\n]*'(?:'[^'\n]*')*"

@@ -7,15 +7,15 @@ import numpy as np
 
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.species import SpeciesTree
-from segrec_ete.solvers.frontier import effort as budgets
-from segrec_ete.solvers.frontier.ceilings import Survivors, find_survivors
-from segrec_ete.solvers.frontier.effort import Effort
-from segrec_ete.solvers.frontier.joining import NO_CAP, Choices, Junction
-from segrec_ete.solvers.frontier.layout import Layout
-from segrec_ete.solvers.frontier.levels import find_levels
-from segrec_ete.solvers.frontier.narrowing import Narrowed, Narrowing
-from segrec_ete.solvers.frontier.prices import Prices
-from segrec_ete.solvers.frontier.states import Front, States
+from segrec_ete.solve.frontier import effort as budgets
+from segrec_ete.solve.frontier.ceilings import Survivors, find_survivors
+from segrec_ete.solve.frontier.effort import Budget
+from segrec_ete.solve.frontier.joining import NO_CAP, Choices, Junction
+from segrec_ete.solve.frontier.layout import Layout
+from segrec_ete.solve.frontier.levels import find_levels
+from segrec_ete.solve.frontier.narrowing import Narrowed, Narrowing
+from segrec_ete.solve.frontier.prices import Prices
+from segrec_ete.solve.frontier.states import Front, States
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class Passes:
     prices: Prices
     limits: Ints
     cap: int
-    effort: Effort
+    effort: Budget
 
     def run(self, width: int, ceiling: int, known: dict[int, Front], *, merging: bool) -> Passed:
         """Look for the best scenario whose key is at most `ceiling`."""

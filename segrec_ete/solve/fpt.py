@@ -22,7 +22,7 @@ from segrec_ete.errors import NotFoundError
 from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.problem import Problem, Solution
 from segrec_ete.model.reconciliation import Reconciliation
-from segrec_ete.solvers.placement import infeasible
+from segrec_ete.solve.placement import infeasible
 
 #: Without a time limit, the search gives up after handling this many gene nodes.
 MAX_STEPS = 10_000_000

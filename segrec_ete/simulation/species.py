@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from string import ascii_uppercase
 
-from segrec_ete.analysis.dice import Dice
 from segrec_ete.errors import InputError
 from segrec_ete.model.arrays import NO_NODE
-from segrec_ete.model.history import DatedTree
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.model.trees import Trees
+from segrec_ete.simulation.dice import Dice
+from segrec_ete.simulation.history import DatedTree
 
 
 def random_tree(num_species: int, dice: Dice) -> DatedTree:

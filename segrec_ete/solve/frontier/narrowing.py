@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from segrec_ete.model.arrays import Ints
-from segrec_ete.solvers.frontier.ceilings import Survivors
-from segrec_ete.solvers.frontier.effort import Effort
-from segrec_ete.solvers.frontier.joining import Candidates, Junction
-from segrec_ete.solvers.frontier.lookup import Lookup
-from segrec_ete.solvers.frontier.states import NO_STATE, States, admit, merge
+from segrec_ete.solve.frontier.ceilings import Survivors
+from segrec_ete.solve.frontier.effort import Budget
+from segrec_ete.solve.frontier.joining import Candidates, Junction
+from segrec_ete.solve.frontier.lookup import Lookup
+from segrec_ete.solve.frontier.states import NO_STATE, States, admit, merge
 
 _MOST_CLUSTERS = 4  # Times the width.
 
@@ -27,7 +27,7 @@ class Narrowing:
     junction: Junction
     survivors: Survivors
     width: int
-    effort: Effort
+    effort: Budget
 
     def by_cutting(self) -> Narrowed:
         """Every state is real, so what comes of them is an answer."""

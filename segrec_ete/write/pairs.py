@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from segrec_ete.formats.tsv import cell, cells, rows
 from segrec_ete.model.outcome import Outcome
 from segrec_ete.model.pairs import pair_batches
 from segrec_ete.model.strings import Strings
+from segrec_ete.write.tsv import cell, cells, rows
 
 PAIR_COLUMNS = ("family", "gene_1", "gene_2", "species_1", "species_2", "node", "branch")
 

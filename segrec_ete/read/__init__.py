@@ -1,0 +1,1 @@
+"""From files, text and tree objects to `Trees`, with one module for each format."""

@@ -1,0 +1,45 @@
+"""A sweep as its user sees it."""
+
+from collections.abc import Sequence
+
+from segrec_ete.analysis.sweep import Segment
+from segrec_ete.errors import listed
+from segrec_ete.model.species import SpeciesTree
+from segrec_ete.report.picture import Picture
+from segrec_ete.report.summary import SEARCH_LONGER
+
+
+class Sweep:
+    """The optimum over a range of cost ratios. Get one from `Result.sweep`."""
+
+    def __init__(self, segments: list[Segment], species: SpeciesTree) -> None:
+        self.segments = segments
+        self._species = species
+
+    def draw(self) -> Picture:
+        """A picture of the episodes, in all and on each branch, along the range."""
+        from segrec_ete.report.sweep_figure import sweep_figure
+
+        return sweep_figure(self.segments, self._species)
+
+    def __repr__(self) -> str:
+        return describe_sweep(self.segments)
+
+
+def describe_sweep(segments: Sequence[Segment]) -> str:
+    """A line for each segment, with the branches whose episodes differ from the line before."""
+    lines = [f"{'ratio from':>10} {'to':>9} {'episodes':>8} {'losses':>10}  change"]
+    for before, now in zip([segments[0], *segments], segments, strict=False):
+        changes = [
+            f"{branch} {change:+d}"
+            for branch in before.episodes | now.episodes
+            if (change := now.episodes.get(branch, 0) - before.episodes.get(branch, 0))
+        ]
+        lines.append(
+            f"{now.ratio_from:>10.6g} {now.ratio_to:>9.6g} {now.num_episodes:>8,} "
+            f"{now.num_losses:>10,}{' ' if now.optimal else '*'} "
+            f"{listed(changes, len(changes), most=4)}".rstrip()
+        )
+    if not all(segment.optimal for segment in segments):
+        lines.append(f"* Not proven optimal. {SEARCH_LONGER}.")
+    return "\n".join(lines)
