@@ -16,6 +16,8 @@ from segrec_ete.solve.frontier.states import Front
 # What is summed over the nodes that enter here with one row: their weight, and the speciations.
 WEIGHT, SPECIATIONS = range(2)
 
+_LOW_BITS = (1 << 32) - 1
+
 
 @dataclass(frozen=True, eq=False)
 class Levels:
@@ -92,13 +94,12 @@ def _lift(
 @lean_kernel
 def _intern(rows: Ints, new: np.int64, slots: Ints) -> np.int64:
     """The first row that equals row `new`. `slots` is a hash table of the rows before it."""
-    key = np.uint32(0)
+    total = np.uint32(0)
     for state in range(rows.shape[1]):
-        salt = np.uint32(np.uint32(state + 1) * np.uint32(0x9E3779B1))
-        key = np.uint32(
-            key + np.uint32(salt ^ (salt >> np.uint32(15))) * np.uint32(rows[new, state])
-        )
-    slot = np.int64(key ^ (key >> np.uint32(16))) & (len(slots) - 1)
+        salt = np.uint32((state + 1) * 0x9E3779B1 & _LOW_BITS)
+        total = np.uint32(total + np.uint32(salt ^ salt >> 15) * rows[new, state] & _LOW_BITS)
+    key = np.int64(total)
+    slot = (key ^ key >> 16) & (len(slots) - 1)
     while slots[slot] != NO_NODE:
         differs, old = False, slots[slot]
         for state in range(rows.shape[1]):
