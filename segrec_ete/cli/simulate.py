@@ -1,7 +1,8 @@
 """`segrec simulate`."""
 
-from collections.abc import Iterator
+from dataclasses import asdict, fields
 from pathlib import Path
+from typing import Any
 
 import click
 from click.core import ParameterSource
@@ -9,30 +10,34 @@ from click.core import ParameterSource
 from segrec_ete.cli.options import Decorator
 from segrec_ete.errors import InputError, counted, listed
 from segrec_ete.model.costs import exact
-from segrec_ete.prepare.species_tree import find_branch, prepare_species
-from segrec_ete.read.folders import unsimulated_trees
-from segrec_ete.read.reader import TreeReader
 from segrec_ete.report.progress import Progress
-from segrec_ete.simulation.dice import Dice
-from segrec_ete.simulation.families import Rates, Simulation, plant, random_branches
-from segrec_ete.simulation.files import write_simulation
-from segrec_ete.simulation.history import DatedTree, Family
-from segrec_ete.simulation.species import given_tree, random_tree
-from segrec_ete.write.atomic import output_path, staged
+from segrec_ete.simulation.run import simulate
+from segrec_ete.simulation.settings import (
+    DEFAULT_FAMILIES,
+    DEFAULT_FAMILIES_IN_GENOMES,
+    GenomeSettings,
+    Settings,
+    flag_of,
+)
+from segrec_ete.write.atomic import output_path
+
+_DEFAULTS = asdict(Settings()) | asdict(GenomeSettings())
 
 
-def _whole(flag: str, default: int, least: int, most: int | None, text: str) -> Decorator:
-    kind = click.IntRange(least, most)
-    return click.option(flag, default=default, type=kind, show_default=True, metavar="N", help=text)
-
-
-def _rate(flag: str, default: str, text: str) -> Decorator:
+def _whole(field: str, text: str) -> Decorator:
+    default = _DEFAULTS[field]
     return click.option(
-        flag,
-        default=default,
-        callback=lambda _context, _option, value: float(exact(value, flag)),
+        flag_of(field), default=default, type=int, show_default=True, metavar="N", help=text
+    )
+
+
+def _number(field: str, text: str, metavar: str = "RATE") -> Decorator:
+    return click.option(
+        flag_of(field),
+        default=f"{_DEFAULTS[field]:g}",
+        callback=lambda _context, _option, value: float(exact(value, flag_of(field))),
         show_default=True,
-        metavar="RATE",
+        metavar=metavar,
         help=text,
     )
 
@@ -42,72 +47,73 @@ def _rate(flag: str, default: str, text: str) -> Decorator:
 @click.option(
     "-s", "--species-tree", type=Path, metavar="FILE", help="Use this tree, not a random one."
 )
-@_whole("--species", 8, 2, 100_000, "The size of the random species tree.")
-@_whole("--families", 200, 1, None, "How many gene trees to make.")
-@_whole("--wgds", 1, 0, 100, "Plant this many genome duplications on random ancestors.")
+@_whole("species", "The size of the random species tree.")
+@_whole(
+    "families",
+    f"How many gene families to make.  [default: {DEFAULT_FAMILIES}, or "
+    f"{DEFAULT_FAMILIES_IN_GENOMES} with --gene-order]",
+)
+@_whole("wgds", "Plant this many genome duplications on random ancestors.")
 @click.option(
     "--wgd-on",
     multiple=True,
     metavar="BRANCH",
-    help="Instead, plant one on this branch, named or given as SPECIES,SPECIES. Repeatable.",
+    help="Instead, plant one on this branch, named or given as SPECIES,SPECIES. Repeatable. With "
+    "--gene-order, BRANCH=3 is a triplication, and BRANCH@0.9 lies at 90% of the branch.",
 )
-@_rate("--dup-rate", "0.2", "Duplications of single genes.")
-@_rate("--loss-rate", "0.2", "Losses.")
-@_rate("--copy-loss-rate", "0.5", "Further losses, of both copies, after a genome duplication.")
-@_whole("--seed", 1, 0, None, "The same seed and options give the same files.")
-def command(
-    output: Path,
-    species_tree: Path | None,
-    species: int,
-    families: int,
-    wgds: int,
-    wgd_on: tuple[str, ...],
-    dup_rate: float,
-    loss_rate: float,
-    copy_loss_rate: float,
-    seed: int,
-) -> None:
+@_number("dup_rate", "Duplications of single genes. With --gene-order, the dispersed ones.")
+@_number("loss_rate", "Losses.")
+@_number("copy_loss_rate", "Further losses of copies after a genome duplication.")
+@_whole("seed", "The same seed and options give the same files.")
+@click.option(
+    "--gene-order",
+    is_flag=True,
+    help="Evolve whole genomes, and write the positions of their genes. The options below need it.",
+)
+@_whole("chromosomes", "How many chromosomes the first genome has.")
+@_number("inversion_rate", "Inversions.")
+@_number("translocation_rate", "Reciprocal translocations.")
+@_number("tandem_rate", "Tandem duplications of single genes.")
+@_number("segmental_rate", "Segmental duplications.")
+@_whole("segment_size", "The mean number of genes in a segmental duplication.")
+@_whole("contig_size", "Break the assemblies into contigs with this mean number of genes.")
+@_number("wrong_edges", "Make this share of the inner edges in genes.nwk wrong.", "SHARE")
+@_number("isoforms", "Give this share of the genes a second isoform in genes.nwk.", "SHARE")
+def command(output: Path, gene_order: bool, **options: Any) -> None:
     """Make gene trees whose true history is known.
 
     Writes species.nwk and genes.nwk to reconcile, the true mapping in truth.nhx, and the planted
-    whole-genome duplications in wgds.tsv. A rate counts events per gene in the time from the
-    root to the farthest species.
+    whole-genome duplications in wgds.tsv. --gene-order adds positions.tsv, annotations/ and
+    true_pairs.tsv. A rate counts events per gene in the time from the root to the farthest
+    species.
     """
     _refuse_both("species", "species_tree")
     _refuse_both("wgds", "wgd_on")
-    dice = Dice(seed)
-    tree = _read_tree(species_tree) if species_tree else random_tree(species, dice)
-    named = [find_branch(tree.species, branch) for branch in wgd_on]
-    planted = plant(tree, named or random_branches(tree.species, wgds, dice))
-    simulation = Simulation(tree, planted, Rates(dup_rate, loss_rate, copy_loss_rate), dice)
-    with Progress(shown=True) as display, staged(output, unsimulated_trees(output)) as folder:
-        write_simulation(folder, tree, planted, _families(simulation, families, display))
+    genome_options = {field.name: options.pop(field.name) for field in fields(GenomeSettings)}
+    if not gene_order and (flags := [flag_of(name) for name in genome_options if _given(name)]):
+        raise InputError(
+            f"{listed(flags, len(flags))} can only be used with --gene-order. Add that flag."
+        )
+    genomes = GenomeSettings(**genome_options) if gene_order else None
+    with Progress(shown=True) as display:
+        simulation = simulate(Settings(gene_order=genomes, **options), output, display.say)
 
-    names = [tree.species.branches_name[wgd.branch] for wgd in planted]
+    for note in simulation.notes:
+        click.echo(f"Note: {note}", err=True)
+    names = simulation.wgd_branches
     click.echo(
-        f"Wrote {counted(families, 'family', 'families')} in {len(tree.species.leaf_named):,} "
-        f"species to {output}, with {counted(len(names), 'genome duplication')}"
+        f"Wrote {counted(simulation.num_families, 'family', 'families')} in "
+        f"{len(simulation.tree.species.leaf_named):,} species to {output}, "
+        f"with {counted(len(names), 'genome duplication')}"
         + (f" on {listed(names, len(names))}." if names else ".")
     )
 
 
+def _given(option: str) -> bool:
+    return click.get_current_context().get_parameter_source(option) is not ParameterSource.DEFAULT
+
+
 def _refuse_both(*options: str) -> None:
-    source_of = click.get_current_context().get_parameter_source
-    if all(source_of(option) is not ParameterSource.DEFAULT for option in options):
-        flags = " and ".join("--" + option.replace("_", "-") for option in options)
+    if all(map(_given, options)):
+        flags = " and ".join(map(flag_of, options))
         raise InputError(f"{flags} exclude each other. Give one of them.")
-
-
-def _read_tree(path: Path) -> DatedTree:
-    notes: list[str] = []
-    species, trees = prepare_species(TreeReader("species tree", notes).read_one(path), notes)
-    tree = given_tree(species, trees, notes)
-    for note in notes:
-        click.echo(f"Note: {note}", err=True)
-    return tree
-
-
-def _families(simulation: Simulation, count: int, display: Progress) -> Iterator[Family]:
-    for number in range(1, count + 1):
-        display.say(f"Simulating family {number:,} of {count:,}")
-        yield simulation.family()

@@ -4,15 +4,38 @@ Python promises this for `Random.random` alone, and `math.log` may differ in its
 C library to the next. So everything here is made of `random`, comparison and plain arithmetic.
 """
 
+from collections.abc import Iterable, Sequence
 from random import Random
+from typing import TypeVar
+
+T = TypeVar("T")
 
 
 class Dice:
+    """A seeded source of random draws. `uniform()` is from 0 up to, but not including, 1."""
+
     def __init__(self, seed: int) -> None:
         self.uniform = Random(seed).random
 
     def below(self, count: int) -> int:
+        """A whole number from 0 to `count` - 1."""
         return int(self.uniform() * count)
+
+    def choice(self, items: Sequence[T]) -> T:
+        """One of the items, each with the same probability."""
+        return items[int(self.uniform() * len(items))]
+
+    def shuffled(self, items: Iterable[T]) -> list[T]:
+        """The items in random order, by the Fisher-Yates shuffle."""
+        order = list(items)
+        for last in range(len(order) - 1, 0, -1):
+            other = self.below(last + 1)
+            order[last], order[other] = order[other], order[last]
+        return order
+
+    def spawn(self) -> "Dice":
+        """New dice, whose use does not change what these will draw."""
+        return Dice(self.below(2**53))
 
     def exponential(self) -> float:
         """A wait with mean 1, by von Neumann's method.

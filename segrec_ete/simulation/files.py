@@ -1,83 +1,98 @@
-"""Writes a simulation: the trees to reconcile, and the truth beside them."""
+"""Writes the four files of every simulation: the trees to reconcile, and the truth beside them."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import count
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TextIO
 
-from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.simulation.history import DatedTree, Event, Family, Wgd
+from segrec_ete.simulation.newick import LabelledTree, dated_tree, newick
 from segrec_ete.write.nhx import quote_label, tag_value
 from segrec_ete.write.tsv import write_table
 
 WGD_COLUMNS = ("wgd", "branch", "num_species", "time", "families")
+WGD_COLUMNS_WITH_COPIES = (*WGD_COLUMNS, "copies")
 
 
-def write_simulation(
-    folder: Path, tree: DatedTree, wgds: Sequence[Wgd], families: Iterable[Family]
-) -> None:
-    """Write the four files, holding one family at a time."""
-    species = tree.species
-    names, parents = species.branches_name, species.branches_parent.tolist()
-    with _create(folder / "species.nwk") as file:
-        labels = map(quote_label, tree.branches_label)
-        file.write(_newick(parents, _with_lengths(parents, labels, tree.branches_end)))
+def write_trees(
+    folder: Path,
+    tree: DatedTree,
+    families: Iterable[Family],
+    add_errors: Callable[[LabelledTree, Family], LabelledTree] | None = None,
+) -> Counter[int | None]:
+    """Write species.nwk, genes.nwk and truth.nhx, holding one family at a time.
 
-    serials = [count(1) for _ in names]
+    Returns how many families show each genome duplication.
+    """
+    names = tree.species.branches_name
+    with create(folder / "species.nwk") as file:
+        parents = tree.species.branches_parent.tolist()
+        labels = list(map(quote_label, tree.branches_label))
+        file.write(newick(dated_tree(parents, labels, tree.branches_end)))
+
     species_tags = [tag_value(name) for name in names]
     wgds_families: Counter[int | None] = Counter()
-    with _create(folder / "genes.nwk") as genes, _create(folder / "truth.nhx") as truth:
-        for number, (parents, events) in enumerate(families, 1):
-            labels_of_genes = (
-                quote_label(f"{names[branch]}_g{next(serials[branch])}") if kind == "leaf" else ""
-                for kind, branch, _, _ in events
-            )
-            nodes = _with_lengths(parents, labels_of_genes, [event.time for event in events])
-            genes.write(_newick(parents, [*nodes[:-1], f"[&&NHX:FAMILY=family{number}]"]))
+    with create(folder / "genes.nwk") as genes, create(folder / "truth.nhx") as truth:
+        for number, family in enumerate(families, 1):
+            events, family_tag = family.nodes_event, f"FAMILY={family_name(number)}"
+            labels = [
+                quote_label(leaf_name(names[event.branch], event.gene)) if event.gene else ""
+                for event in events
+            ]
+            true_tree = dated_tree(family.nodes_parent, labels, [event.time for event in events])
+            given_tree = add_errors(true_tree, family) if add_errors else true_tree
+            genes.write(newick(given_tree, root_tags=family_tag))
             tags = [_true_tags(event, species_tags[event.branch]) for event in events]
-            tags[-1] += f":FAMILY=family{number}"
-            truth.write(_newick(parents, map("{}[&&NHX:{}]".format, nodes, tags)))
+            tags[-1] += f":{family_tag}"
+            truth.write(newick(true_tree, tags))
             wgds_families.update({event.wgd for event in events})
+    return wgds_families
 
+
+def write_wgds(
+    folder: Path,
+    tree: DatedTree,
+    wgds: Sequence[Wgd],
+    wgds_families: Counter[int | None],
+    columns: Sequence[str],
+) -> None:
+    """Write wgds.tsv, with `WGD_COLUMNS` or `WGD_COLUMNS_WITH_COPIES`."""
+    names, sizes = tree.species.branches_name, tree.species.branches_num_species
     table = (
-        (wgd + 1, names[branch], species.branches_num_species[branch], time, wgds_families[wgd])
-        for wgd, (branch, time) in enumerate(wgds)
+        (wgd + 1, names[branch], sizes[branch], time, wgds_families[wgd], copies)[: len(columns)]
+        for wgd, (branch, time, copies) in enumerate(wgds)
     )
-    write_table(folder / "wgds.tsv", WGD_COLUMNS, table)
+    write_table(folder / "wgds.tsv", columns, table)
 
 
-def _create(path: Path) -> TextIO:
-    return path.open("w", encoding="utf-8", newline="")
+def family_name(number: int) -> str:
+    """The name of a family, counted from 1."""
+    return f"family{number}"
+
+
+def gene_id(gene: int, isoform: int = 1) -> str:
+    """The name of a gene within its species: g17, and g17.2 for its second isoform."""
+    return f"g{gene}" if isoform == 1 else f"g{gene}.{isoform}"
+
+
+def leaf_name(species: str, gene: int, isoform: int = 1) -> str:
+    """The name of a gene in the trees, such as A_g17."""
+    return f"{species}_{gene_id(gene, isoform)}"
+
+
+def create(path: Path) -> TextIO:
+    """Open a new text file that gets the same bytes on every system."""
+    return path.open("x", encoding="utf-8", newline="")
 
 
 def _true_tags(event: Event, species_tag: str) -> str:
-    tags = f"S={species_tag}:D={'Y' if event.kind == 'duplication' else 'N'}"
-    return tags if event.wgd is None else f"{tags}:WGD={event.wgd + 1}"
-
-
-def _with_lengths(
-    nodes_parent: Sequence[int], labels: Iterable[str], nodes_time: Sequence[float]
-) -> list[str]:
-    return [
-        label if parent == NO_NODE else f"{label}:{time - nodes_time[parent]:.6f}"
-        for parent, label, time in zip(nodes_parent, labels, nodes_time, strict=True)
-    ]
-
-
-def _newick(nodes_parent: Sequence[int], texts: Iterable[str]) -> str:
-    """One line for a tree in postorder, given what is to be written at each node."""
-    return "".join(
-        before + text + after
-        for text, (before, after) in zip(texts, _punctuation(nodes_parent), strict=True)
-    )
-
-
-def _punctuation(nodes_parent: Sequence[int]) -> Iterator[tuple[str, str]]:
-    nodes_first = list(range(len(nodes_parent)))
-    for node, parent in enumerate(nodes_parent[:-1]):
-        nodes_first[parent] = min(nodes_first[parent], nodes_first[node])
-    subtrees_begun = Counter(nodes_first)
-    for node, parent in enumerate(nodes_parent):
-        before = "(" * (subtrees_begun[node] - 1) if nodes_first[node] == node else ")"
-        yield before, ";\n" if parent == NO_NODE else "" if parent == node + 1 else ","
+    if event.kind != "duplication":
+        return f"S={species_tag}:D=N"
+    tags = f"S={species_tag}:D=Y"
+    if event.mode is not None:
+        tags += f":MODE={event.mode}"
+    if event.wgd is not None:
+        tags += f":WGD={event.wgd + 1}"
+    if event.segment is not None:
+        tags += f":SEGMENT={event.segment + 1}"
+    return tags

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.species import SpeciesTree
 
 
@@ -12,7 +13,7 @@ class DatedTree:
     """A species tree in time, which runs from 0 at the root to 1 at the farthest species."""
 
     species: SpeciesTree
-    branches_label: Sequence[str]  #: The names, less those that were generated.
+    branches_label: Sequence[str]  #: The names, but empty where one was generated.
     branches_end: Sequence[float]
 
     def start(self, branch: int) -> float:
@@ -27,6 +28,7 @@ class Wgd(NamedTuple):
 
     branch: int
     time: float
+    copies: int = 2  #: 3 for a triplication.
 
 
 class Event(NamedTuple):
@@ -36,6 +38,9 @@ class Event(NamedTuple):
     branch: int
     time: float
     wgd: int | None = None  #: For a duplication, the number of the planted one it is part of.
+    mode: str | None = None  #: With gene order: "wgd", "segmental", "tandem" or "dispersed".
+    segment: int | None = None  #: The number of the segmental duplication that it is part of.
+    gene: int = 0  #: For a leaf, its number in its species, from 1.
 
 
 class Family(NamedTuple):
@@ -43,3 +48,31 @@ class Family(NamedTuple):
 
     nodes_parent: list[int]
     nodes_event: list[Event]
+
+    def leaves(self) -> list[tuple[int, Event]]:
+        """The node and the event of each gene."""
+        return [pair for pair in enumerate(self.nodes_event) if pair[1].kind == "leaf"]
+
+
+def surviving_family(events: Sequence[Event]) -> Family:
+    """Prune the lost lineages: keep the genes, and the nodes that join two of them.
+
+    The events are in preorder from right to left, which is postorder when read backwards.
+    """
+    family = Family([], [])
+    subtrees: list[int] = []  # The root of each, or NO_NODE if nothing of it survives.
+    for event in reversed(events):
+        if event.kind == "loss":
+            subtrees.append(NO_NODE)
+            continue
+        node = len(family.nodes_event)
+        if event.kind != "leaf":
+            right, left = subtrees.pop(), subtrees.pop()
+            if NO_NODE in (left, right):
+                subtrees.append(right if left == NO_NODE else left)
+                continue
+            family.nodes_parent[left] = family.nodes_parent[right] = node
+        family.nodes_parent.append(NO_NODE)
+        family.nodes_event.append(event)
+        subtrees.append(node)
+    return family

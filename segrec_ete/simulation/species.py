@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from pathlib import Path
 from string import ascii_uppercase
 
 from segrec_ete.errors import InputError
 from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.species import SpeciesTree
-from segrec_ete.model.trees import Trees
+from segrec_ete.prepare.species_tree import prepare_species
+from segrec_ete.read.reader import TreeReader
 from segrec_ete.simulation.dice import Dice
 from segrec_ete.simulation.history import DatedTree
 
@@ -27,8 +29,9 @@ def random_tree(num_species: int, dice: Dice) -> DatedTree:
     return _dated(species, labels, [ages[-1] - age for age in ages])
 
 
-def given_tree(species: SpeciesTree, trees: Trees, notes: list[str]) -> DatedTree:
-    """Date a tree from `prepare_species` by its branch lengths, or as if they were all alike."""
+def read_tree(path: Path, notes: list[str]) -> DatedTree:
+    """Read a species tree, and date it by its branch lengths or as if they were all equal."""
+    species, trees = prepare_species(TreeReader("species tree", notes).read_one(path), notes)
     place = trees.sources[0].place
     if species.num_branches == 1:
         raise InputError(f"{place}: has one species. Give a tree of two or more.")
@@ -44,7 +47,7 @@ def given_tree(species: SpeciesTree, trees: Trees, notes: list[str]) -> DatedTre
         if lengths[node] < 0 or math.isinf(times[node]):
             raise InputError(
                 f"{place}: branch {species.branches_name[species.given_order[node]]} has length "
-                f"{written[node]}, which is no span of time. Mend it, or remove the lengths."
+                f"{written[node]}, which cannot be a time. Fix it, or remove the lengths."
             )
     return _dated(species, trees.nodes_name.tolist(), times)
 
