@@ -77,6 +77,13 @@ def test_a_seed_gives_the_same_bytes_everywhere(folder):
     assert digest(folder)[:16] != "10cf0539117cf0b4"
 
 
+def test_a_seed_gives_the_bytes_of_release_1_0_with_other_options_too(folder):
+    simulate(folder, BUSY)
+    assert digest(folder)[:16] == "86ca1f9f156af95c"
+    simulate(folder, "--wgd-on A --wgd-on A,C --wgd-on A --wgd-on A,B --seed 7", DATED)
+    assert digest(folder)[:16] == "844c9a66f3b2ba50"
+
+
 def test_the_order_of_children_in_a_given_tree_changes_nothing(tmp_path):
     simulate(tmp_path / "one", species="((A:1,B:2):3,C:4);")
     simulate(tmp_path / "other", species="(C:4,(B:2,A:1):3);")

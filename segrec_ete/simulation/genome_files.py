@@ -33,7 +33,7 @@ class Annotation(NamedTuple):
 
 def write_positions(path: Path, annotations: Mapping[str, Annotation]) -> None:
     """Write a row for each leaf of the gene trees. An isoform has the position of its gene."""
-    table = (
+    lines = (
         f"{cell(leaf_name(species, gene, isoform))}\t{sequence}\t{start}\t{end}\t{strand}\n"
         for species, annotation in annotations.items()
         for gene, sequence, start, end, strand in annotation.loci
@@ -42,7 +42,7 @@ def write_positions(path: Path, annotations: Mapping[str, Annotation]) -> None:
     )
     with create(path) as file:  # Not `write_table`, which would take a strand for a formula.
         file.write("\t".join(POSITION_COLUMNS) + "\n")
-        file.writelines(table)
+        file.writelines(lines)
 
 
 def gff3_name(species: str) -> str:
@@ -50,15 +50,10 @@ def gff3_name(species: str) -> str:
     return _UNSAFE_IN_FILE_NAME.sub(lambda unsafe: f"%{ord(unsafe[0]):02X}", species) + ".gff3"
 
 
-def gff3_header(file_name: str) -> str:
-    """The first lines of an annotation file. A later simulation knows its own files by them."""
-    return f"##gff-version 3\n# segrec simulate wrote {file_name}, and may replace or remove it.\n"
-
-
 def write_gff3(path: Path, annotation: Annotation) -> None:
     """Write gene, mRNA and CDS lines, with ids in the style of Ensembl."""
     with create(path) as file:
-        file.write(gff3_header(path.name))
+        file.write("##gff-version 3\n")
         for gene, sequence, start, end, strand in annotation.loci:
             source, parent = f"{sequence}\tsegrec", f"gene:{gene_id(gene)}"
             file.write(f"{source}\tgene\t{start}\t{end}\t.\t{strand}\t.\tID={parent}\n")

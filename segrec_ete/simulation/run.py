@@ -16,7 +16,7 @@ from segrec_ete.simulation.files import (
     write_trees,
     write_wgds,
 )
-from segrec_ete.simulation.folder import staged_simulation
+from segrec_ete.simulation.folder import staged_families, staged_genomes
 from segrec_ete.simulation.genome_files import (
     POSITIONS,
     TRUE_PAIRS,
@@ -66,13 +66,13 @@ def simulate(
     wgds = plant_wgds(tree, settings, dice)
 
     if settings.gene_order is None:
-        with staged_simulation(folder, []) as (main, _):
+        with staged_families(folder) as main:
             families = _grow_families(FamilyGrower(tree, wgds, settings, dice), settings, say)
             write_wgds(main, tree, wgds, write_trees(main, tree, families), WGD_COLUMNS)
         return Simulation(tree, wgds, settings.num_families, notes)
 
     gff3_names = [gff3_name(species) for species in tree.species.leaf_named]
-    with staged_simulation(folder, gff3_names) as (main, annotations):
+    with staged_genomes(folder, gff3_names) as (main, annotations):
         genomes = evolve_genomes(tree, wgds, settings, dice, say)
         say("Writing the files")
         _write_genomes(main, annotations, tree, wgds, genomes, settings.gene_order, dice)
