@@ -6,6 +6,7 @@ submodule is private.
 """
 
 from segrec_ete.analysis.evidence import Branch
+from segrec_ete.analysis.families import Family, Loss
 from segrec_ete.analysis.margins import Margin
 from segrec_ete.analysis.sweep import Segment
 from segrec_ete.api import reconcile
@@ -31,8 +32,10 @@ from segrec_ete.version import __version__
 __all__ = [
     "Adapter",
     "Branch",
+    "Family",
     "InfeasibleError",
     "InputError",
+    "Loss",
     "Margin",
     "NotFoundError",
     "OutputError",

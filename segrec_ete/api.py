@@ -11,14 +11,13 @@ from typing import Any
 
 from segrec_ete.errors import InputError
 from segrec_ete.model.costs import Costs, exact, plain
-from segrec_ete.model.input_report import InputReport
 from segrec_ete.model.outcome import Outcome
 from segrec_ete.model.problem import Problem
 from segrec_ete.plugins import registry
-from segrec_ete.prepare.genes import Preparation
+from segrec_ete.prepare.inputs import prepare_inputs
 from segrec_ete.prepare.options import Options, SpeciesOf
-from segrec_ete.prepare.species_tree import find_branch, prepare_species
-from segrec_ete.read.reader import TreeReader, items_of
+from segrec_ete.prepare.species_tree import find_branch
+from segrec_ete.read.reader import items_of
 from segrec_ete.report.progress import Progress
 from segrec_ete.result import Result
 from segrec_ete.solve.checked import run_solver
@@ -49,6 +48,8 @@ def reconcile(
     min_support: float | None = None,
     prune: bool = False,
     skip_bad: bool = False,
+    outgroup: str | Iterable[str] | None = None,
+    drop_empty_species: bool = False,
 ) -> Result:
     """Reconcile gene trees with a species tree jointly, paying once for each episode.
 
@@ -63,8 +64,8 @@ def reconcile(
             if a folder brings its own, as OrthoFinder's does.
         dup_cost: δ, the cost of one episode, however many families take part.
         loss_cost: λ, the cost of one loss. It may be 0.
-        species_of: A dictionary, a function of the leaf's name, or a mapping file. By default the
-            species is detected in the leaves' names or tags.
+        species_of: A dictionary, a function of the leaf's name, or one or more mapping files or
+            folders of them. By default the species is detected in the leaves' names or tags.
         solver: "frontier", "fpt", "lca" or a plugin's.
         max_episodes: Find the cheapest answer with at most this many episodes.
         branch_limits: The most episodes on some branches, each named or given by two species.
@@ -84,6 +85,8 @@ def reconcile(
         min_support: First collapse edges with less support than this. It implies `reshape`.
         prune: Remove the genes that match no species of the species tree, from tree objects too.
         skip_bad: Leave out the trees that cannot be used.
+        outgroup: Root the species tree on the edge that leads to this species, or to this group.
+        drop_empty_species: Leave out of the species tree the species that have no genes.
 
     Raises:
         InputError: A tree, file or option cannot be used. No tree has been changed.
@@ -110,23 +113,19 @@ def reconcile(
         min_support=min_support,
         prune=prune,
         skip_bad=skip_bad,
+        outgroup=outgroup,
+        drop_empty_species=drop_empty_species,
     )
 
-    reading = InputReport()
     with Progress(shown=progress) as display:
         display.say("Reading the trees")
-        genes = TreeReader("gene tree", reading.notes, options.detects, (species_tree, species_of))
-        gene_table = genes.read(gene_trees)
-        species = TreeReader("species tree", reading.notes)
-        species_table = species.read_one(_given_or_brought(species_tree, genes))
-        reading.files = genes.files + species.files
-        model, species_table = prepare_species(species_table, reading.notes)
+        inputs = prepare_inputs(gene_trees, species_tree, options)
+        model = inputs.forest.species
         limits: dict[int, int] = {}
         for branch, most in (branch_limits or {}).items():
             number, most = find_branch(model, branch), _whole(most, f"The limit on {branch}", 0)
             limits[number] = min(most, limits.get(number, most))
-        prepared = Preparation(gene_table, model, options, reading, genes.faults)
-        problem = Problem(prepared.prepare(), costs, max_episodes, limits, time_limit, threads)
+        problem = Problem(inputs.forest, costs, max_episodes, limits, time_limit, threads)
         read = time.perf_counter()
 
         display.say("Solving")
@@ -148,16 +147,16 @@ def reconcile(
             problem,
             answer.reconciliation,
             answer.lower_bound,
-            prepared.trees,
-            species_table,
-            reading,
+            inputs.gene_trees,
+            inputs.species_tree,
+            inputs.report,
             parameters,
             seconds,
         )
     )
     if annotate:
-        annotate_trees(result, genes, prepared, species)
-    for note in reading.notes:
+        annotate_trees(result, inputs)
+    for note in inputs.report.notes:
         logging.getLogger("segrec_ete").warning("Note: %s", note)
     return result
 
@@ -173,14 +172,6 @@ def reconcile_segmental(
         return reconcile({None: self, **others}, species_tree, **options)
     rest = items_of(others)
     return reconcile([self, *rest] if rest else self, species_tree, **options)
-
-
-def _given_or_brought(species_tree: Any, genes: TreeReader) -> Any:
-    if species_tree is not None:
-        return species_tree
-    if len(genes.species_files) != 1:
-        raise InputError("No species tree was given. Give one (-s, species_tree).")
-    return genes.species_files[0]
 
 
 def _whole(value: Any, option: str, least: int) -> int:

@@ -5,11 +5,29 @@ from itertools import islice
 
 
 class SegrecError(Exception):
-    """Base of every error raised by this package."""
+    """The base of every error that this package raises.
+
+    The message says where the problem is, what it is and how to fix it. Its wording may change,
+    so a program that reacts to the advice should read `advised_options`.
+
+    >>> from segrec_ete import reconcile
+    >>> try:
+    ...     reconcile("(A_1,B_1);", "(A,B,C);")
+    ... except SegrecError as error:
+    ...     print(error.advised_options)
+    ('outgroup',)
+
+    Attributes:
+        advised_options: The arguments of `reconcile` that the message advises to set or change.
+    """
+
+    def __init__(self, *args: object, advised_options: Iterable[str] = ()) -> None:
+        super().__init__(*args)
+        self.advised_options = tuple(advised_options)
 
 
 class InputError(SegrecError, ValueError):
-    """A tree, file or option cannot be used. The message says where, what and how to mend it."""
+    """A tree, file or option cannot be used. None of the caller's trees has been changed."""
 
 
 class InfeasibleError(InputError):
@@ -21,7 +39,7 @@ class NotFoundError(SegrecError):
 
 
 class OutputError(SegrecError, OSError):
-    """A file could not be written. Earlier files are as they were."""
+    """A file could not be written. The files of earlier runs have not been changed."""
 
 
 class PluginWarning(UserWarning):

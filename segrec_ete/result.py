@@ -11,6 +11,7 @@ from typing import Any
 
 from segrec_ete.analysis.batches import solving
 from segrec_ete.analysis.evidence import Branch, branch_evidence
+from segrec_ete.analysis.families import Family, Loss, family_records, loss_records
 from segrec_ete.analysis.margins import Margin, find_margins
 from segrec_ete.analysis.orthologs import gene_pairs
 from segrec_ete.analysis.sweep import check_range, find_segments
@@ -73,6 +74,16 @@ class Result:
     def families(self) -> list[str]:
         """The names of the families, in input order."""
         return list(self._outcome.families_name)
+
+    @cached_property
+    def family_records(self) -> list[Family]:
+        """One record of counts for each family, in input order."""
+        return family_records(self._outcome)
+
+    @cached_property
+    def losses(self) -> list[Loss]:
+        """One record for each loss: its family, its branch and the gene node below it."""
+        return loss_records(self._outcome)
 
     @property
     def notes(self) -> list[str]:
@@ -166,12 +177,12 @@ class Result:
     def _run_writer(self, writer: registry.Entry, path: Path) -> None:
         try:
             writer.item(self, path)
-        except Exception as error:
-            if writer.built_in or isinstance(error, SegrecError):
+        except (Exception, SystemExit) as error:
+            if writer.built_in or isinstance(error, SegrecError | MemoryError):
                 raise
             raise OutputError(
                 f"The writer {path.name!r} of plugin {writer.plugin} failed with {error!r}. "
-                "Nothing was written. Leave it out, or mend the plugin."
+                "Nothing was written. Leave it out, or fix the plugin."
             ) from error
 
     def __repr__(self) -> str:

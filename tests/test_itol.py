@@ -42,9 +42,16 @@ def test_no_episodes(tmp_path):
     assert dataset(segrec_ete.reconcile("(A_1,B_1);", "(A,B);"), tmp_path)[1] == []
 
 
-@pytest.mark.parametrize("name", ["#1", "a\tb"])
+@pytest.mark.parametrize("name", ["#1", "a\tb", "a|b"])
 def test_a_name_that_cannot_be_an_id_is_left_out_with_a_note(tmp_path, caplog, name):
     species_of = {"w": name, "x": name, "y": "é, b", "z": "é, b"}
     result = segrec_ete.reconcile("((w,x),(y,z));", f"('{name}','é, b');", species_of=species_of)
     assert [row[0] for row in dataset(result, tmp_path)[1]] == ["é, b"]
     assert f"leaves out the episodes of {name!r}" in caplog.text
+
+
+def test_an_ancestor_whose_name_cannot_be_an_id_is_given_by_two_species(tmp_path):
+    genes = "(((A|1_a,B_a),C_a),((A|1_b,B_b),C_b));"
+    result = segrec_ete.reconcile(genes, "((A|1,B),C);")
+    assert [b.branch for b in result.branches if b.episodes] == ["A|1+C"]
+    assert [row[0] for row in dataset(result, tmp_path)[1]] == ["B|C"]

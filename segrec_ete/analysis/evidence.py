@@ -6,6 +6,7 @@ import numpy as np
 
 from segrec_ete.jit import kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.forest import Forest
 from segrec_ete.model.reconciliation import Reconciliation
 
 #: To be shown wherever the ranking is.
@@ -37,7 +38,7 @@ def branch_evidence(found: Reconciliation) -> list[Branch]:
     firsts = np.cumsum(found.branches_episodes) - found.branches_episodes
     episodes_families = np.zeros(found.num_episodes, np.int64)
     _count_families(
-        (species.branches_parent, species.branches_num_species, firsts),
+        (species.branches_parent, _sampled_species(forest), firsts),
         (forest.nodes_parent, forest.nodes_left, forest.nodes_first),
         (found.nodes_branch, found.nodes_level),
         (present, retained, episodes_families),
@@ -67,6 +68,16 @@ def branch_evidence(found: Reconciliation) -> list[Branch]:
     return records
 
 
+def _sampled_species(forest: Forest) -> Ints:
+    """For each branch, how many of the species under it have a gene in some family."""
+    species = forest.species
+    sampled = np.zeros(species.num_branches + 1, np.int32)
+    sampled[1:][forest.nodes_lca[forest.nodes_left == NO_NODE]] = 1
+    before = sampled.cumsum(dtype=np.int32)  # A clade of n species is a run of 2n - 1 branches.
+    ends = np.arange(1, species.num_branches + 1)
+    return before[ends] - before[ends - (2 * species.branches_num_species - 1)]
+
+
 @kernel
 def _count_families(
     species: tuple[Ints, Ints, Ints],
@@ -74,7 +85,7 @@ def _count_families(
     mapping: tuple[Ints, Ints],
     counts: tuple[Ints, Ints, Ints],
 ) -> None:
-    branches_parent, branches_num_species, branches_first_episode = species
+    branches_parent, branches_num_sampled, branches_first_episode = species
     nodes_parent, nodes_left, nodes_first = forest
     nodes_branch, nodes_level = mapping
     present, retained, episodes_families = counts
@@ -99,7 +110,7 @@ def _count_families(
         episodes_in[episode] = root
 
         fewer_genes = min(left - nodes_first[node] + 2, node - left) // 2
-        if retained_in[branch] != root and 2 * fewer_genes >= branches_num_species[branch]:
+        if retained_in[branch] != root and 2 * fewer_genes >= branches_num_sampled[branch]:
             shared = 0
             for below in range(nodes_first[node], node):
                 gene_species = nodes_branch[below]
@@ -107,5 +118,5 @@ def _count_families(
                     left_of[gene_species] = node
                 elif nodes_left[below] == NO_NODE and left_of[gene_species] == node:
                     shared, left_of[gene_species] = shared + 1, NO_NODE
-            if 2 * shared >= branches_num_species[branch]:
+            if 2 * shared >= branches_num_sampled[branch]:
                 retained[branch], retained_in[branch] = retained[branch] + 1, root

@@ -64,11 +64,12 @@ def _solve(genes: str | Path, species: str | Path, options: dict[str, Any]) -> s
         click.echo(f"Note: {doubt}{error} Here the limit on episodes is -h.", err=True)
         return NO_SOLUTION
     except InputError as error:
-        if "--prune" not in str(error) and "--skip-bad" not in str(error):
+        if set(error.advised_options) <= {"separator", "position"}:
             raise
         raise InputError(
             f"{error}\nThose options belong to `segrec reconcile`. Here, -spsep and -spindex say "
-            "where the species stands in a name."
+            "where the species stands in a name.",
+            advised_options=error.advised_options,
         ) from None
     if not outcome.optimal:
         click.echo(f"Note: The cost is {verdict(outcome)}.", err=True)

@@ -35,6 +35,12 @@ def _limits(
     return limits
 
 
+def _none_if_empty(
+    _context: click.Context, _option: click.Parameter, values: tuple[Any, ...]
+) -> tuple[Any, ...] | None:
+    return values or None
+
+
 trees = _together(
     click.argument("genes", nargs=-1, required=True, type=Path),
     click.option(
@@ -92,8 +98,10 @@ reading = _together(
         "--species-of",
         "species_of",
         type=Path,
+        multiple=True,
+        callback=_none_if_empty,
         metavar="FILE",
-        help="A file that gives each gene's species.",
+        help="A file that gives each gene's species, or a folder of such files. Repeatable.",
     ),
     click.option(
         "--separator", metavar="TEXT", help="Cut each leaf's name here to find its species."
@@ -122,6 +130,16 @@ reading = _together(
         "--prune", is_flag=True, help="Remove genes whose species is not in the species tree."
     ),
     click.option("--skip-bad", is_flag=True, help="Leave out trees that cannot be used."),
+    click.option(
+        "--outgroup",
+        multiple=True,
+        callback=_none_if_empty,
+        metavar="SPECIES",
+        help="Root the species tree on this species. For several, repeat it or use commas.",
+    ),
+    click.option(
+        "--drop-empty-species", is_flag=True, help="Leave out the species that have no genes."
+    ),
 )
 
 as_json = click.option(

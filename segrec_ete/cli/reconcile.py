@@ -54,8 +54,8 @@ def command(
 ) -> None:
     """Reconcile all gene families jointly.
 
-    GENES are files of Newick, NHX or NEXUS trees, plain or gzipped; folders of them; an
-    OrthoFinder results folder; or - for standard input.
+    GENES are files of Newick, NHX or NEXUS trees, plain or compressed; folders or archives of
+    them; an OrthoFinder results folder; or - for standard input.
     """
     if (also or drawn) and not output:
         raise click.UsageError("--also and --draw-family need -o, the folder to write to.")

@@ -1,19 +1,20 @@
 """The account of how the input was read."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 
-@dataclass
+@dataclass(frozen=True, kw_only=True)
 class InputReport:
     """How the input was read, and all that was changed or left out."""
 
-    matched_by: str = ""
-    num_rooted: int = 0
-    num_rerooted: int = 0
-    num_resolved: int = 0
-    num_collapsed: int = 0
-    pruned: list[tuple[str, str]] = field(default_factory=list)  #: Family and gene.
-    skipped: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    files: list[Path] = field(default_factory=list)  #: Those that no output may replace.
+    matched_by: str  #: The rule that gave each gene its species, in words.
+    num_rooted: int
+    num_rerooted: int
+    num_resolved: int
+    num_collapsed: int
+    pruned: tuple[tuple[str, str], ...]  #: Family and gene.
+    skipped: tuple[str, ...]  #: Where each skipped tree was, and why it could not be used.
+    empty_species: tuple[str, ...]  #: The species with no genes, whether or not they were dropped.
+    notes: tuple[str, ...]  #: Those that may change a conclusion start with "Warning: ".
+    files: tuple[Path, ...]  #: The files that were read, which no output may replace.

@@ -74,6 +74,12 @@ class Outcome:
         text = as_array(join_rows(["f", family, "n", node]))
         return Strings(text, ends - family.sizes - node.sizes - 2, ends)
 
+    def node_labels(self, nodes: Ints) -> Strings:
+        """The name of each gene among the nodes, and the id of each internal node."""
+        is_gene = self.gene_trees.nodes_is_leaf[nodes]
+        genes, ids = self.gene_trees.nodes_name.take(nodes), self.node_ids(nodes)
+        return Strings.joined([genes.only(is_gene), ids.only(~is_gene)])
+
     @cached_property
     def episodes(self) -> tuple[list[str], Ints]:
         """The name of each episode, such as "A+B#2", and each node's episode or NO_NODE."""

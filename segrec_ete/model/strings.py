@@ -31,6 +31,13 @@ class Strings:
         ends = sizes.cumsum(dtype=np.int32)
         return cls(as_array(b"".join(join_rows([c]) for c in columns)), ends - sizes, ends)
 
+    @classmethod
+    def joined(cls, columns: Sequence[Strings]) -> Strings:
+        """Join the strings of each row into one."""
+        sizes = np.sum([column.sizes for column in columns], axis=0, dtype=np.int32)
+        ends = sizes.cumsum(dtype=np.int32)
+        return cls(as_array(join_rows(columns)), ends - sizes, ends)
+
     def __len__(self) -> int:
         return len(self.starts)
 

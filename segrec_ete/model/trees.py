@@ -12,6 +12,9 @@ from segrec_ete.jit import kernel
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.strings import Strings
 
+#: The end of the name of a leaf that shows a loss, as in Notung.
+LOST = "*LOST"
+
 
 @dataclass(frozen=True, slots=True)
 class Source:
@@ -20,7 +23,7 @@ class Source:
     family: str
     place: str  #: For messages: "genes.nwk, tree 212 (OG0000211)".
     rooted: bool | None = None  #: What `[&R]` or `[&U]` declared.
-    borrowed: bool = False  #: It is the caller's object, and not our own copy.
+    is_object: bool = False  #: It is the caller's object, and not our own copy.
     names_species: bool = False  #: A naming function or our own writer filled `nodes_species`.
 
 

@@ -20,6 +20,11 @@ def segrec_writers() -> dict[str, Writer]:
         "species.nhx": lambda result, path: nhx.write_species(result._outcome, path),
         "branches.tsv": lambda result, path: tsv.write_records(path, result.branches),
         "duplications.tsv": lambda result, path: tsv.write_duplications(result._outcome, path),
+        "losses.tsv": lambda result, path: tsv.write_losses(result._outcome, path),
+        "families.tsv": lambda result, path: tsv.write_records(path, result.family_records),
+        "losses.nhx": _genes(with_losses=True),
+        "genes.nex": _genes(with_losses=True, nexus=True),
+        "species.nex": lambda result, path: nhx.write_species(result._outcome, path, nexus=True),
         "orthologs.tsv": _pairs(paralogs=False),
         "paralogs.tsv": _pairs(paralogs=True),
         "recphylo.xml": lambda result, path: recphyloxml.write_recphyloxml(result._outcome, path),
@@ -31,12 +36,16 @@ def segrec_writers() -> dict[str, Writer]:
     }
 
 
+def _genes(**how: bool) -> Writer:
+    return lambda result, path: nhx.write_genes(result._outcome, path, **how)
+
+
 def _pairs(*, paralogs: bool) -> Writer:
     return lambda result, path: pairs.write_pairs(result._outcome, path, paralogs=paralogs)
 
 
 def _itol(result: Result, path: Path) -> None:
-    itol.write_itol({b.branch: b.families_by_episode for b in result.branches}, path)
+    itol.write_itol(result.branches, path)
 
 
 def _picture(result: Result, path: Path) -> None:

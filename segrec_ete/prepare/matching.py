@@ -1,6 +1,5 @@
 """Decides which species each gene belongs to, by one rule for the whole forest."""
 
-import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -57,7 +56,9 @@ class Matching:
                 f"punctuation, such as {self._shown(gene, found)}."
             )
 
-    def complaint(self, gene: int) -> str:
+    def describe_mismatch(self, leaf: np.integer) -> str:
+        """Say that a leaf matches no species, and which species come closest."""
+        gene = np.searchsorted(self._leaves, leaf)
         name, text = self._genes[gene], self._rule.texts[gene]
         start = (
             f"{self._trees.place_of(self._leaves[gene])}: leaf {quoted(name)} matches no species"
@@ -81,8 +82,8 @@ class Matching:
         if options.pattern is not None:
             pattern = re.compile(options.pattern)
             return self._by_pattern(f"the pattern {pattern.pattern!r}", pattern)
-        if isinstance(given, str | os.PathLike):
-            document = read_file(given, self._notes)
+        if options.map_paths:
+            document = read_file(options.map_paths[-1], self._notes)
             gene_map = GeneMap(document, self._names.count, set(self._genes.tolist()))
             return self._by(f"the map {document.place}", gene_map)
         if isinstance(given, Mapping) or (hasattr(given, "get") and not callable(given)):
@@ -147,7 +148,7 @@ class Matching:
     def _likely_rules(self) -> list[_Rule]:
         trees, genes = self._trees, self._genes
         if self._stated.all():
-            title = "the trees' own naming function" if trees.sources[0].borrowed else _TAGS
+            title = "the trees' own naming function" if trees.sources[0].is_object else _TAGS
             return [_Rule(title, self._tags)]
         if self._stated.any():  # What a tree states stands in for the name.
             rows = np.flatnonzero(self._stated)

@@ -1,14 +1,15 @@
-"""The choices about how gene trees are read. docs/inputs.md explains each."""
+"""The choices about how the trees are read. docs/inputs.md explains each."""
 
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from segrec_ete.errors import InputError
 from segrec_ete.model.costs import exact
 
-SpeciesOf = Mapping[str, str] | Callable[[str], str | None] | str | os.PathLike[str]
+FilePath = str | os.PathLike[str]
+SpeciesOf = Mapping[str, str] | Callable[[str], str | None] | FilePath | Sequence[FilePath]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,8 +25,12 @@ class Options:
     min_support: float | None = None
     prune: bool = False
     skip_bad: bool = False
+    outgroup: str | Iterable[str] | None = None
+    drop_empty_species: bool = False
 
     def __post_init__(self) -> None:
+        if isinstance(self.outgroup, Iterable) and not isinstance(self.outgroup, str):
+            object.__setattr__(self, "outgroup", tuple(self.outgroup))  # It may be an iterator.
         rules = {
             "species_of (--map)": self.species_of is not None,
             "separator": self.separator is not None,
@@ -58,15 +63,31 @@ class Options:
             self.species_of is None and not self.use_tags
         )
 
+    @property
+    def map_paths(self) -> tuple[FilePath, ...]:
+        """The mapping files and folders in `species_of`."""
+        given = self.species_of if isinstance(self.species_of, list | tuple) else [self.species_of]
+        paths = tuple(path for path in given if isinstance(path, str | os.PathLike))
+        return paths if len(paths) == len(given) else ()
+
+    @property
+    def outgroup_names(self) -> tuple[str, ...]:
+        """The items of `outgroup`, of which there may be none."""
+        if isinstance(self.outgroup, tuple):
+            return tuple(map(str, self.outgroup))
+        return () if self.outgroup is None else (str(self.outgroup),)
+
     def recorded(self) -> dict[str, object]:
         """The choices for a summary. `InputReport.matched_by` tells of `species_of`."""
         values = {**vars(self), "pattern": self.pattern and re.compile(self.pattern).pattern}
-        return {
+        simple = {
             name: value if isinstance(value, str | int | None) else float(value)
             for name, value in values.items()
-            if name != "species_of"
+            if name not in ("species_of", "outgroup")
         }
+        return {**simple, "outgroup": list(self.outgroup_names) or None}
 
     @property
     def asks_to_reshape(self) -> bool:
+        """Whether the caller allows tree objects to be rooted and resolved."""
         return self.reshape or self.reroot or self.min_support is not None

@@ -31,21 +31,23 @@ def root(
     moved[roots[~trees_unrooted], 0] = 0
     keys = (fingerprints(parents, degrees, key)[1:].T for key in leaf_keys(trees, nodes_leaf))
     nodes, on_edge = np.divmod(_first_least(2 * trees.trees_size, [scores, moved, *keys]), 2)
+    return rooted_at(trees, nodes, on_edge=on_edge == 1), (nodes != roots) | (on_edge == 1)
 
-    # A root on an edge is a new node that cuts it in half.
-    cut = nodes[on_edge == 1]
+
+def rooted_at(trees: Trees, nodes: Ints, *, on_edge: Bools) -> Trees:
+    """Root each tree at one of its nodes, or in the middle of the edge above that node."""
+    cut, roots = nodes[on_edge], nodes.astype(np.int64)
     added = trees.num_nodes + np.arange(len(cut))
     halves = (
         text and format_length(float(text) / 2) for text in trees.nodes_length.take(cut).tolist()
     )
     trees = replace(trees, nodes_length=trees.nodes_length.replaced(cut, halves))
-    parents = np.concatenate([parents, parents[cut]])
+    parents = np.concatenate([trees.nodes_parent, trees.nodes_parent[cut]])
     edges = np.concatenate([np.arange(trees.num_nodes), cut])
-    parents[cut] = nodes[on_edge == 1] = added
-    _turn_paths(parents, edges, nodes)
-    rooted = without_unary(relinked(trees, parents, nodes, edges))
-    supports = rooted.nodes_support.only(~rooted.nodes_is_leaf)
-    return replace(rooted, nodes_support=supports), nodes != roots
+    parents[cut] = roots[on_edge] = added
+    _turn_paths(parents, edges, roots)
+    rooted = without_unary(relinked(trees, parents, roots, edges))
+    return replace(rooted, nodes_support=rooted.nodes_support.only(~rooted.nodes_is_leaf))
 
 
 def _first_least(sizes: Ints, keys: list[Ints]) -> Ints:

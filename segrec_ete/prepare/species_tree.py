@@ -1,6 +1,7 @@
 """Checks that a species tree is one rooted binary tree of distinct species."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,15 +9,19 @@ import numpy as np
 from segrec_ete.errors import InputError, listed, quoted
 from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.species import SpeciesTree
+from segrec_ete.model.strings import Strings
 from segrec_ete.model.trees import Trees
 from segrec_ete.prepare.edits import without_unary
+from segrec_ete.prepare.outgroup import root_on_outgroup
 from segrec_ete.prepare.species_names import SpeciesNames
 
 MAX_SPECIES = 100_000
 
 
-def prepare_species(trees: Trees, notes: list[str]) -> tuple[SpeciesTree, Trees]:
-    """Return the model's tree, and the tree as given less its nodes with one child."""
+def prepare_species(
+    trees: Trees, notes: list[str], outgroup: Sequence[str] = ()
+) -> tuple[SpeciesTree, Trees]:
+    """Return the model's tree, and the same tree with its lengths and in the order given."""
     place = trees.sources[0].place.removesuffix(", tree 1")
     if len(trees.sources) > 1:
         raise InputError(
@@ -25,13 +30,22 @@ def prepare_species(trees: Trees, notes: list[str]) -> tuple[SpeciesTree, Trees]
         )
     if np.count_nonzero(trees.nodes_is_leaf) > MAX_SPECIES:
         raise InputError(f"{place}: has more species than the limit of {MAX_SPECIES:,}.")
-    trees = without_unary(trees)
+    trees = without_unary(replace(trees, sources=[replace(trees.sources[0], place=place)]))
+    trees = replace(trees, nodes_name=Strings.of(_names(trees)))
+    if outgroup:
+        trees = root_on_outgroup(trees, outgroup, notes)
+    elif trees.sources[0].rooted is False and trees.nodes_degree[-1] == 2:
+        notes.append(
+            f"{place} is marked unrooted, [&U]. Its root was taken as written. If that is wrong, "
+            "pass --outgroup."
+        )
     if (wide := np.flatnonzero(trees.nodes_degree > 2)).size:
-        raise InputError(f"{place}: {_describe_polytomy(trees, wide[0])}")
-    if trees.sources[0].rooted is False:
-        notes.append(f"{place} is marked unrooted, [&U]. Its root was taken as written.")
+        raise _polytomy_error(trees, wide[0], has_outgroup=bool(outgroup))
+    return SpeciesTree.from_postorder(trees.nodes_parent.tolist(), trees.nodes_name.tolist()), trees
 
-    labels = trees.nodes_name.tolist()
+
+def _names(trees: Trees) -> list[str]:
+    place, labels = trees.sources[0].place, trees.nodes_name.tolist()
     leaves = np.flatnonzero(trees.nodes_is_leaf).tolist()
     for leaf in leaves:
         labels[leaf] = labels[leaf] or trees.nodes_species[leaf]
@@ -42,8 +56,7 @@ def prepare_species(trees: Trees, notes: list[str]) -> tuple[SpeciesTree, Trees]
             raise InputError(
                 f"{place}: species {quoted(name)} appears {count} times. Keep one leaf for it."
             )
-    species = SpeciesTree.from_postorder(trees.nodes_parent.tolist(), labels)
-    return species, replace(trees, sources=[replace(trees.sources[0], place=place)])
+    return labels
 
 
 def find_branch(species: SpeciesTree, branch: object) -> int:
@@ -80,14 +93,16 @@ def describe_children(trees: Trees, node: int | np.integer) -> str:
     return f"{len(children)} children: {groups}"
 
 
-def _describe_polytomy(trees: Trees, node: np.integer) -> str:
-    groups = describe_children(trees, node)
-    if trees.nodes_parent[node] == NO_NODE:
-        return (
-            f"the root has {groups}. The species tree must be rooted and binary. "
-            "Root it on an outgroup, for example with ETE's set_outgroup."
+def _polytomy_error(trees: Trees, node: np.integer, *, has_outgroup: bool) -> InputError:
+    place, groups = trees.sources[0].place, describe_children(trees, node)
+    if trees.nodes_parent[node] == NO_NODE and trees.nodes_degree[node] == 3 and not has_outgroup:
+        return InputError(
+            f"{place}: the root has {groups}. The species tree must be rooted and binary. "
+            "Name the outgroup to root it on, with --outgroup SPECIES (outgroup=...).",
+            advised_options=["outgroup"],
         )
-    return (
-        f"a node has {groups}. The species tree must be binary. "
+    which = "the root" if trees.nodes_parent[node] == NO_NODE else "a node"
+    return InputError(
+        f"{place}: {which} has {groups}. The species tree must be binary. "
         "Resolve that node, or remove species until it has two children."
     )

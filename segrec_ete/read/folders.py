@@ -69,7 +69,8 @@ def _format_version(folder: Path) -> int:
 
 
 def _our_own(folder: Path, names: tuple[str, ...], besides: set[Path]) -> Folder:
-    files = [p for p in _entries(folder, besides) if p.name not in names and p.is_file()]
+    ours = {*names, "losses.nhx", "genes.nex", "species.nex"}
+    files = [p for p in _entries(folder, besides) if p.name not in ours and p.is_file()]
     if others := [p.name for p in files if _named_as_tree(p) or _begins_as_tree(p)]:
         raise InputError(
             f"{folder}: holds both {names[0]}, which segrec wrote, and other trees: "

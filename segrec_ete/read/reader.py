@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from segrec_ete.errors import InputError, counted, listed, quoted
-from segrec_ete.hosts.borrowed import HostTree, read_borrowed
+from segrec_ete.hosts.host_tree import HostTree, read_borrowed
 from segrec_ete.model.trees import Trees
 from segrec_ete.plugins import registry
 from segrec_ete.read.folders import is_earlier_result, list_folder

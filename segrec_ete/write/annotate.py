@@ -2,36 +2,36 @@
 
 import operator
 
-from segrec_ete.hosts.borrowed import Columns
+from segrec_ete.hosts.host_tree import Columns
 from segrec_ete.plugins import registry
-from segrec_ete.prepare.genes import Preparation
-from segrec_ete.read.reader import TreeReader
+from segrec_ete.prepare.inputs import Inputs
 from segrec_ete.result import Result
 
 
-def annotate_trees(
-    result: Result, genes: TreeReader, prepared: Preparation, species: TreeReader
-) -> None:
+def annotate_trees(result: Result, inputs: Inputs) -> None:
+    changed = inputs.screened.trees_pruned | inputs.reshaped.trees_changed
     outcome = result._outcome
-    kept = {number: tree for tree, number in enumerate(prepared.trees_number.tolist())}
-    for number, (borrowed, _) in genes.borrowed.items():
-        if number in kept and prepared.trees_changed[kept[number]]:
+    kept = {number: tree for tree, number in enumerate(inputs.screened.trees_number.tolist())}
+    for number, (borrowed, _) in inputs.gene_objects.items():
+        if number in kept and changed[kept[number]]:
             borrowed.check_can_reshape()
-    gene_columns = _columns("gene_features", result, len(result.mapping)) if genes.borrowed else {}
+    gene_columns = (
+        _columns("gene_features", result, len(result.mapping)) if inputs.gene_objects else {}
+    )
     branches = outcome.species.given_order.tolist()
     species_columns = (
-        _columns("species_features", result, len(branches)) if species.borrowed else {}
+        _columns("species_features", result, len(branches)) if inputs.species_objects else {}
     )
 
-    for number, (borrowed, first_node) in genes.borrowed.items():
+    for number, (borrowed, first_node) in inputs.gene_objects.items():
         if (tree := kept.get(number)) is None:  # It was skipped, so earlier features are stale.
             borrowed.annotate([], {}, [])
             continue
         nodes = borrowed.nodes_as(outcome.gene_trees, tree, first_node)
-        if prepared.trees_changed[tree]:
+        if changed[tree]:
             nodes = borrowed.reshape(nodes, outcome.gene_trees, tree)
         borrowed.annotate(nodes, gene_columns, outcome.gene_trees.nodes_of(tree))
-    for borrowed, _ in species.borrowed.values():
+    for borrowed, _ in inputs.species_objects.values():
         borrowed.annotate(borrowed.nodes_as(outcome.species_tree, 0, 0), species_columns, branches)
 
 

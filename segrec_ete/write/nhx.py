@@ -1,66 +1,98 @@
-"""Writes gene trees and the species tree as NHX that ete3, ete4, TreeSwift and we all read."""
+"""Writes gene trees and the species tree with their tags, as NHX or as NEXUS."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import quote
 
 import numpy as np
 
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.forest import first_leaves
+from segrec_ete.model.losses import list_losses
 from segrec_ete.model.outcome import Outcome
 from segrec_ete.model.strings import Strings, as_array, join_rows
 from segrec_ete.model.trees import Trees
 
 _NODES_AT_ONCE = 1 << 16
-_NEEDS_QUOTES = re.compile(r"""[(),:;\[\]'"\x00-\x1f]|^[ #/]| $""")
+_SPECIAL = "(),:;[]'\"={}\\"
+_NEEDS_QUOTES = re.compile(rf"[{re.escape(_SPECIAL)}\s\x00-\x1f]|^[#/]")
+#: A label without any of these bytes needs no quotes. The last four begin Unicode's spaces.
+_MAY_NEED_QUOTES = f"{_SPECIAL} #/".encode() + bytes(range(32)) + b"\xc2\xe1\xe2\xe3"
+_NEEDS_NEXUS_QUOTES = re.compile(r"[^\w.]")
 _UNSAFE_IN_TAG = re.compile(r"""[(),:;\[\]='"%\x00-\x1f]|^ | $""")
 
 Column = Strings | str
 
 
-def write_genes(outcome: Outcome, path: Path) -> None:
-    trees, found = outcome.gene_trees, outcome.reconciliation
-    episodes, nodes_episode = outcome.episodes
-    species_tags = Strings.of(
-        f"[&&NHX:S={tag_value(name)}" for name in outcome.species.branches_name
-    )
-    episode_tags = Strings.of(
-        [*(f":D=Y:EPISODE={tag_value(name)}:ND=" for name in episodes), ":D=N:ND="]
-    )
-    family_tags = Strings.of(f":FAMILY={tag_value(name)}" for name in outcome.families_name)
-    with path.open("wb") as file:
-        for nodes, opening, closing in _pieces(trees, trees.nodes_name):
-            inner, roots = ~trees.nodes_is_leaf[nodes], trees.nodes_parent[nodes] == NO_NODE
-            tags = [
-                species_tags.take(found.nodes_branch[nodes]),
-                episode_tags.take(nodes_episode[nodes]).only(inner),
-                outcome.node_ids(nodes).only(inner),
-                family_tags.take(trees.nodes_tree[nodes]).only(roots),
-            ]
-            file.write(join_rows([*opening, *tags, *closing]))
+class _Tag(NamedTuple):
+    key: str
+    values: Strings  #: One for each node. A node whose value is empty does not get the tag.
+    is_number: bool = False
 
 
-def write_species(outcome: Outcome, path: Path) -> None:
-    found, order = outcome.reconciliation, outcome.species.given_order
+_TagsOf = Callable[[Ints], list[_Tag]]
+
+
+def write_genes(
+    outcome: Outcome, path: Path, *, with_losses: bool = False, nexus: bool = False
+) -> None:
+    """Write every family. `with_losses` adds the losses on the edge above each node."""
+    trees, reconciliation = outcome.gene_trees, outcome.reconciliation
+    names, nodes_episode = outcome.episodes
+    branches = Strings.of(map(tag_value, outcome.species.branches_name))
+    episodes = Strings.of([*map(tag_value, names), ""])  # The last is NO_NODE's.
+    families = Strings.of(map(tag_value, outcome.families_name))
+    events = Strings.of(["", "N", "Y"])
+    loss_tags = _loss_tags(outcome) if with_losses else lambda nodes: []
+
+    def tags_of(nodes: Ints) -> list[_Tag]:
+        inner, roots = ~trees.nodes_is_leaf[nodes], trees.nodes_parent[nodes] == NO_NODE
+        return [
+            _Tag("S", branches.take(reconciliation.nodes_branch[nodes])),
+            _Tag("D", events.take(inner.astype(np.int8) + (nodes_episode[nodes] != NO_NODE))),
+            _Tag("EPISODE", episodes.take(nodes_episode[nodes])),
+            _Tag("ND", outcome.node_ids(nodes).only(inner)),
+            *loss_tags(nodes),
+            _Tag("FAMILY", families.take(trees.nodes_tree[nodes]).only(roots)),
+        ]
+
+    _write(path, trees, trees.nodes_name, tags_of, outcome.families_name if nexus else None)
+
+
+def write_species(outcome: Outcome, path: Path, *, nexus: bool = False) -> None:
+    """Write the species tree, with the counts on each branch."""
+    reconciliation, order = outcome.reconciliation, outcome.species.given_order
     names = [outcome.species.branches_name[branch] for branch in order]
-    tags = Strings.of(
-        f"[&&NHX:S={tag_value(name)}:EPISODES={found.branches_episodes[branch]}"
-        f":DUPLICATIONS={found.branches_duplications[branch]}:LOSSES={found.branches_losses[branch]}"
-        for name, branch in zip(names, order, strict=True)
-    )
-    with path.open("wb") as file:
-        for nodes, opening, closing in _pieces(outcome.species_tree, Strings.of(names)):
-            file.write(join_rows([*opening, tags.take(nodes), *closing]))
+    counts = {
+        "EPISODES": reconciliation.branches_episodes,
+        "DUPLICATIONS": reconciliation.branches_duplications,
+        "LOSSES": reconciliation.branches_losses,
+    }
+
+    def tags_of(nodes: Ints) -> list[_Tag]:
+        return [
+            _Tag("S", Strings.of(tag_value(names[node]) for node in nodes)),
+            *(_Tag(key, _numerals(count[order[nodes]]), True) for key, count in counts.items()),
+        ]
+
+    _write(path, outcome.species_tree, Strings.of(names), tags_of, ["species"] if nexus else None)
 
 
 def quote_label(label: str) -> str:
-    return "'" + label.replace("'", "''") + "'" if _NEEDS_QUOTES.search(label) else label
+    """Put a label in quotes if some Newick reader would otherwise cut or refuse it."""
+    return _in_quotes(label) if _NEEDS_QUOTES.search(label) else label
 
 
 def quoted_labels(labels: Strings) -> Strings:
-    return labels.escaped(quote_label, b"(),:;[]'\" #/" + bytes(range(32)))
+    """Apply `quote_label` to a whole column."""
+    return labels.escaped(quote_label, _MAY_NEED_QUOTES)
+
+
+def tag_value(value: str) -> str:
+    """NHX has no quoting, so what would end a value is percent-encoded."""
+    return _UNSAFE_IN_TAG.sub(lambda unsafe: quote(unsafe.group(), safe=""), value)
 
 
 def punctuation(trees: Trees, comma: str = ",") -> tuple[Strings, Strings]:
@@ -75,33 +107,93 @@ def punctuation(trees: Trees, comma: str = ",") -> tuple[Strings, Strings]:
     return before, Strings.of([comma, "", ";\n"]).take(endings)
 
 
-def _pieces(
-    trees: Trees, names: Strings
-) -> Iterator[tuple[Ints, Sequence[Column], Sequence[Column]]]:
-    """For one run of nodes after another: the text before their tags, and the text after."""
+def _loss_tags(outcome: Outcome) -> _TagsOf:
+    counts, lost = outcome.reconciliation.nodes_losses, list_losses(outcome.reconciliation).branches
+    names = [tag_value(name).replace("|", "%7C") for name in outcome.species.branches_name]
+    ends = counts.cumsum()
+
+    def tags_of(nodes: Ints) -> list[_Tag]:
+        spans = zip((ends[nodes] - counts[nodes]).tolist(), ends[nodes].tolist(), strict=True)
+        lists = ("|".join(names[branch] for branch in lost[start:end]) for start, end in spans)
+        return [_Tag("LOSSES", _numerals(counts[nodes]), True), _Tag("LOST", Strings.of(lists))]
+
+    return tags_of
+
+
+def _write(
+    path: Path, trees: Trees, names: Strings, tags_of: _TagsOf, nexus_names: Sequence[str] | None
+) -> None:
+    """Write NEXUS if the trees are given names for it, and otherwise NHX."""
+    with path.open("wb") as file:
+        if nexus_names is None:
+            for run in _runs(trees, quoted_labels(names), tags_of):
+                comment = _comment("[&&NHX", ":", "", run.tags)
+                file.write(join_rows([*run.label, *run.length, *comment, run.after]))
+            return
+        # With no TAXA block, each tree may have leaves of its own.
+        file.write(b"#NEXUS\nbegin trees;\n")
+        headings = Strings.of(f"\ttree {_nexus_word(name)} = [&R] " for name in nexus_names)
+        begins_tree = np.roll(trees.nodes_parent == NO_NODE, 1)
+        for run in _runs(trees, names.escaped(_nexus_word, bytes(range(256))), tags_of):
+            heading = headings.take(trees.nodes_tree[run.nodes]).only(begins_tree[run.nodes])
+            comment = _comment("[", ",", '"', run.tags, first_separator="&")
+            file.write(join_rows([heading, *run.label, *comment, *run.length, run.after]))
+        file.write(b"end;\n")
+
+
+class _Run(NamedTuple):
+    """The parts of the text of some consecutive nodes."""
+
+    nodes: Ints
+    label: list[Column]
+    length: list[Column]
+    tags: list[_Tag]
+    after: Strings
+
+
+def _runs(trees: Trees, names: Strings, tags_of: _TagsOf) -> Iterator[_Run]:
     before, after = punctuation(trees)
-    names = quoted_labels(names)
     for start in range(0, trees.num_nodes, _NODES_AT_ONCE):
         nodes = np.arange(start, min(start + _NODES_AT_ONCE, trees.num_nodes))
         run = slice(start, start + _NODES_AT_ONCE)
         name, length = names.take(run), trees.nodes_length.take(run)
         # A support is the label, or goes in a tag if the node has a name.
         support = trees.nodes_support.take(run)
-        tagged = support.present & (name.present | trees.nodes_is_leaf[run])
-        opening = [
-            before.take(run),
-            name,
-            support.only(~tagged),
-            _where(length.present, ":"),
-            length,
-        ]
-        yield nodes, opening, [_where(tagged, ":B="), support.only(tagged), "]", after.take(run)]
+        tagged = name.present | trees.nodes_is_leaf[run]
+        yield _Run(
+            nodes,
+            [before.take(run), name, support.only(~tagged)],
+            [_where(length.present, ":"), length],
+            [*tags_of(nodes), _Tag("B", support.only(tagged), True)],
+            after.take(run),
+        )
+
+
+def _comment(
+    opening: str, separator: str, quotes: str, tags: list[_Tag], first_separator: str = ""
+) -> list[Column]:
+    """The columns of a comment. Every node has the first tag."""
+    columns: list[Column] = [opening]
+    for tag in tags:
+        if (present := tag.values.present).any():
+            lead = first_separator if first_separator and tag is tags[0] else separator
+            mark = "" if tag.is_number else quotes
+            columns += [_where(present, f"{lead}{tag.key}={mark}"), tag.values]
+            columns += [_where(present, mark)] if mark else []
+    return [*columns, "]"]
 
 
 def _where(rows: Bools, text: str) -> Strings:
-    return Strings.of(["", text]).take(rows.astype(np.int8))
+    return Strings.of([text]).take(np.zeros(len(rows), np.intp)).only(rows)
 
 
-def tag_value(value: str) -> str:
-    """NHX has no quoting, so what would end a value is percent-encoded."""
-    return _UNSAFE_IN_TAG.sub(lambda found: quote(found.group(), safe=""), value)
+def _numerals(numbers: Ints) -> Strings:
+    return Strings.of(map(str, numbers.tolist()))
+
+
+def _nexus_word(word: str) -> str:
+    return _in_quotes(word) if _NEEDS_NEXUS_QUOTES.search(word) else word
+
+
+def _in_quotes(label: str) -> str:
+    return "'" + label.replace("'", "''") + "'"

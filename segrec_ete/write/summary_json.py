@@ -33,6 +33,7 @@ def summarize(outcome: Outcome, write_seconds: float = 0.0) -> dict[str, Any]:
             "num_collapsed": reading.num_collapsed,
             "pruned": [{"family": family, "gene": gene} for family, gene in reading.pruned],
             "skipped": list(reading.skipped),
+            "empty_species": list(reading.empty_species),
         },
         "notes": list(reading.notes),
         "seconds": {step: round(taken, 3) for step, taken in seconds.items()},

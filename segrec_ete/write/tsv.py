@@ -7,10 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from segrec_ete.model.losses import list_losses
 from segrec_ete.model.outcome import Outcome
 from segrec_ete.model.strings import Strings, join_rows
 
 DUPLICATION_COLUMNS = ("family", "node", "branch", "episode", "lca_branch", "gene_1", "gene_2")
+LOSS_COLUMNS = ("family", "branch", "node")
 
 _ROWS_AT_ONCE = 1 << 16
 _NEEDS_QUOTES = re.compile('[\t\n\r"]')
@@ -68,5 +70,22 @@ def write_duplications(outcome: Outcome, path: Path) -> None:
                 branches.take(forest.nodes_lca[nodes]),
                 genes.take(forest.nodes_first[nodes]),
                 genes.take(forest.nodes_left[nodes] + 1),  # The right side starts with a leaf.
+            ]
+            file.write(rows(columns))
+
+
+def write_losses(outcome: Outcome, path: Path) -> None:
+    """One row for each loss."""
+    families = Strings.of(map(cell, outcome.families_name))
+    branches = Strings.of(map(cell, outcome.species.branches_name))
+    losses = list_losses(outcome.reconciliation)
+    with path.open("wb") as file:
+        file.write("\t".join(LOSS_COLUMNS).encode() + b"\n")
+        for start in range(0, len(losses.nodes), _ROWS_AT_ONCE):
+            run = slice(start, start + _ROWS_AT_ONCE)
+            columns = [
+                families.take(outcome.problem.forest.nodes_family[losses.nodes[run]]),
+                branches.take(losses.branches[run]),
+                cells(outcome.node_labels(losses.nodes[run])),
             ]
             file.write(rows(columns))

@@ -1,0 +1,41 @@
+"""Finds the species in which no family has a gene, and drops them on request."""
+
+import numpy as np
+
+from segrec_ete.errors import counted, listed, quoted
+from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.species import SpeciesTree
+from segrec_ete.model.trees import Trees
+from segrec_ete.prepare.edits import without_leaves
+
+
+def find_empty(species: SpeciesTree, nodes_species: Ints) -> tuple[str, ...]:
+    """Name the species with no genes. `nodes_species` is NO_NODE at nodes that are not genes."""
+    has_genes = np.zeros(species.num_branches + 1, np.bool_)  # The last slot is NO_NODE's.
+    has_genes[nodes_species] = True
+    return tuple(name for name, branch in species.leaf_named.items() if not has_genes[branch])
+
+
+def describe_empty(empty: tuple[str, ...], *, dropped: bool) -> str:
+    """The note that names the species with no genes."""
+    count, names = counted(len(empty), "species", "species"), listed(map(quoted, empty), len(empty))
+    if dropped:
+        return f"Dropped {count} with no genes from the species tree: {names}."
+    return (
+        f"The gene trees have no gene in {count} of the species tree: {names}. Such a species "
+        "counts as having lost every family that was present in its ancestor. If it was not "
+        "sampled, pass --drop-empty-species (drop_empty_species=True)."
+    )
+
+
+def without_species(
+    species: SpeciesTree, table: Trees, names: tuple[str, ...]
+) -> tuple[SpeciesTree, Trees, Ints]:
+    """Return the smaller tree in both forms, and the new branch of each species that is left."""
+    gone = np.isin(species.given_order, [species.leaf_named[name] for name in names])
+    table = without_leaves(table, gone)
+    smaller = SpeciesTree.from_postorder(table.nodes_parent.tolist(), table.nodes_name.tolist())
+    renumbered = np.full(species.num_branches + 1, NO_NODE, np.int32)  # The last is NO_NODE's.
+    for name, branch in smaller.leaf_named.items():
+        renumbered[species.leaf_named[name]] = branch
+    return smaller, table, renumbered

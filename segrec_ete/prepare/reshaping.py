@@ -1,0 +1,95 @@
+"""Makes screened gene trees rooted and binary: it collapses weak edges, roots and resolves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from segrec_ete.errors import InputError, counted
+from segrec_ete.model.arrays import Bools
+from segrec_ete.model.forest import Forest
+from segrec_ete.model.species import SpeciesTree
+from segrec_ete.model.trees import Trees
+from segrec_ete.prepare.edits import without_nodes
+from segrec_ete.prepare.options import Options
+from segrec_ete.prepare.polytomy import MAX_CHILDREN
+from segrec_ete.prepare.resolving import resolve
+from segrec_ete.prepare.rooting import root
+from segrec_ete.prepare.screening import Screened
+from segrec_ete.prepare.supports import weak_edges
+
+
+@dataclass(frozen=True, eq=False)
+class Reshaped:
+    """Rooted binary gene trees, and how much had to be changed to get them."""
+
+    forest: Forest
+    trees: Trees  #: Numbered as `forest` is.
+    trees_changed: Bools
+    num_collapsed: int  #: Edges. The other three count trees.
+    num_rooted: int
+    num_rerooted: int
+    num_resolved: int
+
+
+def reshape(
+    screened: Screened, species: SpeciesTree, options: Options, notes: list[str]
+) -> Reshaped:
+    """Collapse, root and resolve, in that order. Each change is told in `notes`."""
+    trees, unrooted, genes = screened.trees, screened.trees_unrooted, screened.origins_species
+    to_root = unrooted | options.reroot
+
+    weak = _edges_to_collapse(trees, options.min_support, to_root, notes)
+    collapsed = trees.trees_with(weak)
+    if collapsed.any():
+        trees = without_nodes(trees, weak)
+    _check_width(trees)
+
+    moved = np.zeros_like(to_root)
+    if to_root.any():
+        trees, moved = root(trees, species, genes[trees.nodes_origin], to_root, unrooted)
+
+    resolved = trees.trees_with(trees.nodes_degree > 2)
+    if resolved.any():
+        trees = resolve(trees, species, genes[trees.nodes_origin])
+
+    reshaped = Reshaped(
+        Forest.from_postorder(species, trees.nodes_parent, genes[trees.nodes_origin]),
+        trees,
+        collapsed | moved | resolved,
+        num_collapsed=int(weak.sum()),
+        num_rooted=int(unrooted.sum()),
+        num_rerooted=int((moved & ~unrooted).sum()),
+        num_resolved=int(resolved.sum()),
+    )
+    notes += [
+        f"{verb} {counted(count, noun)} at the fewest duplications + losses."
+        for verb, count, noun in [
+            ("Rooted", reshaped.num_rooted, "unrooted tree"),
+            ("Moved the root of", reshaped.num_rerooted, "tree"),
+            ("Resolved the polytomies of", reshaped.num_resolved, "tree"),
+        ]
+        if count
+    ]
+    return reshaped
+
+
+def _edges_to_collapse(
+    trees: Trees, min_support: float | None, trees_to_root: Bools, notes: list[str]
+) -> Bools:
+    if min_support is not None:
+        if trees.nodes_support.present.any():
+            weak = weak_edges(trees, float(min_support), trees_to_root)
+            count = counted(int(weak.sum()), "edge")
+            notes.append(f"Collapsed {count} with support below {float(min_support):g}.")
+            return weak
+        notes.append("The trees have no supports, so min_support changed nothing.")
+    return np.zeros(trees.num_nodes, np.bool_)
+
+
+def _check_width(trees: Trees) -> None:
+    widest = trees.nodes_degree.argmax()
+    if (degree := trees.nodes_degree[widest]) > MAX_CHILDREN:
+        raise InputError(
+            f"{trees.place_of(widest)}: a node has {degree:,} children, more than the "
+            f"limit of {MAX_CHILDREN:,}. Leave out that family, or lower min_support."
+        )
