@@ -165,7 +165,7 @@ def test_a_simulation_replaces_only_a_simulation(segrec, tmp_path):
 def test_the_command_line_does_not_import_a_host(segrec):
     imports = segrec(*RUN, "-o", "out", env={**os.environ, "PYTHONPROFILEIMPORTTIME": "1"}).stderr
     loaded = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
-    assert "numba" in loaded
+    assert "numpy" in loaded
     assert not {"ete3", "ete4", "treeswift", "matplotlib"} & loaded
 
 

@@ -6,7 +6,10 @@ from pathlib import Path
 
 @dataclass(frozen=True, kw_only=True)
 class InputReport:
-    """How the input was read, and all that was changed or left out."""
+    """How the input was read, and all that was changed or left out.
+
+    Later stages that read more input add to `notes` and `files`.
+    """
 
     matched_by: str  #: The rule that gave each gene its species, in words.
     num_rooted: int
@@ -16,5 +19,5 @@ class InputReport:
     pruned: tuple[tuple[str, str], ...]  #: Family and gene.
     skipped: tuple[str, ...]  #: Where each skipped tree was, and why it could not be used.
     empty_species: tuple[str, ...]  #: The species with no genes, whether or not they were dropped.
-    notes: tuple[str, ...]  #: Those that may change a conclusion start with "Warning: ".
-    files: tuple[Path, ...]  #: The files that were read, which no output may replace.
+    notes: list[str]  #: Those that may change a conclusion start with "Warning: ".
+    files: list[Path]  #: The files that were read, which no output may replace.

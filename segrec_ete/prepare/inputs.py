@@ -58,8 +58,8 @@ def prepare_inputs(gene_trees: Any, species_tree: Any, options: Options) -> Inpu
         pruned=screened.pruned,
         skipped=screened.skipped,
         empty_species=empty,
-        notes=tuple(notes),
-        files=(*genes.files, *reader.files),
+        notes=notes,
+        files=genes.files + reader.files,
     )
     return Inputs(
         reshaped.forest,
