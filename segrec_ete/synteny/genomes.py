@@ -1,0 +1,97 @@
+"""One species' genes in the order of its genome, grouped for the search of blocks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from segrec_ete.jit import kernel
+from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.forest import Forest
+from segrec_ete.model.gene_order import GeneOrder
+from segrec_ete.model.strings import Strings
+
+#: Genes of one family are a tandem array if each lies within this many genes of the next.
+TANDEM_GAP = 10
+#: A family with more arrays in a species is split into subtrees that have at most this many.
+MAX_COPIES = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Genome:
+    """A gene here is one locus. A site is a gene or a whole tandem array, at its first gene."""
+
+    species: int
+    genes_node: Ints
+    genes_site: Ints
+    sites_node: Ints  #: The leaf of its first gene.
+    sites_sequence: Ints
+    sites_subfamily: Ints
+
+    @property
+    def num_sites(self) -> int:
+        """The length of the genome, as the search of blocks measures it."""
+        return len(self.sites_node)
+
+
+def genes_by_species(forest: Forest, order: GeneOrder, nodes_name: Strings) -> dict[int, Ints]:
+    """One leaf for each locus, in the order of the genome. Of isoforms, the first by name."""
+    leaves = np.flatnonzero(order.nodes_locus != NO_NODE)
+    loci = order.nodes_locus[leaves]
+    loci_node = np.empty(len(order.loci_sequence), np.int32)
+    loci_node[loci] = leaves
+    isoforms = leaves[np.bincount(loci)[loci] > 1]
+    by_name = sorted(zip(nodes_name.take(isoforms).tolist(), isoforms.tolist(), strict=True))
+    isoforms = np.array([leaf for _, leaf in by_name], np.int32)
+    shared, firsts = np.unique(order.nodes_locus[isoforms], return_index=True)
+    loci_node[shared] = isoforms[firsts]
+
+    species, starts = np.unique(order.sequences_species[order.loci_sequence], return_index=True)
+    return dict(zip(species.tolist(), np.split(loci_node, starts[1:]), strict=False))
+
+
+def make_genome(forest: Forest, order: GeneOrder, genes_node: Ints) -> Genome:
+    """Group the genes of one species into tandem arrays, and the arrays into subfamilies."""
+    sequences = order.loci_sequence[order.nodes_locus[genes_node]]
+    families = forest.nodes_family[genes_node]
+    genes = np.argsort(families, kind="stable")
+    starts_array = np.ones(len(genes), np.bool_)
+    starts_array[1:] = (
+        (np.diff(families[genes]) != 0)
+        | (np.diff(sequences[genes]) != 0)
+        | (np.diff(genes) > TANDEM_GAP)
+    )
+    firsts = np.sort(genes[starts_array])
+    genes_site = np.empty(len(genes), np.int32)
+    genes_site[genes] = firsts.searchsorted(genes[starts_array])[starts_array.cumsum() - 1]
+    sites_node = genes_node[firsts]
+    return Genome(
+        species=int(forest.nodes_lca[genes_node[0]]),
+        genes_node=genes_node,
+        genes_site=genes_site,
+        sites_node=sites_node,
+        sites_sequence=sequences[firsts].astype(np.int32),
+        sites_subfamily=_subfamilies(forest, sites_node),
+    )
+
+
+def _subfamilies(forest: Forest, sites_node: Ints) -> Ints:
+    """Number the largest subtrees that hold at most MAX_COPIES of these leaves."""
+    sites = np.argsort(sites_node)
+    leaves = sites_node[sites]
+    joins = meeting_nodes(forest.nodes_parent, leaves[:-1], leaves[1:])
+    below = leaves.searchsorted(joins) - leaves.searchsorted(forest.nodes_first[joins])
+    sites_subfamily = np.zeros(len(sites), np.int32)
+    sites_subfamily[sites[1:]] = ((joins == NO_NODE) | (below > MAX_COPIES)).cumsum()
+    return sites_subfamily
+
+
+@kernel
+def meeting_nodes(nodes_parent: Ints, earlier: Ints, later: Ints) -> Ints:
+    """The last common ancestor of each pair of leaves, or NO_NODE if their families differ."""
+    joins = np.empty(len(earlier), np.int32)
+    for pair in range(len(earlier)):
+        node = earlier[pair]
+        while node != NO_NODE and node < later[pair]:  # In postorder, a node follows its subtree.
+            node = nodes_parent[node]
+        joins[pair] = node
+    return joins
