@@ -1,7 +1,7 @@
-"""Finds the collinear blocks of one genome: chains of dots that beat every shuffled order.
+"""Links the dots of a dot plot into chains.
 
-A dot is a pair of sites of one subfamily, x before y. A chain advances along x, and either forwards
-or backwards along y. Each link scores the log of how unlikely so near a dot would be by chance.
+A chain advances along x, and either forwards or backwards along y. Each link scores the log of how
+unlikely so near a dot would be by chance.
 """
 
 import math
@@ -10,61 +10,49 @@ from typing import NamedTuple
 import numpy as np
 
 from segrec_ete.jit import kernel, lean_kernel
-from segrec_ete.model.arrays import NO_NODE, Floats, Ints
-from segrec_ete.synteny.genomes import Genome
+from segrec_ete.model.arrays import NO_NODE, Bools, Floats, Ints
+from segrec_ete.synteny.dots import MAX_GAP, DotPlot, Dots
 
-#: The most sites from one anchor to the next, on either side.
-MAX_GAP = 40
-MIN_ANCHORS = 4
-NUM_SHUFFLES = 10
-
-_SEED = 2018
-# Roughly how many ways there are to place a dot as near as a given one, for each unit of dx × dy.
-_NEARER = 8
-
-
-class Dots(NamedTuple):
-    """Sorted by x, and then by y."""
-
-    x: Ints
-    y: Ints
+MIN_ANCHORS = 3
+#: A dot that is out of line, as in a small inversion, joins a chain if its link scores this much.
+_STRAY_SCORE = math.log(100)
 
 
 class Chains(NamedTuple):
-    """The blocks of a genome in the order of their first dots, and those dots, block by block."""
+    """Chains in the order of their first dots, and their dots, chain by chain."""
 
     dots: Dots
-    dots_block: Ints
-    blocks_score: Floats
+    offsets: Ints  #: The dots of chain c run from here to those of chain c + 1.
+    scores: Floats
+
+    @property
+    def sizes(self) -> Ints:
+        """The number of dots in each chain."""
+        return np.diff(self.offsets)
+
+    @property
+    def dots_chain(self) -> Ints:
+        """The chain of each dot."""
+        return np.repeat(np.arange(len(self.scores)), self.sizes)
+
+    @property
+    def sides(self) -> Ints:
+        """The sites that a chain spans, indexed by chain, side (x or y) and end (first or last)."""
+        ends = np.column_stack([self.offsets[:-1], self.offsets[1:] - 1])
+        return np.stack([self.dots.x[ends], np.sort(self.dots.y[ends])], axis=1)
+
+    def only(self, kept: Bools) -> "Chains":
+        """The same, without some chains."""
+        dots = Dots(*(sites[kept[self.dots_chain]] for sites in self.dots))
+        return Chains(dots, np.append(0, self.sizes[kept].cumsum()), self.scores[kept])
 
 
-def find_chains(genome: Genome) -> Chains:
-    """The chains that score more than any chain does after the sites are shuffled."""
-    sequences, subfamilies = genome.sites_sequence, genome.sites_subfamily
-    sizes = np.bincount(subfamilies)
-    num_pairs = int(sizes @ (sizes - 1)) // 2
-    density = max(num_pairs, 1) / max(genome.num_sites * (genome.num_sites - 1) / 2, 1)
-    base = -math.log(_NEARER * density)
-
-    def chains_in(sites_subfamily: Ints, least: float) -> Chains:
-        dots = Dots(*_dots(sequences, sites_subfamily, num_pairs))
-        return _chains(dots, sequences, base, least)
-
-    chance = 0.0
-    # numpy promises that RandomState's stream never changes.
-    shuffler = np.random.RandomState(_SEED)
-    for _ in range(NUM_SHUFFLES):
-        scores = chains_in(shuffler.permutation(subfamilies), chance).blocks_score
-        chance = scores.max(initial=chance)
-    return chains_in(subfamilies, chance)
-
-
-def _chains(dots: Dots, sites_sequence: Ints, base: float, least: float) -> Chains:
+def find_chains(plot: DotPlot, least: float) -> Chains:
     """Take the best chains first, each dot once, and keep those that score more than `least`."""
-    count = len(dots.x)
+    count = len(plot.x)
     scores, previous = np.zeros((2, count)), np.full((2, count), NO_NODE, np.int32)
-    bands_last = np.full(len(sites_sequence) // MAX_GAP + 2, NO_NODE, np.int32)
-    _link(dots, sites_sequence, base, bands_last, np.empty(count, np.int32), scores, previous)
+    bands_last = np.full(len(plot.sites_sequence) // MAX_GAP + 2, NO_NODE, np.int32)
+    _link(plot, bands_last, np.empty(count, np.int32), scores, previous)
 
     ends = np.flatnonzero(scores > least)
     ends = ends[np.argsort(-scores.ravel()[ends], kind="stable")]
@@ -72,67 +60,55 @@ def _chains(dots: Dots, sites_sequence: Ints, base: float, least: float) -> Chai
     _trace(ends, scores, previous, least, dots_chain, chains_score)
 
     kept = np.flatnonzero(dots_chain != NO_NODE)
-    chains, firsts, dots_block = np.unique(dots_chain[kept], return_index=True, return_inverse=True)
+    chains, firsts, numbers = np.unique(dots_chain[kept], return_index=True, return_inverse=True)
     in_order = np.argsort(firsts)
-    dots_block = np.argsort(in_order)[dots_block]
-    by_block = np.argsort(dots_block, kind="stable")
-    kept = kept[by_block]
-    return Chains(
-        Dots(dots.x[kept], dots.y[kept]), dots_block[by_block], chains_score[chains[in_order]]
-    )
+    numbers = np.argsort(in_order)[numbers]
+    kept = kept[np.argsort(numbers, kind="stable")]
+    offsets = np.append(0, np.bincount(numbers).cumsum())
+    return Chains(Dots(plot.x[kept], plot.y[kept]), offsets, chains_score[chains[in_order]])
 
 
-@kernel
-def _dots(sites_sequence: Ints, sites_subfamily: Ints, num_pairs: int) -> tuple[Ints, Ints]:
-    """All dots but those near the diagonal, where scattered tandem copies would form chains."""
-    sites_next = np.empty(len(sites_subfamily), np.int32)
-    subfamilies_first = np.full(len(sites_subfamily), NO_NODE, np.int32)
-    for site in range(len(sites_subfamily) - 1, -1, -1):
-        sites_next[site] = subfamilies_first[sites_subfamily[site]]
-        subfamilies_first[sites_subfamily[site]] = site
-    xs, ys, count = np.empty(num_pairs, np.int32), np.empty(num_pairs, np.int32), 0
-    for x in range(len(sites_subfamily)):
-        y = sites_next[x]
-        while y != NO_NODE:
-            if y - x > 2 * MAX_GAP or sites_sequence[x] != sites_sequence[y]:
-                xs[count], ys[count] = x, y
-                count += 1
-            y = sites_next[y]
-    return xs[:count], ys[:count]
+def find_strays(plot: DotPlot, chains: Chains) -> tuple[Dots, Ints]:
+    """The dots that are in no chain but very near one, and that chain."""
+    width = np.int64(len(plot.sites_sequence))
+    chained = (plot.x * width + plot.y).searchsorted(chains.dots.x * width + chains.dots.y)
+    dots_chain = np.full(len(plot.x), NO_NODE, np.int32)
+    dots_chain[chained] = chains.dots_chain
+    joined = _join_strays(plot, dots_chain, np.sort(chained))
+    strays = joined != NO_NODE
+    return Dots(plot.x[strays], plot.y[strays]), joined[strays]
+
+
+@lean_kernel
+def _link_score(plot: DotPlot, one: int, other: int) -> float:
+    dx, dy = abs(plot.x[one] - plot.x[other]), abs(plot.y[one] - plot.y[other])
+    if (
+        not (0 < dx <= MAX_GAP and 0 < dy <= MAX_GAP)
+        or plot.sites_sequence[plot.x[one]] != plot.sites_sequence[plot.x[other]]
+        or plot.sites_sequence[plot.y[one]] != plot.sites_sequence[plot.y[other]]
+    ):
+        return -math.inf
+    return (plot.sites_base[plot.x[one]] + plot.sites_base[plot.x[other]]) / 2 - math.log(dx * dy)
 
 
 @lean_kernel
 def _link(
-    dots: Dots,
-    sites_sequence: Ints,
-    base: float,
-    bands_last: Ints,
-    dots_earlier: Ints,
-    scores: Floats,
-    previous: Ints,
+    plot: DotPlot, bands_last: Ints, dots_earlier: Ints, scores: Floats, previous: Ints
 ) -> None:
     """The best chain that ends at each dot: forwards in row 0, and backwards in row 1.
 
     The dots of each band of MAX_GAP values of y form a list, newest first, so that a dot meets
     only its near neighbours.
     """
-    for dot in range(len(dots.x)):
-        x, y = dots.x[dot], dots.y[dot]
-        band = y // MAX_GAP
+    for dot in range(len(plot.x)):
+        band = plot.y[dot] // MAX_GAP
         for near in range(max(band - 1, 0), band + 2):
             other = bands_last[near]
-            while other != NO_NODE and x - dots.x[other] <= MAX_GAP:
-                dx, dy = x - dots.x[other], y - dots.y[other]
-                if (
-                    dx > 0
-                    and 0 < abs(dy) <= MAX_GAP
-                    and sites_sequence[x] == sites_sequence[x - dx]
-                    and sites_sequence[y] == sites_sequence[y - dy]
-                ):
-                    row = 0 if dy > 0 else 1
-                    score = scores[row, other] + base - math.log(dx * abs(dy))
-                    if score > scores[row, dot]:
-                        scores[row, dot], previous[row, dot] = score, other
+            while other != NO_NODE and plot.x[dot] - plot.x[other] <= MAX_GAP:
+                row = 0 if plot.y[dot] > plot.y[other] else 1
+                score = scores[row, other] + _link_score(plot, dot, other)
+                if score > scores[row, dot]:
+                    scores[row, dot], previous[row, dot] = score, other
                 other = dots_earlier[other]
         dots_earlier[dot], bands_last[band] = bands_last[band], dot
 
@@ -154,3 +130,18 @@ def _trace(
             chains_score[chain], dot = score, end
             for _ in range(size):
                 dots_chain[dot], dot = chain, previous[row, dot]
+
+
+@kernel
+def _join_strays(plot: DotPlot, dots_chain: Ints, chained: Ints) -> Ints:
+    joined, first = np.full(len(dots_chain), NO_NODE, np.int32), 0
+    for dot in range(len(dots_chain)):
+        while first < len(chained) and plot.x[chained[first]] < plot.x[dot] - MAX_GAP:
+            first += 1
+        best, at = _STRAY_SCORE, first if dots_chain[dot] == NO_NODE else len(chained)
+        while at < len(chained) and plot.x[chained[at]] <= plot.x[dot] + MAX_GAP:
+            score = _link_score(plot, dot, chained[at])
+            if score > best:
+                best, joined[dot] = score, dots_chain[chained[at]]
+            at += 1
+    return joined

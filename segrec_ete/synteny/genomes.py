@@ -25,12 +25,19 @@ class Genome:
     genes_site: Ints
     sites_node: Ints  #: The leaf of its first gene.
     sites_sequence: Ints
+    sites_family: Ints
     sites_subfamily: Ints
 
     @property
     def num_sites(self) -> int:
         """The length of the genome, as the search of blocks measures it."""
         return len(self.sites_node)
+
+    @property
+    def sites_room(self) -> Ints:
+        """For each site, the number of sites on its sequence."""
+        sizes = np.unique(self.sites_sequence, return_counts=True)[1]
+        return np.repeat(sizes, sizes)
 
 
 def genes_by_species(forest: Forest, order: GeneOrder, nodes_name: Strings) -> dict[int, Ints]:
@@ -70,6 +77,7 @@ def make_genome(forest: Forest, order: GeneOrder, genes_node: Ints) -> Genome:
         genes_site=genes_site,
         sites_node=sites_node,
         sites_sequence=sequences[firsts].astype(np.int32),
+        sites_family=families[firsts],
         sites_subfamily=_subfamilies(forest, sites_node),
     )
 

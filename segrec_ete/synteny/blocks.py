@@ -1,0 +1,76 @@
+"""Finds the collinear blocks of one genome: the chains that chance does not explain."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from segrec_ete.jit import kernel
+from segrec_ete.model.arrays import Floats, Ints
+from segrec_ete.synteny.chains import MIN_ANCHORS, Chains, find_chains, find_strays
+from segrec_ete.synteny.dots import MAX_GAP, DotPlot, Dots, dot_plot
+from segrec_ete.synteny.genomes import TANDEM_GAP, Genome
+
+NUM_SHUFFLES = 10
+
+_SEED = 2018
+
+
+class Blocks(NamedTuple):
+    """Each block is a chain, with the stray dots beside it."""
+
+    chains: Chains
+    dots: Dots  #: Those of the chains, and then the strays.
+    dots_block: Ints
+    chance: float  #: The score that a chain had to beat.
+
+
+def find_blocks(genome: Genome) -> Blocks:
+    """The chains that score more than any chain does after the sites are shuffled."""
+    plot = dot_plot(genome.sites_sequence, genome.sites_subfamily)
+    # Among n dots, chance alone gives a score near log n, even if a few shuffles happen not to.
+    chance = math.log(len(plot.x) + 1)
+    shuffler = np.random.RandomState(_SEED)  # numpy promises that its stream never changes.
+    for _ in range(NUM_SHUFFLES):
+        shuffled = dot_plot(genome.sites_sequence, shuffler.permutation(genome.sites_subfamily))
+        chance = float(_segments(shuffled, chance).scores.max(initial=chance))
+
+    chains = _segments(plot, chance)
+    scores = chains.scores - (chains.sizes - 1) * np.log(_crowding(plot, chains))
+    chains = chains._replace(scores=scores).only(scores > chance)
+    strays, strays_block = find_strays(plot, chains)
+    dots = Dots(*map(np.concatenate, zip(chains.dots, strays, strict=True)))
+    return Blocks(chains, dots, np.concatenate([chains.dots_chain, strays_block]), chance)
+
+
+def _segments(plot: DotPlot, least: float) -> Chains:
+    """The chains that reach further than a tandem array may.
+
+    A few adjacent genes are often copied as one unit, near telomeres or by transposons, and often
+    assembled twice. Like a tandem array, such a unit says nothing about the genome around it.
+    """
+    chains = find_chains(plot, least)
+    return chains.only(np.diff(chains.sides).max(axis=(1, 2)) >= TANDEM_GAP)
+
+
+def _crowding(plot: DotPlot, chains: Chains) -> Floats:
+    """How many times as dense as usual the other dots around each chain are, and at least 1.
+
+    Regions that are full of repeated genes hold many dots, and so chains, in any order. A shuffle
+    of the whole genome thins them out and cannot show that.
+    """
+    boxes = chains.sides + np.array([-MAX_GAP, MAX_GAP])
+    inside = _count_in_ranges(plot.y, plot.x.searchsorted(boxes[:, 0]), boxes[:, 1].copy())
+    expected = plot.density * np.diff(boxes).prod(axis=(1, 2))
+    # A few dots say little about a small box, so the ratio is shrunk towards 1.
+    return np.maximum((inside - chains.sizes + MIN_ANCHORS) / (expected + MIN_ANCHORS), 1)
+
+
+@kernel
+def _count_in_ranges(values: Ints, runs: Ints, ranges: Ints) -> Ints:
+    """In each run of `values`, how many lie in its range."""
+    counts = np.zeros(len(runs), np.int64)
+    for row in range(len(runs)):
+        for at in range(runs[row, 0], runs[row, 1]):
+            counts[row] += ranges[row, 0] <= values[at] < ranges[row, 1]
+    return counts

@@ -1,0 +1,87 @@
+"""Gives each block a branch, between its species and the root."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from segrec_ete.model.arrays import NO_NODE, Floats, Ints
+from segrec_ete.model.forest import Forest
+from segrec_ete.model.species import SpeciesTree
+from segrec_ete.synteny import neighbours
+from segrec_ete.synteny.chains import Chains
+from segrec_ete.synteny.genomes import Genome
+from segrec_ete.synteny.neighbours import FamilyIndex
+from segrec_ete.synteny.votes import evidence_from_trees
+
+_MOST_COMPARED = 12  #: Species of a sister clade, among which the best conserved is sought.
+_ROUNDS = 50
+
+
+class Lineage(NamedTuple):
+    """What is known about the branches from one species up to the root."""
+
+    branches: Ints
+    #: For each block and branch, the log likelihood that the block arose there.
+    blocks_likelihood: Floats
+    #: For each split, how well gene order is conserved in the sister clade. NaN if it has none.
+    splits_conservation: Floats
+
+
+def weigh_branches(
+    forest: Forest,
+    genome: Genome,
+    chains: Chains,
+    anchors_node: Ints,
+    indexes: Mapping[int, FamilyIndex],
+) -> Lineage:
+    """Add up, split by split, the evidence that each block is older than the split."""
+    branches, species_split = _path_to_root(forest.species, genome.species)
+    num_blocks = len(chains.scores)
+    chained = anchors_node[: chains.offsets[-1]]
+    older = evidence_from_trees(forest, chained, chains.offsets, species_split)
+    pairs = neighbours.single_pairs(genome, chains, forest.num_families)
+    conserved = np.full(len(branches) - 1, np.nan)
+    for split in range(len(conserved)):
+        clade = [indexes[s] for s in np.flatnonzero(species_split == split) if s in indexes]
+        if clade := clade[:: len(clade) // _MOST_COMPARED + 1]:
+            shares = [neighbours.conservation(genome, other) for other in clade]
+            conserved[split], best = max(shares), clade[np.argmax(shares)]
+            older[:, split] += neighbours.evidence_from_order(pairs, best, num_blocks)
+    likelihoods = np.column_stack([np.zeros(num_blocks), older.cumsum(axis=1)])
+    return Lineage(branches, likelihoods, conserved)
+
+
+def pool(species: SpeciesTree, lineages: Sequence[Lineage]) -> list[Floats]:
+    """The probability of each branch for each block, if blocks come from a few shared events.
+
+    Each branch has one weight, its expected number of blocks in a genome. The weights are fitted
+    to the blocks of all species by expectation maximisation (EM).
+    """
+    likelihoods = [
+        np.exp(logs - logs.max(axis=1, keepdims=True))
+        for logs in (lineage.blocks_likelihood for lineage in lineages)
+    ]
+    genomes, weights = np.zeros(species.num_branches), np.ones(species.num_branches)
+    for lineage in lineages:
+        genomes[lineage.branches] += len(lineage.blocks_likelihood) > 0
+    for _ in range(_ROUNDS):
+        blocks, posteriors = np.zeros(species.num_branches), []
+        for lineage, likelihood in zip(lineages, likelihoods, strict=True):
+            joint = likelihood * weights[lineage.branches]
+            posteriors.append(joint / joint.sum(axis=1, keepdims=True))
+            blocks[lineage.branches] += posteriors[-1].sum(axis=0)
+        weights = blocks / np.maximum(genomes, 1) + 0.1  # No branch is ever ruled out.
+    return posteriors
+
+
+def _path_to_root(species: SpeciesTree, leaf: int) -> tuple[Ints, Ints]:
+    """The branches from a species to the root, and the split at which each other one left."""
+    branches = [leaf]
+    while branches[-1] != species.root:
+        branches.append(int(species.branches_parent[branches[-1]]))
+    branches_split = np.full(species.num_branches, NO_NODE, np.int32)
+    for split, branch in reversed(list(enumerate(branches, -1))):
+        size = 2 * species.branches_num_species[branch] - 1  # A clade is one run of branches.
+        branches_split[branch + 1 - size : branch + 1] = split
+    return np.array(branches), branches_split

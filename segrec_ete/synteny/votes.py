@@ -1,0 +1,76 @@
+"""Evidence from the gene trees: whether a sister clade descends from a block's duplications."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from segrec_ete.jit import kernel
+from segrec_ete.model.arrays import NO_NODE, Floats, Ints
+from segrec_ete.model.forest import Forest
+
+# What an anchor says about one sister clade, and its vote for "older than the split". A clade on
+# one side only is also what the parent of an allopolyploid shows, so that does not count in favour.
+_ABSENT, _OUTSIDE, _ONE_SIDE, _BOTH_SIDES = range(4)
+_VOTES = np.array([0, -1, -0.1, 1])
+_WEIGHT = 0.3  #: The log odds of one vote.
+#: The trees of a block share their errors, so that together they count as at most this many.
+_MOST_INDEPENDENT = 20
+
+
+class _Leaves(NamedTuple):
+    nodes_left: Ints
+    nodes_first: Ints
+    nodes_species: Ints
+    nodes_family: Ints
+    families_root: Ints
+
+
+def evidence_from_trees(
+    forest: Forest, anchors_node: Ints, blocks_offset: Ints, species_split: Ints
+) -> Floats:
+    """For each block and split, the log odds that the block is older than the split.
+
+    Splits are counted from the species towards the root, and `species_split` gives the one at
+    which each other species branched off.
+    """
+    leaves = _Leaves(
+        forest.nodes_left,
+        forest.nodes_first,
+        forest.nodes_lca,
+        forest.nodes_family,
+        forest.families_root,
+    )
+    nodes, anchors_row = np.unique(anchors_node, return_inverse=True)
+    states = _states(leaves, nodes, species_split, int(species_split.max()) + 1)[anchors_row]
+    votes = np.add.reduceat(_VOTES[states], blocks_offset[:-1])
+    voters = np.add.reduceat(states != _ABSENT, blocks_offset[:-1], dtype=np.int64)
+    return _WEIGHT * votes / (1 + voters / _MOST_INDEPENDENT)
+
+
+@kernel
+def _states(leaves: _Leaves, nodes: Ints, species_split: Ints, num_splits: int) -> Ints:
+    """`nodes` are sorted, so each family is read once."""
+    states = np.empty((len(nodes), num_splits + 1), np.int8)  # The last slot is NO_NODE's.
+    in_family = np.empty(num_splits + 1, np.int8)
+    species_left_of = np.full(len(species_split), NO_NODE, np.int32)
+    root = NO_NODE
+    for row in range(len(nodes)):
+        node = nodes[row]
+        if node > root:
+            root = leaves.families_root[leaves.nodes_family[node]]
+            in_family[:] = _ABSENT
+            for leaf in range(leaves.nodes_first[root], root):
+                if leaves.nodes_left[leaf] == NO_NODE:
+                    in_family[species_split[leaves.nodes_species[leaf]]] = _OUTSIDE
+        for split in range(num_splits + 1):
+            states[row, split] = in_family[split]
+        for leaf in range(leaves.nodes_first[node], node):
+            if leaves.nodes_left[leaf] == NO_NODE:
+                species, state = leaves.nodes_species[leaf], _ONE_SIDE
+                if leaf <= leaves.nodes_left[node]:
+                    species_left_of[species] = node
+                elif species_left_of[species] == node:
+                    state = _BOTH_SIDES
+                split = species_split[species]
+                states[row, split] = max(states[row, split], state)
+    return states[:, :num_splits]
