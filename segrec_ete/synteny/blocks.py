@@ -44,13 +44,15 @@ def find_blocks(genome: Genome) -> Blocks:
 
 
 def _segments(plot: DotPlot, least: float) -> Chains:
-    """The chains that reach further than a tandem array may.
+    """The chains whose two sides do not overlap, and reach further than a tandem array may.
 
     A few adjacent genes are often copied as one unit, near telomeres or by transposons, and often
     assembled twice. Like a tandem array, such a unit says nothing about the genome around it.
     """
     chains = find_chains(plot, least)
-    return chains.only(np.diff(chains.sides).max(axis=(1, 2)) >= TANDEM_GAP)
+    sides = chains.sides
+    apart = sides[:, 0, 1] < sides[:, 1, 0]
+    return chains.only(apart & (np.diff(sides).max(axis=(1, 2)) >= TANDEM_GAP))
 
 
 def _crowding(plot: DotPlot, chains: Chains) -> Floats:
@@ -61,7 +63,8 @@ def _crowding(plot: DotPlot, chains: Chains) -> Floats:
     """
     boxes = chains.sides + np.array([-MAX_GAP, MAX_GAP])
     inside = _count_in_ranges(plot.y, plot.x.searchsorted(boxes[:, 0]), boxes[:, 1].copy())
-    expected = plot.density * np.diff(boxes).prod(axis=(1, 2))
+    on_diagonal = np.maximum(boxes[:, 0, 1] + MAX_GAP - boxes[:, 1, 0], 0) ** 2 / 2  # It has none.
+    expected = plot.density * (np.diff(boxes).prod(axis=(1, 2)) - on_diagonal)
     # A few dots say little about a small box, so the ratio is shrunk towards 1.
     return np.maximum((inside - chains.sizes + MIN_ANCHORS) / (expected + MIN_ANCHORS), 1)
 

@@ -15,7 +15,7 @@ from segrec_ete.synteny.dots import MAX_GAP, DotPlot, Dots
 
 MIN_ANCHORS = 3
 #: A dot that is out of line, as in a small inversion, joins a chain if its link scores this much.
-_STRAY_SCORE = math.log(100)
+_STRAY_SCORE = math.log(20)
 
 
 class Chains(NamedTuple):

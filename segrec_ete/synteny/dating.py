@@ -40,39 +40,49 @@ def weigh_branches(
     num_blocks = len(chains.scores)
     chained = anchors_node[: chains.offsets[-1]]
     older = evidence_from_trees(forest, chained, chains.offsets, species_split)
-    pairs = neighbours.single_pairs(genome, chains, forest.num_families)
-    conserved = np.full(len(branches) - 1, np.nan)
-    for split in range(len(conserved)):
+    from_trees = np.column_stack([np.zeros(num_blocks), older.cumsum(axis=1)])
+
+    splits_index: list[FamilyIndex | None] = [None] * (len(branches) - 1)
+    conserved = np.full(len(splits_index), np.nan)
+    for split in range(len(splits_index)):
         clade = [indexes[s] for s in np.flatnonzero(species_split == split) if s in indexes]
         if clade := clade[:: len(clade) // _MOST_COMPARED + 1]:
             shares = [neighbours.conservation(genome, other) for other in clade]
-            conserved[split], best = max(shares), clade[np.argmax(shares)]
-            older[:, split] += neighbours.evidence_from_order(pairs, best, num_blocks)
-    likelihoods = np.column_stack([np.zeros(num_blocks), older.cumsum(axis=1)])
-    return Lineage(branches, likelihoods, conserved)
+            conserved[split], splits_index[split] = max(shares), clade[np.argmax(shares)]
+    pairs = neighbours.single_pairs(genome, chains, forest.num_families)
+    from_order = neighbours.evidence_from_order(pairs, splits_index, num_blocks)
+    return Lineage(branches, from_trees + from_order, conserved)
 
 
 def pool(species: SpeciesTree, lineages: Sequence[Lineage]) -> list[Floats]:
     """The probability of each branch for each block, if blocks come from a few shared events.
 
-    Each branch has one weight, its expected number of blocks in a genome. The weights are fitted
-    to the blocks of all species by expectation maximisation (EM).
+    The prior of a branch is its number of blocks in this genome plus its mean number in all, since
+    an old event leaves many more blocks in some species than in others. These numbers are fitted by
+    expectation maximisation (EM).
     """
     likelihoods = [
         np.exp(logs - logs.max(axis=1, keepdims=True))
         for logs in (lineage.blocks_likelihood for lineage in lineages)
     ]
-    genomes, weights = np.zeros(species.num_branches), np.ones(species.num_branches)
+    genomes = np.zeros(species.num_branches)
     for lineage in lineages:
         genomes[lineage.branches] += len(lineage.blocks_likelihood) > 0
+    posteriors = [_normalised(likelihood) for likelihood in likelihoods]
     for _ in range(_ROUNDS):
-        blocks, posteriors = np.zeros(species.num_branches), []
-        for lineage, likelihood in zip(lineages, likelihoods, strict=True):
-            joint = likelihood * weights[lineage.branches]
-            posteriors.append(joint / joint.sum(axis=1, keepdims=True))
-            blocks[lineage.branches] += posteriors[-1].sum(axis=0)
-        weights = blocks / np.maximum(genomes, 1) + 0.1  # No branch is ever ruled out.
+        own, shared = [p.sum(axis=0) for p in posteriors], np.zeros(species.num_branches)
+        for lineage, blocks in zip(lineages, own, strict=True):
+            shared[lineage.branches] += blocks
+        shared = shared / np.maximum(genomes, 1) + 0.1  # No branch is ever ruled out.
+        posteriors = [
+            _normalised(likelihood * (blocks + shared[lineage.branches]))
+            for lineage, likelihood, blocks in zip(lineages, likelihoods, own, strict=True)
+        ]
     return posteriors
+
+
+def _normalised(rows: Floats) -> Floats:
+    return rows / rows.sum(axis=1, keepdims=True)
 
 
 def _path_to_root(species: SpeciesTree, leaf: int) -> tuple[Ints, Ints]:

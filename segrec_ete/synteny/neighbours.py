@@ -5,6 +5,7 @@ genes. A species that branched off before the duplication still has the single g
 mixed along one stretch. One that branched off after those losses has them on two stretches.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,11 +23,9 @@ _MOST_SINGLES = 100  #: Sampled from each block.
 _NUM_PROBES = 500
 
 # The ratio is how often pairs across the sides are neighbours, over how often pairs within a side
-# are. If the duplication is younger than the split it is near 1, but for errors. If it is older,
-# the ratio is anything, and near 1 too when few genes were lost before the split.
-_RATIOS = np.linspace(0.025, 0.975, 20)
-_IF_YOUNGER = _RATIOS**8 / (_RATIOS**8).sum()
-_IF_OLDER = (_IF_YOUNGER + 1 / len(_RATIOS)) / 2
+# are. A block has a baseline ratio, which is 1 unless the block holds stretches that do not belong.
+_RATIOS = np.linspace(0.05, 1, 20)
+_BASELINE_PRIOR = _RATIOS**8 / (_RATIOS**8).sum()
 
 
 class FamilyIndex(NamedTuple):
@@ -88,16 +87,33 @@ def single_pairs(genome: Genome, chains: Chains, num_families: int) -> SinglePai
     return SinglePairs(families[ones], families[others], blocks[ones], sides[ones] ^ sides[others])
 
 
-def evidence_from_order(pairs: SinglePairs, other: FamilyIndex, num_blocks: int) -> Floats:
-    """For each block, the log odds that it is older than the split from the species `other`."""
+def evidence_from_order(
+    pairs: SinglePairs, splits_index: Sequence[FamilyIndex | None], num_blocks: int
+) -> Floats:
+    """For each block, the log likelihood of each branch from its species up to the root.
+
+    At a split that is older than the block, the ratio is the block's baseline. At a younger one it
+    is anything lower, or else the baseline too, because few genes were lost before the split.
+    """
+    logs = np.zeros((num_blocks, len(splits_index) + 1, len(_RATIOS)))
+    for split, index in enumerate(splits_index):
+        if index is not None:
+            at_ratio = _ratio_likelihoods(pairs, index, num_blocks)
+            below_ratio = at_ratio.cumsum(axis=1) / np.arange(1, len(_RATIOS) + 1)
+            logs[:, : split + 1] += np.log(at_ratio)[:, None]
+            logs[:, split + 1 :] += np.log((at_ratio + below_ratio) / 2)[:, None]
+    return np.logaddexp.reduce(logs + np.log(_BASELINE_PRIOR), axis=2)
+
+
+def _ratio_likelihoods(pairs: SinglePairs, other: FamilyIndex, num_blocks: int) -> Floats:
+    """For each block, the likelihood of each ratio in one other genome."""
     cells = (2 * pairs.block + pairs.across) * 3 + _compare(other, pairs.family_1, pairs.family_2)
     counts = np.bincount(cells, minlength=6 * num_blocks).reshape(num_blocks, 2, 3)
     near_within, near_across = counts[:, :, _NEAR].T[:, :, None]
     within, across = np.maximum(counts[:, :, _APART:].sum(axis=2), 1e-9).T[:, :, None]
     share_across = _RATIOS * across / (_RATIOS * across + within)
     logs = near_across * np.log(share_across) + near_within * np.log1p(-share_across)
-    likelihoods = np.exp((logs - logs.max(axis=1, keepdims=True)) / _OVERDISPERSION)
-    return np.log((likelihoods * _IF_OLDER).sum(axis=1) / (likelihoods * _IF_YOUNGER).sum(axis=1))
+    return np.exp((logs - logs.max(axis=1, keepdims=True)) / _OVERDISPERSION) + 1e-30
 
 
 @kernel
