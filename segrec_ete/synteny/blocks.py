@@ -1,6 +1,7 @@
 """Finds the collinear blocks of one genome: the chains that chance does not explain."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,7 @@ def find_blocks(genome: Genome) -> Blocks:
 
     chains = _segments(plot, chance)
     scores = chains.scores - (chains.sizes - 1) * np.log(_crowding(plot, chains))
-    chains = chains._replace(scores=scores).only(scores > chance)
+    chains = replace(chains, scores=scores).only(scores > chance)
     strays, strays_block = find_strays(plot, chains)
     dots = Dots(*map(np.concatenate, zip(chains.dots, strays, strict=True)))
     return Blocks(chains, dots, np.concatenate([chains.dots_chain, strays_block]), chance)

@@ -5,7 +5,8 @@ unlikely so near a dot would be by chance.
 """
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,24 +19,25 @@ MIN_ANCHORS = 3
 _STRAY_SCORE = math.log(20)
 
 
-class Chains(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Chains:
     """Chains in the order of their first dots, and their dots, chain by chain."""
 
     dots: Dots
     offsets: Ints  #: The dots of chain c run from here to those of chain c + 1.
     scores: Floats
 
-    @property
+    @cached_property
     def sizes(self) -> Ints:
         """The number of dots in each chain."""
         return np.diff(self.offsets)
 
-    @property
+    @cached_property
     def dots_chain(self) -> Ints:
         """The chain of each dot."""
         return np.repeat(np.arange(len(self.scores)), self.sizes)
 
-    @property
+    @cached_property
     def sides(self) -> Ints:
         """The sites that a chain spans, indexed by chain, side (x or y) and end (first or last)."""
         ends = np.column_stack([self.offsets[:-1], self.offsets[1:] - 1])

@@ -8,39 +8,41 @@ import numpy as np
 from segrec_ete.model.arrays import NO_NODE, Floats, Ints
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.species import SpeciesTree
+from segrec_ete.model.synteny import AnchorTable
 from segrec_ete.synteny import neighbours
 from segrec_ete.synteny.chains import Chains
 from segrec_ete.synteny.genomes import Genome
 from segrec_ete.synteny.neighbours import FamilyIndex
-from segrec_ete.synteny.votes import evidence_from_trees
+from segrec_ete.synteny.votes import Votes, count_votes
 
 _MOST_COMPARED = 12  #: Species of a sister clade, among which the best conserved is sought.
 _ROUNDS = 50
 
 
 class Lineage(NamedTuple):
-    """What is known about the branches from one species up to the root."""
+    """What is known about the branches from one species up to the root.
 
-    branches: Ints
-    #: For each block and branch, the log likelihood that the block arose there.
-    blocks_likelihood: Floats
+    Step 0 is the species' own branch. Split k lies between step k and step k + 1.
+    """
+
+    branches: Ints  #: By step.
+    likelihoods: Floats  #: For each block and step, the log likelihood that it arose there.
+    votes: Votes
     #: For each split, how well gene order is conserved in the sister clade. NaN if it has none.
-    splits_conservation: Floats
+    conservation: Floats
 
 
 def weigh_branches(
     forest: Forest,
     genome: Genome,
     chains: Chains,
-    anchors_node: Ints,
+    anchors: AnchorTable,
     indexes: Mapping[int, FamilyIndex],
 ) -> Lineage:
     """Add up, split by split, the evidence that each block is older than the split."""
     branches, species_split = _path_to_root(forest.species, genome.species)
-    num_blocks = len(chains.scores)
-    chained = anchors_node[: chains.offsets[-1]]
-    older = evidence_from_trees(forest, chained, chains.offsets, species_split)
-    from_trees = np.column_stack([np.zeros(num_blocks), older.cumsum(axis=1)])
+    num_blocks, votes = len(chains.scores), count_votes(forest, anchors, species_split)
+    from_trees = np.column_stack([np.zeros(num_blocks), votes.log_odds.cumsum(axis=1)])
 
     splits_index: list[FamilyIndex | None] = [None] * (len(branches) - 1)
     conserved = np.full(len(splits_index), np.nan)
@@ -51,11 +53,11 @@ def weigh_branches(
             conserved[split], splits_index[split] = max(shares), clade[np.argmax(shares)]
     pairs = neighbours.single_pairs(genome, chains, forest.num_families)
     from_order = neighbours.evidence_from_order(pairs, splits_index, num_blocks)
-    return Lineage(branches, from_trees + from_order, conserved)
+    return Lineage(branches, from_trees + from_order, votes, conserved)
 
 
 def pool(species: SpeciesTree, lineages: Sequence[Lineage]) -> list[Floats]:
-    """The probability of each branch for each block, if blocks come from a few shared events.
+    """The probability of each step for each block, if blocks come from a few shared events.
 
     The prior of a branch is its number of blocks in this genome plus its mean number in all, since
     an old event leaves many more blocks in some species than in others. These numbers are fitted by
@@ -63,11 +65,11 @@ def pool(species: SpeciesTree, lineages: Sequence[Lineage]) -> list[Floats]:
     """
     likelihoods = [
         np.exp(logs - logs.max(axis=1, keepdims=True))
-        for logs in (lineage.blocks_likelihood for lineage in lineages)
+        for logs in (lineage.likelihoods for lineage in lineages)
     ]
     genomes = np.zeros(species.num_branches)
     for lineage in lineages:
-        genomes[lineage.branches] += len(lineage.blocks_likelihood) > 0
+        genomes[lineage.branches] += len(lineage.likelihoods) > 0
     posteriors = [_normalised(likelihood) for likelihood in likelihoods]
     for _ in range(_ROUNDS):
         own, shared = [p.sum(axis=0) for p in posteriors], np.zeros(species.num_branches)

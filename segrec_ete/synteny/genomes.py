@@ -1,11 +1,12 @@
 """One species' genes in the order of its genome, grouped for the search of blocks."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from segrec_ete.jit import kernel
-from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.gene_order import GeneOrder
 from segrec_ete.model.strings import Strings
@@ -33,14 +34,24 @@ class Genome:
         """The length of the genome, as the search of blocks measures it."""
         return len(self.sites_node)
 
-    @property
+    @cached_property
     def sites_room(self) -> Ints:
         """For each site, the number of sites on its sequence."""
         sizes = np.unique(self.sites_sequence, return_counts=True)[1]
         return np.repeat(sizes, sizes)
 
+    @cached_property
+    def sites_searched(self) -> Bools:
+        """The sites on sequences that are long enough to hold a block."""
+        return self.sites_room > TANDEM_GAP
 
-def genes_by_species(forest: Forest, order: GeneOrder, nodes_name: Strings) -> dict[int, Ints]:
+    @cached_property
+    def num_families(self) -> int:
+        """Those with a gene on such a sequence."""
+        return len(np.unique(self.sites_family[self.sites_searched]))
+
+
+def genes_by_species(forest: Forest, order: GeneOrder, nodes_name: Strings) -> list[Ints]:
     """One leaf for each locus, in the order of the genome. Of isoforms, the first by name."""
     leaves = np.flatnonzero(order.nodes_locus != NO_NODE)
     loci = order.nodes_locus[leaves]
@@ -52,8 +63,8 @@ def genes_by_species(forest: Forest, order: GeneOrder, nodes_name: Strings) -> d
     shared, firsts = np.unique(order.nodes_locus[isoforms], return_index=True)
     loci_node[shared] = isoforms[firsts]
 
-    species, starts = np.unique(order.sequences_species[order.loci_sequence], return_index=True)
-    return dict(zip(species.tolist(), np.split(loci_node, starts[1:]), strict=False))
+    starts = np.unique(order.sequences_species[order.loci_sequence], return_index=True)[1]
+    return np.split(loci_node, starts[1:])
 
 
 def make_genome(forest: Forest, order: GeneOrder, genes_node: Ints) -> Genome:

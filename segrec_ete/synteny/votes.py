@@ -7,6 +7,7 @@ import numpy as np
 from segrec_ete.jit import kernel
 from segrec_ete.model.arrays import NO_NODE, Floats, Ints
 from segrec_ete.model.forest import Forest
+from segrec_ete.model.synteny import AnchorTable
 
 # What an anchor says about one sister clade, and its vote for "older than the split". A clade on
 # one side only is also what the parent of an allopolyploid shows, so that does not count in favour.
@@ -25,10 +26,20 @@ class _Leaves(NamedTuple):
     families_root: Ints
 
 
-def evidence_from_trees(
-    forest: Forest, anchors_node: Ints, blocks_offset: Ints, species_split: Ints
-) -> Floats:
-    """For each block and split, the log odds that the block is older than the split.
+class Votes(NamedTuple):
+    """For each block and split: the sum of its anchors' votes, and how many voted."""
+
+    total: Floats
+    voters: Ints
+
+    @property
+    def log_odds(self) -> Floats:
+        """That the block is older than the split."""
+        return _WEIGHT * self.total / (1 + self.voters / _MOST_INDEPENDENT)
+
+
+def count_votes(forest: Forest, anchors: AnchorTable, species_split: Ints) -> Votes:
+    """Ask each anchor's tree about each split.
 
     Splits are counted from the species towards the root, and `species_split` gives the one at
     which each other species branched off.
@@ -40,11 +51,11 @@ def evidence_from_trees(
         forest.nodes_family,
         forest.families_root,
     )
-    nodes, anchors_row = np.unique(anchors_node, return_inverse=True)
+    nodes, anchors_row = np.unique(anchors.node, return_inverse=True)
     states = _states(leaves, nodes, species_split, int(species_split.max()) + 1)[anchors_row]
-    votes = np.add.reduceat(_VOTES[states], blocks_offset[:-1])
-    voters = np.add.reduceat(states != _ABSENT, blocks_offset[:-1], dtype=np.int64)
-    return _WEIGHT * votes / (1 + voters / _MOST_INDEPENDENT)
+    starts = np.unique(anchors.block, return_index=True)[1]
+    voters = np.add.reduceat(states != _ABSENT, starts, dtype=np.int64)
+    return Votes(np.add.reduceat(_VOTES[states], starts), voters)
 
 
 @kernel

@@ -1,0 +1,34 @@
+"""The branch lengths of gene trees, as numbers."""
+
+import numpy as np
+
+from segrec_ete.jit import kernel
+from segrec_ete.model.arrays import NO_NODE, Floats, Ints
+from segrec_ete.model.strings import join_rows
+from segrec_ete.model.trees import Trees
+
+
+def root_distances(trees: Trees) -> Floats:
+    """Each node's distance from its root, or NaN in a tree without lengths.
+
+    A missing or negative length counts as 0. A tree whose lengths are all 0 or 1 has none, since
+    that is how ete3 and some programs fill them in.
+    """
+    lengths = np.zeros(trees.num_nodes)
+    written = trees.nodes_length.present & (trees.nodes_parent != NO_NODE)
+    if not written.any():
+        return lengths + np.nan
+    lengths[written] = join_rows([trees.nodes_length.take(written), " "]).split()
+    lengths = np.where(np.isfinite(lengths) & (lengths > 0), lengths, 0)
+    measured = trees.trees_with((lengths != 0) & (lengths != 1))
+    lengths[trees.trees_root[~measured]] = np.nan
+    return _summed_downwards(trees.nodes_parent, lengths)
+
+
+@kernel
+def _summed_downwards(nodes_parent: Ints, nodes_length: Floats) -> Floats:
+    sums = nodes_length.copy()
+    for node in range(len(sums) - 1, -1, -1):
+        if nodes_parent[node] != NO_NODE:
+            sums[node] += sums[nodes_parent[node]]
+    return sums

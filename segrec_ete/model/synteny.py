@@ -1,0 +1,60 @@
+"""What gene order says about a reconciliation: blocks, their anchors, and a call on each branch."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from segrec_ete.model.arrays import Bools, Floats, Ints
+from segrec_ete.model.gene_order import GeneOrder
+
+Call = Literal["genome", "segmental", "none", "untested"]
+
+#: How a duplication arose. `Synteny.nodes_mode` holds an index into this.
+MODES = ("unknown", "dispersed", "tandem", "block")
+UNKNOWN, DISPERSED, TANDEM, BLOCK = range(4)
+
+
+class BlockTable(NamedTuple):
+    """One row for each block, sorted by species and then by position."""
+
+    species: Ints
+    loci: Ints  #: The outermost anchors, indexed by block, side and end (first or last).
+    forward: Bools  #: Both sides run the same way.
+    score: Floats
+    branch: Ints
+    confidence: Floats
+    distance: Floats  #: NaN if the trees have no lengths.
+    haplotype: Bools
+
+
+class AnchorTable(NamedTuple):
+    """One row for each anchor, sorted by block and then by position. Genes are leaves."""
+
+    gene_1: Ints
+    gene_2: Ints
+    node: Ints  #: Where the two genes meet.
+    block: Ints
+
+
+@dataclass(frozen=True)
+class BranchCall:
+    """The verdict on one branch."""
+
+    call: Call
+    reason: str | None = None  #: Why it is untested.
+    coverage: float | None = None
+    copies: int | None = None
+    species: tuple[int, ...] = ()  #: Those that support a genome duplication, the best first.
+
+
+@dataclass(frozen=True, eq=False)
+class Synteny:
+    """All that was learnt from a `GeneOrder`."""
+
+    order: GeneOrder
+    blocks: BlockTable
+    anchors: AnchorTable
+    calls: Sequence[BranchCall]  #: One for each branch.
+    nodes_mode: Ints  #: It has a meaning at duplications only.
+    nodes_block_branch: Ints  #: The branch that most of a node's anchors have, or NO_NODE.
+    notes: Sequence[str]

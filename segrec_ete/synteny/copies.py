@@ -1,0 +1,41 @@
+"""Counts the copies that one region became on a branch.
+
+The partners of a region are not its copies, because a later duplication doubles the partners too.
+Regions are distinct copies on a branch if every two of them are joined by a block of that branch.
+"""
+
+import numpy as np
+
+from segrec_ete.model.arrays import Bools, Ints
+from segrec_ete.synteny.survey import Survey
+
+_NUM_PROBES = 200
+_MOST_COPIES = 16
+#: Blocks decay, so few regions show all their copies. This share of them must.
+_SHARE_SHOWING = 0.25
+
+
+def count_copies(survey: Survey, branch: int) -> int:
+    """The most copies that are seen at a fair share of the covered sites."""
+    blocks = survey.blocks_on(branch)
+    sides, covered = survey.blocks.chains.sides[blocks], np.flatnonzero(survey.sites_in(blocks))
+    here, there = np.concatenate([sides, sides[:, ::-1]]).swapaxes(0, 1)
+    counts = []
+    for site in covered[:: len(covered) // _NUM_PROBES + 1]:
+        partners = there[(here[:, 0] <= site) & (site <= here[:, 1])][: 2 * _MOST_COPIES]
+        joined = _overlaps(partners, here) @ _overlaps(partners, there).T
+        counts.append(1 + _clique_size(joined & ~_overlaps(partners, partners)))
+    return int(np.quantile(counts, 1 - _SHARE_SHOWING, method="lower"))
+
+
+def _overlaps(ones: Ints, others: Ints) -> Bools:
+    return (ones[:, :1] <= others[:, 1]) & (others[:, 0] <= ones[:, 1:])
+
+
+def _clique_size(joined: Bools) -> int:
+    """Greedily, taking the best joined first. The graphs are tiny, and nearly complete or empty."""
+    members: list[int] = []
+    for vertex in np.argsort(-joined.sum(axis=1), kind="stable").tolist():
+        if joined[vertex, members].all():
+            members.append(vertex)
+    return len(members)
