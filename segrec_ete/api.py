@@ -130,7 +130,9 @@ def reconcile(
 
         display.say("Solving")
         name = solver if chosen.built_in else f"{solver} of {chosen.plugin}"
-        answer = run_solver(chosen.item, replace(problem, progress=display.say_bounds), name)
+        reconciliation, bound = run_solver(
+            chosen.item, replace(problem, progress=display.say_bounds), name
+        )
 
     parameters = {
         "dup_cost": plain(costs.dup),
@@ -145,8 +147,8 @@ def reconcile(
     result = Result(
         Outcome(
             problem,
-            answer.reconciliation,
-            answer.lower_bound,
+            reconciliation,
+            bound,
             inputs.gene_trees,
             inputs.species_tree,
             inputs.report,

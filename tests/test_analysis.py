@@ -12,7 +12,7 @@ import pytest
 from definition import clades, newick, optimum, random_forest, scenarios
 
 import segrec_ete
-from segrec_ete.solve.frontier import effort
+from segrec_ete.solve.frontier import budget
 
 
 def solve(genes, species, **options):
@@ -89,7 +89,7 @@ def test_a_tuple_of_two_species_is_one_branch():
 def test_unproven_margins_and_segments_say_so(monkeypatch):
     forest = random_forest(random.Random(3), 12, 30, 20)
     exact = solve(*forest, dup_cost=40).margins()
-    monkeypatch.setattr(effort, "DEFAULT_WORK", 1)
+    monkeypatch.setattr(budget, "DEFAULT_WORK", 1)
     rough = solve(*forest, dup_cost=40)
     intervals = rough.margins([margin.branch for margin in exact])
     assert any(isinstance(interval.margin, tuple) for interval in intervals)

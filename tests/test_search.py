@@ -15,7 +15,7 @@ from definition import newick, random_forest
 import segrec_ete
 from segrec_ete import cli
 from segrec_ete.solve import frontier
-from segrec_ete.solve.frontier import effort
+from segrec_ete.solve.frontier import budget
 
 
 @pytest.fixture(scope="module")
@@ -33,8 +33,8 @@ def easy_cost(ratio):
 
 
 def test_a_fixed_amount_of_work_repeats_on_any_number_of_threads(hard, monkeypatch):
-    monkeypatch.setattr(effort, "DEFAULT_WORK", 1_000_000_000)
-    monkeypatch.setattr(effort, "_LEAST_WORK", 100_000)
+    monkeypatch.setattr(budget, "DEFAULT_WORK", 1_000_000_000)
+    monkeypatch.setattr(budget, "_LEAST_WORK", 100_000)
     results = [segrec_ete.reconcile(*hard, dup_cost=200, threads=n) for n in (1, 2, 5)]
     assert not results[0].optimal
     assert len({(r.lower_bound, r.mapping.tobytes()) for r in results}) == 1
@@ -58,7 +58,7 @@ def test_none_found_is_not_none_exists(hard):
 
 
 def test_progress_closes_in_from_both_sides(hard, monkeypatch):
-    monkeypatch.setattr(effort, "DEFAULT_WORK", 1_000_000_000)
+    monkeypatch.setattr(budget, "DEFAULT_WORK", 1_000_000_000)
     seen = []
     problem = segrec_ete.reconcile(*hard, dup_cost=200, solver="lca")._outcome.problem
     frontier.solve(replace(problem, threads=1, progress=lambda *figures: seen.append(figures)))

@@ -18,7 +18,7 @@ from definition import (
 
 import segrec_ete
 from segrec_ete.model.costs import Costs
-from segrec_ete.solve.frontier import effort, narrowing, prices, widening
+from segrec_ete.solve.frontier import budget, narrowing, prices, widening
 
 COSTS = [
     (3, 1),
@@ -116,7 +116,7 @@ def test_tiny_widths_enclose_the_optimum(monkeypatch, width):
     monkeypatch.setattr(widening, "FIRST_WIDTH", width)
     monkeypatch.setattr(widening, "MAX_WIDTH", width)
     monkeypatch.setattr(narrowing, "_MOST_CLUSTERS", 1)
-    monkeypatch.setattr(effort, "DEFAULT_WORK", 12_000_000)
+    monkeypatch.setattr(budget, "DEFAULT_WORK", 12_000_000)
     unproven = 0
     for seed in range(200):
         genes, species, joint = case(seed)
@@ -186,7 +186,7 @@ def test_prices_order_scenarios_as_the_tie_rule_does():
 def test_too_little_memory_still_gives_an_honest_answer(monkeypatch):
     genes, species = random_forest(random.Random(3), 12, 30, 20)
     best = solve(genes, species, (40, 1))
-    monkeypatch.setattr(effort, "MAX_BYTES", 30_000)
+    monkeypatch.setattr(budget, "MAX_BYTES", 30_000)
     starved = solve(genes, species, (40, 1))
     assert best.optimal
     assert not starved.optimal

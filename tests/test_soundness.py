@@ -9,7 +9,7 @@ from definition import clades, newick, optimum, random_forest, scenarios
 from integer_programme import Programme
 
 import segrec_ete
-from segrec_ete.solve.frontier import effort, narrowing, widening
+from segrec_ete.solve.frontier import budget, narrowing, widening
 
 COSTS = [(5, 1), (20, 1), (8.5, 1), (1, 0), (60, 1), (10**9, 1)]
 SEEDS = range(18)
@@ -43,7 +43,7 @@ def test_narrow_searches_enclose_the_optimum(monkeypatch, first, widest):
     monkeypatch.setattr(widening, "FIRST_WIDTH", first)
     monkeypatch.setattr(widening, "MAX_WIDTH", widest)
     monkeypatch.setattr(narrowing, "_MOST_CLUSTERS", 1)
-    monkeypatch.setattr(effort, "DEFAULT_WORK", 60_000_000)
+    monkeypatch.setattr(budget, "DEFAULT_WORK", 60_000_000)
     verdicts = []
     for seed in SEEDS:
         trees, options, best = case(seed)

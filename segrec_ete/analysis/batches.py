@@ -14,7 +14,7 @@ from segrec_ete.model.costs import Costs
 from segrec_ete.model.problem import Problem
 from segrec_ete.solve import frontier
 from segrec_ete.solve.checked import run_solver
-from segrec_ete.solve.frontier.effort import available_cores
+from segrec_ete.solve.frontier.budget import available_cores
 
 
 @dataclass(frozen=True)
@@ -103,9 +103,8 @@ def _solve(problem: Problem, variant: Variant, threads: int) -> Solved:
         problem, costs=variant.costs, branch_limits=variant.branch_limits, threads=threads
     )
     try:
-        answer = run_solver(frontier.solve, problem, "frontier")
+        found, bound = run_solver(frontier.solve, problem, "frontier")
     except (InfeasibleError, NotFoundError) as error:
         return error
-    found = answer.reconciliation
     episodes = tuple(found.branches_episodes.tolist())
-    return Figures(found.num_episodes, found.num_losses, episodes, answer.lower_bound)
+    return Figures(found.num_episodes, found.num_losses, episodes, bound)

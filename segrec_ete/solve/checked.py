@@ -1,6 +1,5 @@
 """Runs any solver, and trusts nothing of its answer that can be checked."""
 
-from dataclasses import dataclass
 from fractions import Fraction
 
 from segrec_ete.errors import SegrecError
@@ -8,13 +7,8 @@ from segrec_ete.model.problem import Problem, Solver
 from segrec_ete.model.reconciliation import Reconciliation
 
 
-@dataclass(frozen=True)
-class Answer:
-    reconciliation: Reconciliation
-    lower_bound: Fraction
-
-
-def run_solver(solver: Solver, problem: Problem, name: str) -> Answer:
+def run_solver(solver: Solver, problem: Problem, name: str) -> tuple[Reconciliation, Fraction]:
+    """Return the solver's reconciliation and its lower bound. `name` is for error messages."""
     try:
         solution = solver(problem)
         mapping, bound = solution.mapping, Fraction(str(solution.lower_bound))
@@ -30,4 +24,4 @@ def run_solver(solver: Solver, problem: Problem, name: str) -> Answer:
         raise SegrecError(f"Solver {name} gave an answer outside {problem.describe_limits()}.")
     if bound > reconciliation.cost(problem.costs):
         raise SegrecError(f"Solver {name} gave a lower bound above the cost of its own answer.")
-    return Answer(reconciliation, bound)
+    return reconciliation, bound

@@ -30,8 +30,8 @@ MAX_STEPS = 10_000_000
 
 def solve(problem: Problem) -> Solution:
     forest, costs = problem.forest, problem.costs
-    lowest = Reconciliation(forest, forest.nodes_lca)
-    best = lowest if problem.allows(lowest) else None
+    lca_mapping = Reconciliation(forest, forest.nodes_lca)
+    best = lca_mapping if problem.allows(lca_mapping) else None
     if best is None or costs.dup > costs.loss:  # Otherwise Theorem 1 applies.
         best = _Search(problem).super_reconcile(best)
     if best is None:

@@ -12,29 +12,29 @@ from segrec_ete.model.reconciliation import Reconciliation
 
 
 def solve(problem: Problem) -> Solution:
-    lowest = Reconciliation(problem.forest, problem.forest.nodes_lca)
-    if not problem.allows(lowest):
+    lca_mapping = Reconciliation(problem.forest, problem.forest.nodes_lca)
+    if not problem.allows(lca_mapping):
         raise NotFoundError(
-            f"The LCA mapping, with {lowest.num_episodes} episodes, is outside "
+            f"The LCA mapping, with {lca_mapping.num_episodes} episodes, is outside "
             f"{problem.describe_limits()}. Use the solver 'frontier', which looks further."
         )
-    return Solution(lowest.nodes_branch, lower_bound(problem, lowest))
+    return Solution(lca_mapping.nodes_branch, lower_bound(problem, lca_mapping))
 
 
-def lower_bound(problem: Problem, lowest: Reconciliation) -> Fraction:
-    """A cost that nothing beats, from the LCA mapping `lowest` alone.
+def lower_bound(problem: Problem, lca_mapping: Reconciliation) -> Fraction:
+    """A cost that nothing beats, from the LCA mapping `lca_mapping` alone.
 
     When δ ≤ λ that mapping is optimal (Theorem 1 of the paper). In any case none has fewer losses.
     """
     costs = problem.costs
     if costs.dup <= costs.loss:
-        return lowest.cost(costs)
-    return costs.total(fewest_episodes(lowest), lowest.num_losses)
+        return lca_mapping.cost(costs)
+    return costs.total(fewest_episodes(lca_mapping), lca_mapping.num_losses)
 
 
-def fewest_episodes(lowest: Reconciliation) -> int:
+def fewest_episodes(lca_mapping: Reconciliation) -> int:
     """The LCA mapping's duplications stay so in every mapping, and nested ones share no episode."""
-    return int(_most_nested(lowest.forest.nodes_parent, lowest.nodes_level))
+    return int(_most_nested(lca_mapping.forest.nodes_parent, lca_mapping.nodes_level))
 
 
 @kernel

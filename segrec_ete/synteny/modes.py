@@ -33,7 +33,9 @@ def find_modes(forest: Forest, genomes: Sequence[Genome], anchors: AnchorTable) 
 def block_branches(forest: Forest, anchors: AnchorTable, blocks_branch: Ints) -> Ints:
     """For each node, the branch that most of its anchors have. A tie goes to the younger."""
     span = np.int64(forest.species.num_branches)
-    pairs, counts = np.unique(anchors.node * span + blocks_branch[anchors.block], return_counts=True)
+    pairs, counts = np.unique(
+        anchors.node * span + blocks_branch[anchors.block], return_counts=True
+    )
     nodes, branches = np.divmod(pairs[np.argsort(-counts, kind="stable")], span)
     nodes, firsts = np.unique(nodes, return_index=True)
     nodes_branch = np.full(forest.num_nodes, NO_NODE, np.int32)

@@ -58,7 +58,9 @@ class Survey:
             return 0.0
         covered, chains = self.sites_in(blocks), self.blocks.chains
         dots_block = chains.dots_chain
-        links = np.flatnonzero((np.diff(dots_block) == 0) & (self.blocks_branch < branch)[dots_block[1:]])
+        links = np.flatnonzero(
+            (np.diff(dots_block) == 0) & (self.blocks_branch < branch)[dots_block[1:]]
+        )
         x, y = (np.sort(np.column_stack([sites[links], sites[links + 1]])) for sites in chains.dots)
         copies = np.concatenate([x[covered[y].all(axis=1)], y[covered[x].all(axis=1)]])
         return self.share(covered | self._spanned(copies))

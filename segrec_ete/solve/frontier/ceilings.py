@@ -11,7 +11,7 @@ import numpy as np
 
 from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
-from segrec_ete.solve.frontier.effort import Budget, TooWide
+from segrec_ete.solve.frontier.budget import Budget, TooWide
 from segrec_ete.solve.frontier.joining import Candidates, Choices, Junction
 from segrec_ete.solve.frontier.lookup import Lookup
 from segrec_ete.solve.frontier.states import NO_CEILING, Front, States
@@ -28,14 +28,14 @@ class Survivors:
 
 
 def find_survivors(
-    junction: Junction, choices: Choices, known: Front | None, room: int, effort: Budget
+    junction: Junction, choices: Choices, known: Front | None, room: int, budget: Budget
 ) -> Survivors:
     """Every candidate that no ceiling rules out. They may take up `room` bytes."""
     lookup = None
     if known:
         lookup = Lookup(_in_columns_of(junction, known, choices.ceiling))
         choices = choices._replace(ceiling=int(lookup.states.cost[-1]))
-        effort.spend(lookup.work)
+        budget.spend(lookup.work)
     used = np.zeros(lookup.states.size if lookup else 0, np.bool_)
 
     def screen(pairs: slice) -> tuple[Candidates, Ints, Ints, int]:
@@ -58,10 +58,10 @@ def find_survivors(
         work_each += junction.work_each_state * junction.num_levels // 4 + lookup.work_each
     bytes_each = 20 * junction.num_levels + 50
     parts = []
-    for found, slack, ceiling, work in effort.map(
+    for found, slack, ceiling, work in budget.map(
         screen, junction.num_pairs, work_each, bytes_each
     ):
-        effort.spend(work)
+        budget.spend(work)
         room -= found.nbytes + _SORTING_BYTES * len(found)
         if room < 0:
             raise TooWide

@@ -21,16 +21,16 @@ class Layout:
     most_losses: int  #: No mapping has so many more losses than the LCA mapping.
 
     @classmethod
-    def of(cls, lowest: Reconciliation) -> "Layout":
-        """Only a duplication of the LCA mapping `lowest`, or an ancestor of one, can be lifted."""
-        forest = lowest.forest
+    def of(cls, lca_mapping: Reconciliation) -> "Layout":
+        """Only a duplication of the LCA mapping `lca_mapping`, or an ancestor of one, can be lifted."""
+        forest = lca_mapping.forest
         nodes_height = np.zeros(forest.num_nodes, np.int32)
         branches_height = np.zeros(forest.species.num_branches, np.int32)
         starts = np.zeros(forest.species.num_branches + 1, np.int32)
         _measure(
             forest.nodes_parent,
             forest.nodes_lca,
-            lowest.nodes_level,
+            lca_mapping.nodes_level,
             nodes_height,
             branches_height,
             starts[1:],
@@ -42,7 +42,7 @@ class Layout:
         _arrange(
             forest.nodes_parent,
             forest.nodes_lca,
-            lowest.nodes_level,
+            lca_mapping.nodes_level,
             nodes_height,
             starts.copy(),
             nodes,

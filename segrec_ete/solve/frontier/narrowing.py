@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from segrec_ete.model.arrays import Ints
+from segrec_ete.solve.frontier.budget import Budget
 from segrec_ete.solve.frontier.ceilings import Survivors
-from segrec_ete.solve.frontier.effort import Budget
 from segrec_ete.solve.frontier.joining import Candidates, Junction
 from segrec_ete.solve.frontier.lookup import Lookup
 from segrec_ete.solve.frontier.states import NO_STATE, States, admit, merge
@@ -27,7 +27,7 @@ class Narrowing:
     junction: Junction
     survivors: Survivors
     width: int
-    effort: Budget
+    budget: Budget
 
     def by_cutting(self) -> Narrowed:
         """Every state is real, so what comes of them is an answer."""
@@ -51,7 +51,7 @@ class Narrowing:
         merged = self.junction.build(candidates.take(firsts))
         for run, states in self.junction.batches(candidates.take(rest)):
             merge(states, clusters[run], merged)
-            self.effort.spend(2 * states.size * self.junction.work_each_state)
+            self.budget.spend(2 * states.size * self.junction.work_each_state)
         targets[rest] = best.states.size + clusters
         states = States.concatenate(best.states, merged)
         origins = np.concatenate([best.states_candidate, firsts])
@@ -97,7 +97,7 @@ class Narrowing:
                 covers = targets[rows[run]]
                 before, count = count, admit(states, covers, kept, first, count, origins)
                 origins[before:count], targets[rows[run]] = rows[run][origins[before:count]], covers
-                self.effort.spend(states.size * (junction.work_each_state + 2 * (count - first)))
+                self.budget.spend(states.size * (junction.work_each_state + 2 * (count - first)))
                 if covers[-1] == NO_STATE:
                     return Narrowed(kept, origins, targets, exact=False)
         return Narrowed(kept.take(slice(count)), origins[:count], targets, exact=True)
@@ -112,9 +112,9 @@ class Narrowing:
                     states, states.cost, states.cost, some.episodes[run]
                 )
 
-        self.effort.spend(lookup.work)
+        self.budget.spend(lookup.work)
         list(
-            self.effort.map(look_up, len(covers), lookup.work_each + self.junction.work_each_state)
+            self.budget.map(look_up, len(covers), lookup.work_each + self.junction.work_each_state)
         )
         return covers
 
@@ -148,7 +148,7 @@ class Narrowing:
             order = order[
                 np.argsort(key.astype(np.uint16 if narrow else np.int64)[order], kind="stable")
             ]
-            self.effort.spend(len(key) * (20 if narrow else 100) + 10_000)
+            self.budget.spend(len(key) * (20 if narrow else 100) + 10_000)
         return order
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.species import SpeciesTree
-from segrec_ete.solve.frontier import effort as budgets
+from segrec_ete.solve.frontier import budget as budgets
+from segrec_ete.solve.frontier.budget import Budget
 from segrec_ete.solve.frontier.ceilings import Survivors, find_survivors
-from segrec_ete.solve.frontier.effort import Budget
 from segrec_ete.solve.frontier.joining import NO_CAP, Choices, Junction
 from segrec_ete.solve.frontier.layout import Layout
 from segrec_ete.solve.frontier.levels import find_levels
@@ -49,7 +49,7 @@ class Passes:
     prices: Prices
     limits: Ints
     cap: int
-    effort: Budget
+    budget: Budget
 
     def run(self, width: int, ceiling: int, known: dict[int, Front], *, merging: bool) -> Passed:
         """Look for the best scenario whose key is at most `ceiling`."""
@@ -64,18 +64,18 @@ class Passes:
         for branch in layout.branches_height.nonzero()[0].tolist():
             left, right = (fronts.pop(child, nothing) for child in self._children(branch))
             levels = find_levels(layout, branch, left, right, nodes_row)
-            self.effort.spend(layout.size_at(branch) * (20 + levels.rows.shape[1] // 4) + 200_000)
+            self.budget.spend(layout.size_at(branch) * (20 + levels.rows.shape[1] // 4) + 200_000)
             junction = Junction(
                 left.states, right.states, levels, self.prices, capped=self.cap != NO_CAP
             )
             choices = Choices(int(self.limits[branch]), self.cap, ceiling, branch == species.root)
             wide = self._width_at(branch, width, fronts, known)
             room_here = room - 8 * wide * junction.state_bytes
-            survivors = find_survivors(junction, choices, known.get(branch), room_here, self.effort)
+            survivors = find_survivors(junction, choices, known.get(branch), room_here, self.budget)
             if len(survivors.candidates) == 0:
                 return Passed(ceiling + 1 if exact or merging else 0)
 
-            narrowing = Narrowing(junction, survivors, wide, self.effort)
+            narrowing = Narrowing(junction, survivors, wide, self.budget)
             narrowed = narrowing.by_merging() if merging else narrowing.by_cutting()
             exact &= narrowed.exact
             made = survivors.candidates.take(narrowed.states_candidate)

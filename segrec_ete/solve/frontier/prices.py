@@ -14,10 +14,10 @@ class Prices:
     episode: int
     loss: int
 
-    def key(self, found: Reconciliation, lowest: Reconciliation) -> int:
+    def key(self, found: Reconciliation, lca_mapping: Reconciliation) -> int:
         """The search's objective. It counts only the losses beyond the LCA mapping's."""
         return self.episode * found.num_episodes + self.loss * (
-            found.num_losses - lowest.num_losses
+            found.num_losses - lca_mapping.num_losses
         )
 
 

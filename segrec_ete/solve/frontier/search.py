@@ -9,7 +9,7 @@ from segrec_ete.model.costs import Costs
 from segrec_ete.model.problem import Problem, Solution
 from segrec_ete.model.reconciliation import Reconciliation
 from segrec_ete.solve import lca
-from segrec_ete.solve.frontier.effort import Budget
+from segrec_ete.solve.frontier.budget import Budget
 from segrec_ete.solve.frontier.joining import NO_CAP
 from segrec_ete.solve.frontier.layout import Layout
 from segrec_ete.solve.frontier.passes import Passes
@@ -25,31 +25,31 @@ _BRIEF, _THOROUGH = 0.08, 0.7
 
 
 def solve(problem: Problem) -> Solution:
-    lowest = Reconciliation(problem.forest, problem.forest.nodes_lca)
-    bound = lca.lower_bound(problem, lowest)
-    if problem.allows(lowest) and bound >= lowest.cost(problem.costs):
-        return Solution(lowest.nodes_branch, bound)
-    return _Search(problem, lowest, bound).run()
+    lca_mapping = Reconciliation(problem.forest, problem.forest.nodes_lca)
+    bound = lca.lower_bound(problem, lca_mapping)
+    if problem.allows(lca_mapping) and bound >= lca_mapping.cost(problem.costs):
+        return Solution(lca_mapping.nodes_branch, bound)
+    return _Search(problem, lca_mapping, bound).run()
 
 
 class _Search:
-    def __init__(self, problem: Problem, lowest: Reconciliation, bound: Fraction) -> None:
-        self.problem, self.lowest, self.bound = problem, lowest, bound
-        self.fewest = lca.fewest_episodes(lowest)  # A lower bound on episodes.
+    def __init__(self, problem: Problem, lca_mapping: Reconciliation, bound: Fraction) -> None:
+        self.problem, self.lca_mapping, self.bound = problem, lca_mapping, bound
+        self.fewest = lca.fewest_episodes(lca_mapping)  # A lower bound on episodes.
         self.limits = limits_of(problem)
         # Of all that keep to the branch limits, this has the fewest losses. So nothing with more
         # episodes is ever worth having.
-        start = place(problem.forest, self.limits) if problem.branch_limits else lowest
+        start = place(problem.forest, self.limits) if problem.branch_limits else lca_mapping
         if start is None:
             raise infeasible(problem)
-        self.start, self.layout = start, Layout.of(lowest)
+        self.start, self.layout = start, Layout.of(lca_mapping)
         self.best = start if problem.allows(start) else None
-        self.effort = Budget(problem.time_limit, problem.threads, self._report)
+        self.budget = Budget(problem.time_limit, problem.threads, self._report)
         self._cost = self.best.cost(problem.costs) if self.best else None
 
     def run(self) -> Solution:
         problem = self.problem
-        with self.effort:
+        with self.budget:
             if problem.costs.loss == 0:
                 self._with_free_losses()
             elif self.best:
@@ -68,7 +68,7 @@ class _Search:
 
     def _with_free_losses(self) -> None:
         """Ignoring losses makes many more states alike. They are looked at only to break ties."""
-        with self.effort.allowing(0.9):
+        with self.budget.allowing(0.9):
             leanest = self._for_fewest_episodes(enough=0)
         if self.best:
             self._at_costs(self.problem.costs, leanest, steps=_STEPS_FOR_TIES)
@@ -86,7 +86,7 @@ class _Search:
         for _ in range(_MOST_SURCHARGES):
             surcharged = Costs(max(costs.dup, ratio * costs.loss), costs.loss)
             known = min(over, under, self.best, key=lambda found: found.rank(surcharged))
-            with self.effort.allowing(share):
+            with self.budget.allowing(share):
                 found = self._at_costs(surcharged, known)
             over, under = (found, under) if found.num_episodes > cap else (over, found)
             if surcharged == costs and found is under:  # The cap may not bind at all.
@@ -134,7 +134,7 @@ class _Search:
                 if widening.proven:
                     bound = widening.best.cost(costs)
                 else:
-                    counts, losses = range(self.fewest, most + 1), self.lowest.num_losses
+                    counts, losses = range(self.fewest, most + 1), self.lca_mapping.num_losses
                     bound = bound_on_cost(widening.bound, prices, costs, counts, losses)
                 self._record(widening, bound - surcharge)
         return widening.best
@@ -142,7 +142,9 @@ class _Search:
     def _widening(self, prices: Prices, known: Reconciliation, cap: int) -> Widening:
         species = self.problem.forest.species
         return Widening(
-            Passes(species, self.layout, prices, self.limits, cap, self.effort), self.lowest, known
+            Passes(species, self.layout, prices, self.limits, cap, self.budget),
+            self.lca_mapping,
+            known,
         )
 
     def _record(self, widening: Widening, bound: Fraction) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
 
 from segrec_ete.model.reconciliation import Reconciliation
-from segrec_ete.solve.frontier.effort import Exhausted, TooWide
+from segrec_ete.solve.frontier.budget import Exhausted, TooWide
 from segrec_ete.solve.frontier.passes import Passed, Passes
 from segrec_ete.solve.frontier.states import Front
 from segrec_ete.solve.placement import place
@@ -17,15 +17,15 @@ MAX_WIDTH = 1 << 20
 class Widening:
     """The search for the least key under one set of prices, starting from a known answer."""
 
-    def __init__(self, passes: Passes, lowest: Reconciliation, known: Reconciliation) -> None:
-        self.passes, self.lowest = passes, lowest
+    def __init__(self, passes: Passes, lca_mapping: Reconciliation, known: Reconciliation) -> None:
+        self.passes, self.lca_mapping = passes, lca_mapping
         self.best, self.bound = known, 0
         self._width, self._widest = FIRST_WIDTH, MAX_WIDTH
         self._ceilings: dict[int, Front] = {}
 
     @property
     def key(self) -> int:
-        return self.passes.prices.key(self.best, self.lowest)
+        return self.passes.prices.key(self.best, self.lca_mapping)
 
     @property
     def proven(self) -> bool:
@@ -33,12 +33,12 @@ class Widening:
 
     def steps(self, *, insist: bool = False) -> Generator[None, None, None]:
         """Yield after each gain. With `insist`, the first pass is made whatever the budget."""
-        effort = self.passes.effort
-        with suppress(Exhausted), effort.allowing(math.inf if insist else 1):
+        budget = self.passes.budget
+        with suppress(Exhausted), budget.allowing(math.inf if insist else 1):
             self._answer()
             yield
         # The last of the budget goes to answers alone, which then have the newest ceilings.
-        with suppress(Exhausted), effort.allowing(0.85):
+        with suppress(Exhausted), budget.allowing(0.85):
             yield from self._widened(self._round)
         self._width = _narrower(self._width)
         with suppress(Exhausted):
@@ -64,7 +64,7 @@ class Widening:
         def for_answer() -> Passed:
             return self._pass(max(1, self._width // 2), merging=False)
 
-        both = self.passes.effort.both
+        both = self.passes.budget.both
         self._fitted(lambda: both(for_bound, for_answer) if self._ceilings else [for_bound()])
 
     def _fitted(self, passes: Callable[[], list[Passed]]) -> None:
@@ -86,8 +86,11 @@ class Widening:
         self._ceilings = passed.ceilings or self._ceilings
         if passed.episodes is not None:
             # The mapping is priced anew by the paper's definition, as a check on the search.
-            found = place(self.lowest.forest, passed.episodes)
-            if found is None or (key := self.passes.prices.key(found, self.lowest)) > passed.key:
+            found = place(self.lca_mapping.forest, passed.episodes)
+            if (
+                found is None
+                or (key := self.passes.prices.key(found, self.lca_mapping)) > passed.key
+            ):
                 raise AssertionError("the search and the model disagree on a cost")
             self.best = found if key < self.key else self.best
         self.bound = min(max(self.bound, passed.bound), self.key)
