@@ -5,8 +5,6 @@ Importing this package gives ete3 trees, TreeSwift trees and `ete4.PhyloTree` th
 submodule is private.
 """
 
-from segrec_ete.analysis.evidence import Branch
-from segrec_ete.analysis.families import Family, Loss
 from segrec_ete.analysis.margins import Margin
 from segrec_ete.analysis.sweep import Segment
 from segrec_ete.api import reconcile
@@ -21,6 +19,7 @@ from segrec_ete.errors import (
 )
 from segrec_ete.hosts.adapter import Adapter
 from segrec_ete.hosts.method import add_method_to_hosts as _add_method_to_hosts
+from segrec_ete.model.gene_order import IdMatch
 from segrec_ete.model.problem import Problem, Solution
 from segrec_ete.plugins.hooks import hookimpl
 from segrec_ete.report.ete_layout import ete_layout
@@ -28,11 +27,21 @@ from segrec_ete.report.picture import Picture
 from segrec_ete.report.sweep import Sweep
 from segrec_ete.result import Result
 from segrec_ete.version import __version__
+from segrec_ete.view import ResultView
+from segrec_ete.view.blocks import Anchor, Block, GenomeDuplication
+from segrec_ete.view.branches import Branch
+from segrec_ete.view.episodes import Episode
+from segrec_ete.view.families import Family, Loss
 
 __all__ = [
     "Adapter",
+    "Anchor",
+    "Block",
     "Branch",
+    "Episode",
     "Family",
+    "GenomeDuplication",
+    "IdMatch",
     "InfeasibleError",
     "InputError",
     "Loss",
@@ -43,6 +52,7 @@ __all__ = [
     "PluginWarning",
     "Problem",
     "Result",
+    "ResultView",
     "Segment",
     "SegrecError",
     "Solution",

@@ -1,4 +1,4 @@
-"""The main job, from the caller's input to a `Result`: read, prepare, solve, annotate."""
+"""The main job, from the caller's input to a `Result`: read, prepare, solve, find blocks."""
 
 import logging
 import math
@@ -7,20 +7,26 @@ import re
 import time
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypedDict
+
+from typing_extensions import Unpack
 
 from segrec_ete.errors import InputError
 from segrec_ete.model.costs import Costs, exact, plain
-from segrec_ete.model.outcome import Outcome
 from segrec_ete.model.problem import Problem
 from segrec_ete.plugins import registry
 from segrec_ete.prepare.inputs import prepare_inputs
 from segrec_ete.prepare.options import Options, SpeciesOf
 from segrec_ete.prepare.species_tree import find_branch
+from segrec_ete.read.positions import GeneIds, GenePositions, read_gene_order
 from segrec_ete.read.reader import items_of
 from segrec_ete.report.progress import Progress
+from segrec_ete.report.summary import as_note
 from segrec_ete.result import Result
 from segrec_ete.solve.checked import run_solver
+from segrec_ete.solve.frontier.budget import available_cores
+from segrec_ete.synteny.search import find_synteny
+from segrec_ete.view import Provenance
 from segrec_ete.write.annotate import annotate_trees
 
 
@@ -28,6 +34,8 @@ def reconcile(
     gene_trees: Any,
     species_tree: Any = None,
     *,
+    gene_order: GenePositions | None = None,
+    gene_ids: GeneIds | None = None,
     dup_cost: float = 3,
     loss_cost: float = 1,
     species_of: SpeciesOf | None = None,
@@ -51,7 +59,10 @@ def reconcile(
     outgroup: str | Iterable[str] | None = None,
     drop_empty_species: bool = False,
 ) -> Result:
-    """Reconcile gene trees with a species tree jointly, paying once for each episode.
+    """Reconcile gene trees with a species tree jointly, and call genome duplications.
+
+    An episode is a set of duplications that could have been one event, and is paid for once.
+    Genome duplications are called only if `gene_order` is given.
 
     >>> result = reconcile("((A_1,B_1),(A_2,B_2)); ((A_3,B_3),(A_4,B_4));", "((A,B),C);")
     >>> result.num_duplications, result.num_episodes, result.cost, result.optimal
@@ -62,6 +73,10 @@ def reconcile(
             mix; or a dictionary of them by family name.
         species_tree: A rooted binary tree: an object, Newick text or a file. It may be left out
             if a folder brings its own, as OrthoFinder's does.
+        gene_order: The positions of the genes: a file (GFF3, GTF, BED or a table), a folder,
+            several of them, or a dictionary from gene to `(sequence, start, end)`.
+        gene_ids: How leaves match the ids in those files, if detection fails: an attribute such as
+            "protein_id", or one or more rules like those in `Result.id_matches`.
         dup_cost: δ, the cost of one episode, however many families take part.
         loss_cost: λ, the cost of one loss. It may be 0.
         species_of: A dictionary, a function of the leaf's name, or one or more mapping files or
@@ -71,7 +86,7 @@ def reconcile(
         branch_limits: The most episodes on some branches, each named or given by two species.
         time_limit: Seconds to search for a proof. By default the search does a fixed amount of
             work, so that results repeat.
-        threads: How many to search with. By default, one for each core.
+        threads: How many threads to use. By default, one for each core.
         annotate: Whether to write the result on the nodes of tree objects. If false, they are
             not changed in any way.
         progress: Show the best cost and the bound on standard error during long work.
@@ -101,6 +116,11 @@ def reconcile(
         time_limit = plain(exact(time_limit, "time_limit"))
     if not isinstance(branch_limits or {}, Mapping):
         raise InputError("branch_limits must be a dictionary, such as {('A', 'B'): 0}.")
+    if gene_ids is not None and gene_order is None:
+        raise InputError(
+            "gene_ids tells how to read gene_order, which was not given. Give both, or neither.",
+            advised_options=["gene_order", "gene_ids"],
+        )
     options = Options(
         species_of=species_of,
         separator=separator,
@@ -126,6 +146,13 @@ def reconcile(
             number, most = find_branch(model, branch), _whole(most, f"The limit on {branch}", 0)
             limits[number] = min(most, limits.get(number, most))
         problem = Problem(inputs.forest, costs, max_episodes, limits, time_limit, threads)
+        order = None
+        if gene_order is not None:
+            display.say("Reading the gene order")
+            names = inputs.gene_trees.nodes_name
+            order = read_gene_order(
+                gene_order, inputs.forest, names, inputs.report, gene_ids=gene_ids, threads=threads
+            )
         read = time.perf_counter()
 
         display.say("Solving")
@@ -133,6 +160,14 @@ def reconcile(
         reconciliation, bound = run_solver(
             chosen.item, replace(problem, progress=display.say_bounds), name
         )
+        solved, synteny = time.perf_counter(), None
+        seconds = {"read": read - started, "solve": solved - read}
+        if order:
+            display.say("Finding blocks")
+            workers = threads or available_cores()
+            synteny = find_synteny(reconciliation, inputs.gene_trees, order, workers)
+            inputs.report.notes.extend(synteny.notes)
+            seconds["blocks"] = time.perf_counter() - solved
 
     parameters = {
         "dup_cost": plain(costs.dup),
@@ -143,32 +178,62 @@ def reconcile(
         "time_limit": None if time_limit == math.inf else time_limit,
         **options.recorded(),
     }
-    seconds = {"read": read - started, "solve": time.perf_counter() - read}
-    result = Result(
-        Outcome(
-            problem,
-            reconciliation,
-            bound,
-            inputs.gene_trees,
-            inputs.species_tree,
-            inputs.report,
-            parameters,
-            seconds,
-        )
+    provenance = Provenance(
+        inputs.gene_trees, inputs.species_tree, inputs.report, parameters, seconds
     )
+    result = Result(problem, reconciliation, bound, synteny, provenance)
     if annotate:
         annotate_trees(result, inputs)
-    for note in inputs.report.notes:
-        logging.getLogger("segrec_ete").warning("Note: %s", note)
+    for note in result.notes:
+        logging.getLogger("segrec_ete").warning("%s", as_note(note))
     return result
 
 
-def reconcile_segmental(
-    self: Any, species_tree: Any, *, others: Iterable[Any] = (), **options: Any
-) -> Result:
-    """Reconcile this gene tree, jointly with any `others`, and write the events on their nodes.
+class ReconcileOptions(TypedDict, total=False):
+    """The keyword arguments of `reconcile`, so that an editor completes them in the method too."""
 
-    The options are those of `segrec_ete.reconcile`.
+    gene_order: GenePositions | None
+    gene_ids: GeneIds | None
+    dup_cost: float
+    loss_cost: float
+    species_of: SpeciesOf | None
+    solver: str
+    max_episodes: int | None
+    branch_limits: Mapping[Any, int] | None
+    time_limit: float | None
+    threads: int | None
+    annotate: bool
+    progress: bool
+    separator: str | None
+    position: int
+    pattern: str | re.Pattern[str] | None
+    use_tags: bool
+    reshape: bool
+    strict: bool
+    reroot: bool
+    min_support: float | None
+    prune: bool
+    skip_bad: bool
+    outgroup: str | Iterable[str] | None
+    drop_empty_species: bool
+
+
+def reconcile_segmental(
+    self: Any, species_tree: Any, *, others: Iterable[Any] = (), **options: Unpack[ReconcileOptions]
+) -> Result:
+    """Reconcile this gene tree, jointly with any others, and write the events on their nodes.
+
+    >>> import treeswift
+    >>> tree = treeswift.read_tree_newick("((A_1,B_1),(A_2,B_2));")
+    >>> result = tree.reconcile_segmental("((A,B),C);")
+    >>> tree.root.segrec_event, tree.root.segrec_species
+    ('duplication', 'A+B')
+
+    Args:
+        self: An ete3, ete4 or TreeSwift tree.
+        species_tree: A rooted binary tree: an object, Newick text or a file.
+        others: The other families, in any form that `reconcile` takes for `gene_trees`.
+        **options: The keyword arguments of `segrec_ete.reconcile`, such as `gene_order`.
     """
     if isinstance(others, Mapping):
         return reconcile({None: self, **others}, species_tree, **options)

@@ -9,9 +9,9 @@ import segrec_ete
 PACKAGE = Path(segrec_ete.__file__).parent
 # A module may import from its own part and from those before it. The longest prefix decides.
 ORDER = [
-    *("version", "errors", "jit", "model", "plugins.hooks", "hosts", "plugins.registry", "read"),
-    *("prepare", "solve", "synteny", "analysis", "write", "simulation", "report", "result"),
-    *("plugins", "write.annotate", "api", "cli", "__init__", "__main__"),
+    *("version", "errors", "jit", "model", "view", "hosts.adapter", "plugins.hooks", "hosts"),
+    *("plugins.registry", "read", "prepare", "solve", "synteny", "analysis", "write"),
+    *("simulation", "report", "result", "plugins", "api", "cli", "__init__", "__main__"),
 ]
 
 
@@ -20,10 +20,8 @@ def module_name(path):
 
 
 def imports_of(path):
-    """The package's modules that a file imports at run time, inside functions too."""
-    tree = ast.parse(path.read_text())
-    tree.body = [n for n in tree.body if not ast.unparse(n).startswith("if TYPE_CHECKING")]
-    for node in ast.walk(tree):
+    """The package's modules that a file imports, inside functions and for typing too."""
+    for node in ast.walk(ast.parse(path.read_text())):
         if isinstance(node, ast.ImportFrom) and node.module.startswith("segrec_ete"):
             for alias in node.names:
                 target = PACKAGE.parent.joinpath(*node.module.split("."))

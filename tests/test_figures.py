@@ -11,13 +11,12 @@ import matplotlib
 import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from segrec_ete.analysis.evidence import CAVEAT
 
 import segrec_ete
-from segrec_ete.analysis.evidence import CAVEAT
 from segrec_ete.analysis.sweep import Segment
 from segrec_ete.errors import InputError
 from segrec_ete.report.ete_layout import ete_layout
-from segrec_ete.report.family_figure import lost_branches
 from segrec_ete.report.sweep_figure import sweep_figure
 
 SPECIES = "((D,C),(B,A));"
@@ -135,7 +134,7 @@ def test_a_gene_whose_name_hides_its_species_has_it_beside():
 def test_named_losses_add_up_to_those_of_each_branch():
     result = random_result(16, 30)
     nodes = range(result.forest.num_nodes)
-    lost = Counter(branch for node in nodes for branch in lost_branches(result._outcome, node))
+    lost = Counter(branch for node in nodes for branch in lost_branches(result, node))
     assert [lost[branch] for branch in range(31)] == [b.losses for b in result.branches]
 
 
@@ -143,7 +142,7 @@ def test_many_losses_are_counted_on_their_edges():
     result = random_result(16, 40)
     shown = texts(result.draw(0))
     counts = [int(text[1:]) for text in shown if text.startswith("−") and text[1:].isdigit()]
-    assert sum(counts) == result._outcome.reconciliation.nodes_losses[:79].sum() > 60
+    assert sum(counts) == result.reconciliation.nodes_losses[:79].sum() > 60
     assert not any(text.startswith("lost in") for text in shown)
 
 

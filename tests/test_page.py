@@ -7,9 +7,9 @@ import subprocess
 from html.parser import HTMLParser
 
 import pytest
+from segrec_ete.analysis.evidence import CAVEAT
 
 import segrec_ete
-from segrec_ete.analysis.evidence import CAVEAT
 from segrec_ete.report.page import write_page
 
 SPECIES = "((s2,s10),s1);"
@@ -46,7 +46,7 @@ class Page(HTMLParser):
 
 def report(folder, genes, species, **options):
     result = segrec_ete.reconcile(genes, species, **options)
-    write_page(result._outcome, result.branches, folder / "report.html")
+    write_page(result, folder / "report.html")
     return (folder / "report.html").read_text(encoding="utf-8")
 
 

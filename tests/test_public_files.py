@@ -99,7 +99,7 @@ def test_gene_trees(data, name):
     path = data / "formats" / name
     result = reconcile(path, "(A,B);", species_of=lambda _: "A", solver="lca")
     expected = [[n for n in tree if not n.endswith("*LOST")] for tree in leaf_names(path)]
-    read = result._outcome.gene_trees
+    read = result.gene_trees
     assert [sorted(read.leaves_under(root).tolist()) for root in read.trees_root] == [
         sorted(tree) for tree in expected
     ]

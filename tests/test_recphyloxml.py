@@ -13,7 +13,7 @@ from segrec_ete.write.recphyloxml import write_recphyloxml
 
 
 def reread(result, folder):
-    write_recphyloxml(result._outcome, folder / "recphylo.xml")
+    write_recphyloxml(result, folder / "recphylo.xml")
     return ElementTree.parse(folder / "recphylo.xml").getroot()
 
 

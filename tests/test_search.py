@@ -60,7 +60,7 @@ def test_none_found_is_not_none_exists(hard):
 def test_progress_closes_in_from_both_sides(hard, monkeypatch):
     monkeypatch.setattr(budget, "DEFAULT_WORK", 1_000_000_000)
     seen = []
-    problem = segrec_ete.reconcile(*hard, dup_cost=200, solver="lca")._outcome.problem
+    problem = segrec_ete.reconcile(*hard, dup_cost=200, solver="lca")._problem
     frontier.solve(replace(problem, threads=1, progress=lambda *figures: seen.append(figures)))
     costs, bounds = map(list, zip(*seen, strict=True))
     assert costs == sorted(costs, reverse=True)

@@ -38,7 +38,7 @@ def command(branches: tuple[str, ...], as_json: bool, scheduler: str | None, **g
     if as_json:
         click.echo(summary_json.as_json([asdict(margin) for margin in margins]), nl=False)
         return
-    click.echo("\n".join(headline(result._outcome)) + "\n")
+    click.echo("\n".join(headline(result)) + "\n")
     print_table(
         ["branch", "episodes", "margin"], [[m.branch, str(m.episodes), _shown(m)] for m in margins]
     )

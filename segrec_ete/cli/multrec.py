@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from segrec_ete.api import reconcile
+from segrec_ete.cli.options import DEFAULTS
 from segrec_ete.errors import InfeasibleError, InputError, NotFoundError
 from segrec_ete.report.summary import verdict
 from segrec_ete.write.atomic import check_writable_file, output_path, staged_file
@@ -17,8 +18,20 @@ from segrec_ete.write.multrec import NO_SOLUTION, as_multrec
 @click.option("-gf", "gene_file", type=Path, metavar="FILE", help="A file of gene trees.")
 @click.option("-s", "species", metavar="NEWICK", help="The species tree.")
 @click.option("-sf", "species_file", type=Path, metavar="FILE", help="A file that holds it.")
-@click.option("-d", "dup_cost", default="3", metavar="COST", help="The cost of an episode.")
-@click.option("-l", "loss_cost", default="1", metavar="COST", help="The cost of a loss.")
+@click.option(
+    "-d",
+    "dup_cost",
+    default=str(DEFAULTS["dup_cost"]),
+    metavar="COST",
+    help="The cost of an episode.",
+)
+@click.option(
+    "-l",
+    "loss_cost",
+    default=str(DEFAULTS["loss_cost"]),
+    metavar="COST",
+    help="The cost of a loss.",
+)
 @click.option("-h", "max_episodes", default=20, metavar="N", help="The most episodes allowed.")
 @click.option(
     "-o", "output", type=output_path, metavar="FILE", help="Write here, and print nothing."
@@ -58,7 +71,7 @@ def _text_or_file(text: str | None, path: Path | None, wanted: str) -> str | Pat
 
 def _solve(genes: str | Path, species: str | Path, options: dict[str, Any]) -> str:
     try:
-        outcome = reconcile(genes, species, progress=True, **options)._outcome
+        result = reconcile(genes, species, progress=True, **options)
     except (InfeasibleError, NotFoundError) as error:
         doubt = "It is not proven that there is no solution. " * isinstance(error, NotFoundError)
         click.echo(f"Note: {doubt}{error} Here the limit on episodes is -h.", err=True)
@@ -71,6 +84,6 @@ def _solve(genes: str | Path, species: str | Path, options: dict[str, Any]) -> s
             "where the species stands in a name.",
             advised_options=error.advised_options,
         ) from None
-    if not outcome.optimal:
-        click.echo(f"Note: The cost is {verdict(outcome)}.", err=True)
-    return as_multrec(outcome)
+    if not result.optimal:
+        click.echo(f"Note: The cost is {verdict(result)}.", err=True)
+    return as_multrec(result)

@@ -1,5 +1,6 @@
 """Options that several subcommands share. Each has the name of an argument of `reconcile`."""
 
+import inspect
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,6 +13,9 @@ from segrec_ete.errors import InputError
 from segrec_ete.result import Result
 
 Decorator = Callable[[Any], Any]
+
+#: The signature of `reconcile` is the one home of the defaults.
+DEFAULTS = {name: p.default for name, p in inspect.signature(reconcile).parameters.items()}
 
 
 def _together(*decorators: Decorator) -> Decorator:
@@ -52,11 +56,40 @@ trees = _together(
     ),
 )
 
+gene_order = _together(
+    click.option(
+        "--gene-order",
+        type=Path,
+        multiple=True,
+        callback=_none_if_empty,
+        metavar="PATH",
+        help="The positions of the genes: a GFF3, GTF, BED or table file, or a folder of them. "
+        "With it, genome duplications are called. Repeatable.",
+    ),
+    click.option(
+        "--gene-ids",
+        multiple=True,
+        callback=_none_if_empty,
+        metavar="RULE",
+        help="How leaves match the ids of the position files, if detection fails: an attribute "
+        "such as protein_id, or a rule such as 'species=Hsap leaf=Hsap_{id} ID=gene:{id}'. "
+        "Repeatable.",
+    ),
+)
+
+solver = click.option(
+    "--solver",
+    default=DEFAULTS["solver"],
+    show_default=True,
+    metavar="NAME",
+    help="frontier, fpt, lca or a plugin's.",
+)
+
 costs = _together(
     click.option(
         "-d",
         "--dup-cost",
-        default="3",
+        default=str(DEFAULTS["dup_cost"]),
         show_default=True,
         metavar="COST",
         help="The cost of an episode.",
@@ -64,7 +97,7 @@ costs = _together(
     click.option(
         "-l",
         "--loss-cost",
-        default="1",
+        default=str(DEFAULTS["loss_cost"]),
         show_default=True,
         metavar="COST",
         help="The cost of a loss.",
@@ -108,7 +141,7 @@ reading = _together(
     ),
     click.option(
         "--position",
-        default=0,
+        default=DEFAULTS["position"],
         metavar="N",
         help="Which piece that is: 0 (the default) is the first, -1 the last.",
     ),

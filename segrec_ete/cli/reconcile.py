@@ -1,28 +1,29 @@
 """`segrec reconcile`."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 import click
 
-from segrec_ete.analysis.evidence import CAVEAT
 from segrec_ete.cli import options
-from segrec_ete.cli.tables import print_table
+from segrec_ete.cli.printing import print_result
 from segrec_ete.errors import listed
 from segrec_ete.plugins import registry
 from segrec_ete.report.progress import Progress
-from segrec_ete.report.summary import headline, percent, ranked, verdict
+from segrec_ete.report.summary import verdict
 from segrec_ete.result import Result
 from segrec_ete.write import summary_json
 from segrec_ete.write.atomic import check_writable, output_path, staged
 
-_MOST_ROWS = 15
+#: How each kind of picture is drawn, by the first word of its file's name.
+_DRAW = {"family": Result.draw, "dotplot": Result.draw_dot_plot, "ages": Result.draw_ages}
 
 
 @click.command("reconcile")
 @options.trees
-@options.costs
+@options.gene_order
 @click.option(
     "-o", "--output", type=output_path, metavar="DIR", help="Write the result files here."
 )
@@ -33,32 +34,51 @@ _MOST_ROWS = 15
     help="Write this file too, such as report.html. Repeatable. `segrec plugins` lists them.",
 )
 @click.option(
+    "--draw-dot-plot",
+    "dotplot",
+    multiple=True,
+    metavar="SPECIES",
+    help="Draw the blocks of this genome as dotplot-SPECIES.svg. Repeatable.",
+)
+@click.option(
+    "--draw-ages",
+    "ages",
+    multiple=True,
+    metavar="BRANCH",
+    help="Draw the ages of this branch's duplications as ages-BRANCH.svg. Repeatable.",
+)
+@click.option(
     "--draw-family",
-    "drawn",
+    "family",
     multiple=True,
     metavar="NAME",
     help="Draw this family as family-NAME.svg. Repeatable.",
 )
-@options.as_json
 @click.option(
-    "--solver",
-    default="frontier",
+    "--picture-format",
+    type=click.Choice(["svg", "png", "pdf"]),
+    default="svg",
     show_default=True,
-    metavar="NAME",
-    help="frontier, fpt, lca or a plugin's.",
+    help="The format of the pictures that the --draw options ask for.",
 )
+@options.as_json
+@options.costs
+@options.solver
 @options.search
 @options.reading
 def command(
-    output: Path | None, also: tuple[str, ...], drawn: tuple[str, ...], as_json: bool, **given: Any
+    output: Path | None, also: tuple[str, ...], picture_format: str, as_json: bool, **given: Any
 ) -> None:
-    """Reconcile all gene families jointly.
+    """Reconcile all gene families jointly, and call genome duplications.
 
     GENES are files of Newick, NHX or NEXUS trees, plain or compressed; folders or archives of
     them; an OrthoFinder results folder; or - for standard input.
     """
-    if (also or drawn) and not output:
-        raise click.UsageError("--also and --draw-family need -o, the folder to write to.")
+    pictures = {kind: given.pop(kind) for kind in _DRAW}
+    if (also or any(pictures.values())) and not output:
+        raise click.UsageError("--also and the --draw options need -o, the folder to write to.")
+    if pictures["dotplot"] and not given["gene_order"]:
+        raise click.UsageError("--draw-dot-plot needs --gene-order, the positions of the genes.")
     for name in also:
         registry.choose("writers", name)
     if output:
@@ -67,55 +87,37 @@ def command(
     result = options.run(**given)
     with Progress(shown=True) as display:
         display.say("Writing the files")
-        summary = _write(result, output, also, drawn) if output else result.summary()
+        summary = (
+            _write(result, output, also, pictures, picture_format) if output else result.summary()
+        )
     if not as_json:
-        _print(result)
+        print_result(result)
         return
     click.echo(summary_json.as_json(summary), nl=False)
     if not result.optimal:
-        click.echo(f"Note: The cost is {verdict(result._outcome)}.", err=True)
+        click.echo(f"Note: The cost is {verdict(result)}.", err=True)
 
 
-def _write(result: Result, output: Path, also: tuple[str, ...], drawn: tuple[str, ...]) -> object:
-    with staged(output, result._outcome.reading.files) as stage:
-        for family in drawn:
-            result.draw(family).save(stage / f"family-{quote(family, safe='')}.svg")
+def _write(
+    result: Result,
+    output: Path,
+    also: Sequence[str],
+    pictures: Mapping[str, Sequence[str]],
+    picture_format: str,
+) -> object:
+    with staged(output, result.input_report.files) as stage:
+        for kind, names in pictures.items():
+            for name in names:
+                # A family's file name keeps the spelling that scripts already expect.
+                stem = quote(name, safe="" if kind == "family" else "+,")
+                _DRAW[kind](result, name).save(stage / f"{kind}-{stem}.{picture_format}")
         summary = result.write(stage, also=also)
         fresh = {path.name for path in stage.iterdir()}
-    ours = {*registry.entries("writers"), *(path.name for path in output.glob("family-*.svg"))}
+    drawn = (path.name for kind in _DRAW for path in output.glob(f"{kind}-*.???"))
+    ours = {*registry.entries("writers"), *drawn}
     if stale := sorted(name for name in ours - fresh if (output / name).exists()):
-        names = listed(stale, len(stale))
-        click.echo(f"Note: These files in {output} are from an earlier run: {names}.", err=True)
+        click.echo(
+            f"Note: These files in {output} are from an earlier run: {listed(stale, len(stale))}.",
+            err=True,
+        )
     return summary
-
-
-def _print(result: Result) -> None:
-    click.echo("\n".join(headline(result._outcome)))
-    if not (branches := ranked(result.branches)):
-        return
-    click.echo()
-    print_table(
-        [
-            "\nbranch",
-            "\nspecies",
-            "\nepisodes",
-            "\nduplications",
-            "\nlosses",
-            "families\npresent",
-            "families\nduplicated",
-            "retained\nshare",
-        ],
-        [
-            [
-                b.branch,
-                *(f"{n:,}" for n in (b.num_species, b.episodes, b.duplications, b.losses)),
-                f"{b.families_present:,}",
-                f"{b.families_duplicated:,}",
-                percent(b.retained_share),
-            ]
-            for b in branches[:_MOST_ROWS]
-        ],
-    )
-    if len(branches) > _MOST_ROWS:
-        click.echo(f"... and {len(branches) - _MOST_ROWS} more with episodes; -o writes them all.")
-    click.echo(f"\nBranches are in order of retained share. {CAVEAT}")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, final
 
 from segrec_ete.model.arrays import Bools, Floats, Ints
 from segrec_ete.model.gene_order import GeneOrder
@@ -47,6 +47,7 @@ class BranchCall:
     species: tuple[int, ...] = ()  #: Those that support a genome duplication, the best first.
 
 
+@final
 @dataclass(frozen=True, eq=False)
 class Synteny:
     """All that was learnt from a `GeneOrder`."""
@@ -55,6 +56,6 @@ class Synteny:
     blocks: BlockTable
     anchors: AnchorTable
     calls: Sequence[BranchCall]  #: One for each branch.
-    nodes_mode: Ints  #: It has a meaning at duplications only.
+    nodes_mode: Ints  #: An index into MODES for each duplication, and NO_NODE for other nodes.
     nodes_block_branch: Ints  #: The branch that most of a node's anchors have, or NO_NODE.
     notes: Sequence[str]

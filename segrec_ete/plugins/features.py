@@ -1,59 +1,86 @@
 """The built-in features of gene nodes and species nodes."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 import numpy as np
 
-from segrec_ete.model.arrays import NO_NODE
-from segrec_ete.plugins.hooks import hookimpl
-
-if TYPE_CHECKING:
-    from segrec_ete.plugins.hooks import Feature
-    from segrec_ete.result import Result
+from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.synteny import MODES
+from segrec_ete.plugins.hooks import Feature, hookimpl
+from segrec_ete.view import ResultView
 
 
 @hookimpl
 def segrec_gene_features() -> dict[str, Feature]:
+    """What is written on each node of a gene tree."""
     return {
         "segrec_event": _by_event("leaf", "speciation", "duplication"),
-        "segrec_species": _species,
+        "segrec_species": lambda result: _branch_names(result, result.mapping),
         "segrec_episode": _episode,
-        "segrec_losses": lambda result: result._outcome.reconciliation.nodes_losses.tolist(),
+        "segrec_losses": lambda result: result.reconciliation.nodes_losses.tolist(),
         "evoltype": _by_event(None, "S", "D"),
+        "segrec_mode": _mode,
+        "segrec_block_branch": _block_branch,
     }
 
 
 @hookimpl
 def segrec_species_features() -> dict[str, Feature]:
+    """What is written on each node of the species tree."""
+
     def counts(array: str) -> Feature:
-        return lambda result: getattr(result._outcome.reconciliation, array).tolist()
+        return lambda result: getattr(result.reconciliation, array).tolist()
 
     return {
         "segrec_name": lambda result: result.forest.species.branches_name,
         "segrec_episodes": counts("branches_episodes"),
         "segrec_duplications": counts("branches_duplications"),
         "segrec_losses": counts("branches_losses"),
+        "segrec_call": _from_call("call"),
+        "segrec_copies": _from_call("copies"),
     }
 
 
 def _by_event(*values: str | None) -> Feature:
     """A feature with one value for leaves, one for speciations and one for duplications."""
 
-    def feature(result: Result) -> list[str | None]:
+    def feature(result: ResultView) -> list[str | None]:
         inner = result.forest.nodes_left != NO_NODE
-        events = np.where(result._outcome.reconciliation.nodes_level > 0, 2, inner)
-        return [values[event] for event in events.tolist()]
+        return _named(values, np.where(result.reconciliation.nodes_level > 0, 2, inner))
 
     return feature
 
 
-def _species(result: Result) -> list[str]:
-    names = result.forest.species.branches_name
-    return [names[branch] for branch in result.mapping.tolist()]
+def _from_call(field: str) -> Feature:
+    def feature(result: ResultView) -> list[str | int | None]:
+        if not result.synteny:
+            return [None] * result.forest.species.num_branches
+        return [getattr(call, field) for call in result.synteny.calls]
+
+    return feature
 
 
-def _episode(result: Result) -> list[str | None]:
-    names, nodes_episode = result._outcome.episodes
-    return [None if episode == NO_NODE else names[episode] for episode in nodes_episode.tolist()]
+def _episode(result: ResultView) -> list[str | None]:
+    return _named([episode.episode for episode in result.episodes], result.nodes_episode)
+
+
+def _mode(result: ResultView) -> Sequence[str | None]:
+    if not result.synteny:
+        return [None] * result.forest.num_nodes
+    return _named(MODES, result.synteny.nodes_mode)
+
+
+def _block_branch(result: ResultView) -> Sequence[str | None]:
+    if not result.synteny:
+        return [None] * result.forest.num_nodes
+    return _branch_names(result, result.synteny.nodes_block_branch)
+
+
+def _branch_names(result: ResultView, branches: Ints) -> list[str | None]:
+    return _named(result.forest.species.branches_name, branches)
+
+
+def _named(names: Sequence[str | None], numbers: Ints) -> list[str | None]:
+    """The name of each number, and None for NO_NODE."""
+    choices = [*names, None]
+    return [choices[number] for number in numbers.tolist()]

@@ -1,20 +1,16 @@
 """The hooks that a plugin may implement. Each returns a dictionary from names to things."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pluggy
 
-if TYPE_CHECKING:
-    from segrec_ete.hosts.adapter import Adapter
-    from segrec_ete.model.problem import Solver
-    from segrec_ete.result import Result
+from segrec_ete.hosts.adapter import Adapter
+from segrec_ete.model.problem import Solver
+from segrec_ete.view import ResultView
 
-    Feature = Callable[[Result], Sequence[str | int | None]]
-    Writer = Callable[[Result, Path], None]
+Feature = Callable[[ResultView], Sequence[str | int | None]]
+Writer = Callable[[ResultView, Path], None]
 
 #: The name of the pluggy project and of the entry-point group.
 PROJECT = "segrec_ete"

@@ -1,34 +1,37 @@
 """The built-in writers. `Result.write` adds summary.json itself, last, to time the others."""
 
-from __future__ import annotations
-
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from segrec_ete.plugins.hooks import hookimpl
-from segrec_ete.write import itol, nhx, pairs, recphyloxml, tsv
-
-if TYPE_CHECKING:
-    from segrec_ete.plugins.hooks import Writer
-    from segrec_ete.result import Result
+from segrec_ete.plugins.hooks import Writer, hookimpl
+from segrec_ete.view import ResultView
+from segrec_ete.write import collinearity, itol, nhx, recphyloxml, tables
 
 
 @hookimpl
 def segrec_writers() -> dict[str, Writer]:
+    """Each writer, by the name of its file."""
     return {
-        "genes.nhx": lambda result, path: nhx.write_genes(result._outcome, path),
-        "species.nhx": lambda result, path: nhx.write_species(result._outcome, path),
-        "branches.tsv": lambda result, path: tsv.write_records(path, result.branches),
-        "duplications.tsv": lambda result, path: tsv.write_duplications(result._outcome, path),
-        "losses.tsv": lambda result, path: tsv.write_losses(result._outcome, path),
-        "families.tsv": lambda result, path: tsv.write_records(path, result.family_records),
-        "losses.nhx": _genes(with_losses=True),
-        "genes.nex": _genes(with_losses=True, nexus=True),
-        "species.nex": lambda result, path: nhx.write_species(result._outcome, path, nexus=True),
-        "orthologs.tsv": _pairs(paralogs=False),
-        "paralogs.tsv": _pairs(paralogs=True),
-        "recphylo.xml": lambda result, path: recphyloxml.write_recphyloxml(result._outcome, path),
-        "itol.txt": _itol,
+        "genes.nhx": nhx.write_genes,
+        "species.nhx": nhx.write_species,
+        "branches.tsv": tables.write_branches,
+        "duplications.tsv": tables.write_duplications,
+        "blocks.tsv": tables.write_blocks,
+        "anchors.tsv": tables.write_anchors,
+        "episodes.tsv": tables.write_episodes,
+        "losses.tsv": tables.write_losses,
+        "families.tsv": tables.write_families,
+        "orthologs.tsv": partial(tables.write_pairs, paralogs=False),
+        "paralogs.tsv": partial(tables.write_pairs, paralogs=True),
+        "losses.nhx": partial(nhx.write_genes, with_losses=True),
+        "genes.nex": partial(nhx.write_genes, with_losses=True, nexus=True),
+        "species.nex": partial(nhx.write_species, nexus=True),
+        "recphylo.xml": recphyloxml.write_recphyloxml,
+        "itol.txt": itol.write_itol,
+        "blocks.collinearity": collinearity.write_mcscanx,
+        "blocks.gff": collinearity.write_mcscanx,
+        "blocks.anchors": collinearity.write_jcvi,
+        "blocks.bed": collinearity.write_jcvi,
         "report.html": _page,
         "species.svg": _picture,
         "species.png": _picture,
@@ -36,23 +39,13 @@ def segrec_writers() -> dict[str, Writer]:
     }
 
 
-def _genes(**how: bool) -> Writer:
-    return lambda result, path: nhx.write_genes(result._outcome, path, **how)
+def _picture(result: ResultView, path: Path) -> None:
+    from segrec_ete.report.species_figure import species_figure  # It loads matplotlib.
+
+    species_figure(result).save(path)
 
 
-def _pairs(*, paralogs: bool) -> Writer:
-    return lambda result, path: pairs.write_pairs(result._outcome, path, paralogs=paralogs)
-
-
-def _itol(result: Result, path: Path) -> None:
-    itol.write_itol(result.branches, path)
-
-
-def _picture(result: Result, path: Path) -> None:
-    result.draw().save(path)
-
-
-def _page(result: Result, path: Path) -> None:
+def _page(result: ResultView, path: Path) -> None:
     from segrec_ete.report.page import write_page  # It loads matplotlib and jinja2.
 
-    write_page(result._outcome, result.branches, path)
+    write_page(result, path)

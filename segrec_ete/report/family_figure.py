@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 
 from segrec_ete.errors import InputError, counted, quoted
 from segrec_ete.model.arrays import NO_NODE
-from segrec_ete.model.outcome import Outcome
 from segrec_ete.report.picture import Picture
 from segrec_ete.report.sheet import GAP, ROW, Point, Sheet, width_of
 from segrec_ete.report.style import BLUE, GREY, VERMILION, WHITE, label, own_settings
+from segrec_ete.view import ResultView
 
 MOST_GENES = 500
 
@@ -41,17 +41,17 @@ class _Node:
 
 
 @own_settings()
-def family_figure(outcome: Outcome, family: int) -> Picture:
-    name, numbers = outcome.families_name[family], outcome.gene_trees.nodes_of(family)
+def family_figure(result: ResultView, family: int) -> Picture:
+    name, numbers = result.families[family], result.gene_trees.nodes_of(family)
     num_genes = (len(numbers) + 1) // 2
     if num_genes > MOST_GENES:
         raise InputError(
             f"Family {quoted(name)} has {num_genes:,} genes, and at most {MOST_GENES} can be drawn "
             f"legibly. Open tree {family + 1:,} of genes.nhx in a tree viewer."
         )
-    num_losses = int(outcome.reconciliation.nodes_losses[numbers].sum())
+    num_losses = int(result.reconciliation.nodes_losses[numbers].sum())
     name_losses = num_losses <= _MOST_NAMED_LOSSES
-    nodes = _describe(outcome, numbers, name_losses)
+    nodes = _describe(result, numbers, name_losses)
     bottom = _place_down(nodes)
     _place_across(nodes)
     duplications = [node for node in nodes if node.children and node.name]
@@ -69,38 +69,28 @@ def family_figure(outcome: Outcome, family: int) -> Picture:
     return sheet.finish()
 
 
-def lost_branches(outcome: Outcome, node: int) -> list[int]:
-    """The branches that lost a copy on the edge above `node`, the latest first."""
-    species, found = outcome.species, outcome.reconciliation
-    branch, lost = found.nodes_branch[node], []
-    for _ in range(found.nodes_losses[node]):
-        parent = species.branches_parent[branch]
-        left, right = species.branches_left[parent], species.branches_right[parent]
-        lost.append(int(right if branch == left else left))
-        branch = parent
-    return lost
-
-
-def _describe(outcome: Outcome, numbers: range, name_losses: bool) -> list[_Node]:
+def _describe(result: ResultView, numbers: range, name_losses: bool) -> list[_Node]:
     """The family's nodes in postorder."""
-    found, forest = outcome.reconciliation, outcome.problem.forest
-    branches_name = outcome.species.branches_name
-    episodes_name, nodes_episode = outcome.episodes
+    reconciliation, forest = result.reconciliation, result.forest
+    branches_name = result.forest.species.branches_name
+    losses_end = reconciliation.nodes_losses.cumsum()
     nodes: dict[int, _Node] = {}
     for number in numbers:
-        branch, episode = found.nodes_branch[number], nodes_episode[number]
+        branch, episode = reconciliation.nodes_branch[number], result.nodes_episode[number]
         if forest.nodes_left[number] == NO_NODE:
-            children, name = [], outcome.gene_trees.nodes_name[number]
+            children, name = [], result.gene_trees.nodes_name[number]
         else:
             children = [nodes[forest.nodes_left[number]], nodes[forest.nodes_right[number]]]
-            name = "" if episode == NO_NODE else episodes_name[episode]
+            name = "" if episode == NO_NODE else result.episodes[episode].episode
+        num_losses = int(reconciliation.nodes_losses[number])
+        lost = result.losses_branch[: losses_end[number]][::-1][:num_losses]
         nodes[number] = _Node(
             children,
             name,
             species=branches_name[branch],
             raised=branch != forest.nodes_lca[number],
-            num_losses=int(found.nodes_losses[number]),
-            lost=[branches_name[b] for b in lost_branches(outcome, number)] if name_losses else [],
+            num_losses=num_losses,
+            lost=[branches_name[b] for b in lost] if name_losses else [],
         )
     return list(nodes.values())
 

@@ -1,21 +1,38 @@
 """The report: one HTML file that needs no other."""
 
+import base64
+import io
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from importlib.resources import files
+from typing import NamedTuple
 
 from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
+from PIL import Image
 
-from segrec_ete.analysis.evidence import CAVEAT, Branch
-from segrec_ete.model.outcome import Outcome
 from segrec_ete.report import style, summary
-from segrec_ete.report.species_figure import MOST_SPECIES, best_supported, species_figure
+from segrec_ete.report.dot_plot import dot_plot
+from segrec_ete.report.picture import png
+from segrec_ete.report.species_figure import MOST_SPECIES, species_figure
+from segrec_ete.synteny.calls import MIN_MATCHED
 from segrec_ete.version import __version__
+from segrec_ete.view import ResultView
+from segrec_ete.view.blocks import GenomeDuplication
+from segrec_ete.view.branches import Branch
 from segrec_ete.write.atomic import staged_file
 
+_DPI, _COLOURS = 130, 32  # Of a dot plot. Thousands of dots are far smaller as pixels than as SVG.
 
-def write_page(outcome: Outcome, branches: Sequence[Branch], path: str | os.PathLike[str]) -> None:
+
+class _Call(NamedTuple):
+    event: GenomeDuplication
+    branch: Branch
+    dot_plot: str  #: A PNG file, in base64.
+
+
+def write_page(result: ResultView, path: str | os.PathLike[str]) -> None:
+    """Write the report."""
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -24,13 +41,13 @@ def write_page(outcome: Outcome, branches: Sequence[Branch], path: str | os.Path
     )
     source = files(__package__).joinpath("page.html.jinja").read_text(encoding="utf-8")
     page = environment.from_string(source).render(
-        outcome=outcome,
-        verdict=summary.verdict(outcome),
-        figure=_inline_figure(outcome, branches),
-        branches=sorted(branches, key=lambda branch: branch.rank),
-        best=best_supported(branches),
-        caveat=CAVEAT,
+        result=result,
+        calls=list(_calls(result)),
+        figure=_inline_figure(result),
+        by_coverage=sorted(result.branches, key=lambda branch: -(branch.coverage or 0)),
+        min_matched=MIN_MATCHED,
         most_species=MOST_SPECIES,
+        summary=summary,
         style=style,
         version=__version__,
     )
@@ -38,16 +55,28 @@ def write_page(outcome: Outcome, branches: Sequence[Branch], path: str | os.Path
         stage.write_bytes(page.encode())
 
 
-def _inline_figure(outcome: Outcome, branches: Sequence[Branch]) -> Markup | None:
-    if len(outcome.species.leaf_named) > MOST_SPECIES:
+def _calls(result: ResultView) -> Iterator[_Call]:
+    """Each call with the dot plot of the species that shows it best, the oldest first."""
+    numbers, records = result.forest.species.branch_named, {b.branch: b for b in result.branches}
+    for event in reversed(result.genome_duplications or []):
+        plot = dot_plot(result, numbers[event.species[0]], numbers[event.branch])
+        image, packed = Image.open(io.BytesIO(png(plot.figure, _DPI))), io.BytesIO()
+        image.convert("RGB").quantize(_COLOURS, Image.Quantize.FASTOCTREE).save(packed, "png")
+        yield _Call(event, records[event.branch], base64.b64encode(packed.getvalue()).decode())
+
+
+def _inline_figure(result: ResultView) -> Markup | None:
+    if len(result.forest.species.leaf_named) > MOST_SPECIES:
         return None
-    svg = species_figure(outcome, branches)._repr_svg_()
+    svg = species_figure(result)._repr_svg_()
     return Markup(svg[svg.index("<svg") :])  # matplotlib has escaped the names.
 
 
 def _setting(value: object) -> str:
     if isinstance(value, Mapping):
         return ", ".join(f"{key}: {item}" for key, item in value.items()) or "none"
+    if isinstance(value, list):
+        return ", ".join(map(str, value))
     if isinstance(value, bool):
         return "yes" if value else "no"
     return "not set" if value is None else str(value)

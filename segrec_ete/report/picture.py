@@ -15,7 +15,7 @@ from segrec_ete.write.atomic import staged_file
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_DPI, _MOST_PIXELS, _LONGEST_SIDE = 300, 50_000_000, 32_000
+_MOST_PIXELS, _LONGEST_SIDE = 50_000_000, 32_000
 
 
 class Picture:
@@ -50,9 +50,10 @@ def _svg(figure: Figure) -> bytes:
         return _render(figure, "svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
 
 
-def _png(figure: Figure) -> bytes:
+def png(figure: Figure, dpi: float = 300) -> bytes:
+    """A PNG file. A very large figure gets fewer dots per inch."""
     width, height = figure.get_size_inches()
-    dpi = min(_DPI, math.sqrt(_MOST_PIXELS / (width * height)), _LONGEST_SIDE / max(width, height))
+    dpi = min(dpi, math.sqrt(_MOST_PIXELS / (width * height)), _LONGEST_SIDE / max(width, height))
     return _render(figure, "png", dpi=int(dpi))
 
 
@@ -67,4 +68,4 @@ def _render(figure: Figure, kind: str, **options: Any) -> bytes:
     return buffer.getvalue()
 
 
-_RENDERERS = {"svg": _svg, "png": _png, "pdf": _pdf}
+_RENDERERS = {"svg": _svg, "png": png, "pdf": _pdf}

@@ -8,12 +8,14 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Literal
 
+import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, fontManager
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 
+from segrec_ete.model.arrays import Floats
 from segrec_ete.report.picture import Picture
 from segrec_ete.report.style import GREY, INK, missing_glyphs_ignored
 
@@ -66,6 +68,14 @@ class Sheet:
         self._axes.update_datalim([(left, y - size / 2), (left + width, y + size / 2)])
         return left + width
 
+    def upright_text(self, x: float, y: float, text: str, *, size: float = SIZE) -> float:
+        """Write one line upwards from `y`, centred on `x`, and return the y at which it ends."""
+        top, font = y - width_of(text, size=size), _font(size, False)
+        written = self._axes.text(x + 0.35 * size, y, text, color=INK, font=font, parse_math=False)
+        written.set(rotation=90, rotation_mode="anchor")
+        self._axes.update_datalim([(x - size / 2, top), (x + size / 2, y)])
+        return top
+
     def title(self, y: float, text: str) -> None:
         self.text(0, y, text, size=10, bold=True)
 
@@ -114,6 +124,11 @@ class Sheet:
                 *zip(*points, strict=True), shape, color=colour, clip_on=False, zorder=1
             )
             line.set(markersize=size, markeredgewidth=1.1 if shape == "x" else 0)
+
+    def dots(self, points: Floats, colour: str, size: float) -> None:
+        """Very many small marks. Those that would hide each other are drawn once."""
+        grid = size / 3
+        self.marks((np.unique(np.round(points / grid), axis=0) * grid).tolist(), "o", colour, size)
 
     def finish(self) -> Picture:
         drawn = self._axes.dataLim.padded(_MARGIN)

@@ -5,13 +5,13 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-# Blue and vermilion are Okabe and Ito's, which colour-blind readers tell apart. Even so, nothing
-# is said by colour alone.
+# These colours are Okabe and Ito's, which colour-blind readers can tell apart.
 BLUE, VERMILION, PALE_VERMILION = "#0072b2", "#d55e00", "#fbe9dc"
-INK, GREY, LIGHT_GREY, PALE_GREY, WHITE = "#1a1a1a", "#666666", "#cccccc", "#e8e8e8", "#ffffff"
+PALETTE = (VERMILION, BLUE, "#009e73", "#cc79a7", "#e69f00")
+INK, GREY, MID_GREY = "#1a1a1a", "#666666", "#999999"
+LIGHT_GREY, PALE_GREY, WHITE = "#cccccc", "#e8e8e8", "#ffffff"
 
 _NOT_TEXT = {"Cc", "Cn", "Cs", "Zl", "Zp"}  # Controls, non-characters, surrogates, line breaks.
-_LONGEST_LABEL = 80
 _SETTINGS = {
     "font.sans-serif": ["DejaVu Sans", "Helvetica", "Arial"],
     "pdf.fonttype": 42,  # TrueType: journals refuse Type 3.
@@ -26,10 +26,10 @@ def printable(text: str) -> str:
     return "".join(ascii(c)[1:-1] if unicodedata.category(c) in _NOT_TEXT else c for c in text)
 
 
-def label(name: str) -> str:
+def label(name: str, longest: int = 80) -> str:
     """A name fit for a picture. A very long one loses its middle, as names differ at the ends."""
-    text, half = printable(name), _LONGEST_LABEL // 2
-    return text if len(text) <= _LONGEST_LABEL else f"{text[: half - 1]}…{text[-half:]}"
+    text, half = printable(name), longest // 2
+    return text if len(text) <= longest else f"{text[: half - 1]}…{text[-half:]}"
 
 
 @contextmanager

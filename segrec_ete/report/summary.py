@@ -1,67 +1,123 @@
 """A result in a few lines of text."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from fractions import Fraction
+from typing import Any
 
-from segrec_ete.analysis.evidence import CAVEAT, Branch
-from segrec_ete.errors import counted
-from segrec_ete.model.outcome import Outcome
+from segrec_ete.errors import counted, listed
+from segrec_ete.view import ResultView
+from segrec_ete.view.branches import Branch
 
 SEARCH_LONGER = "To search longer, raise time_limit (--time-limit SECONDS)"
+#: To be shown wherever the ranking is.
+CAVEAT = "This is a ranking of evidence, not a significance test."
+INFLATED = "isoforms and recent tandem copies inflate their shares"
+NOT_TESTED = (
+    "Genome duplications were not tested. That needs gene positions (gene_order, --gene-order)."
+)
+
+_MOST_NAMED = 5
 
 
-def number(value: Fraction | float) -> str:
+def number(value: Fraction | float | Any) -> str:
+    """A number with commas between its thousands."""
     return f"{float(value):,.12g}"
 
 
 def percent(share: float) -> str:
+    """A share as a percentage with one decimal."""
     return f"{100 * share:.1f}%"
 
 
-def verdict(outcome: Outcome) -> str:
+def as_note(note: str) -> str:
+    """A note as it is printed."""
+    return note if note.startswith("Warning: ") else f"Note: {note}"
+
+
+def verdict(result: ResultView) -> str:
     """Whether the cost is proven, and if not, by how much it may be off and what to do."""
-    if outcome.optimal:
+    if result.optimal:
         return "proven optimal"
-    gap = outcome.cost - outcome.lower_bound
     advice = (
         SEARCH_LONGER
-        if outcome.parameters["solver"] == "frontier"
+        if result.parameters["solver"] == "frontier"
         else "The solver 'frontier' searches for the optimum"
     )
     return (
-        f"not proven optimal: the optimum is at least {number(outcome.lower_bound)}, a gap of "
-        f"{number(gap)} ({100 * float(gap / outcome.cost):.2g}%). {advice}"
+        f"not proven optimal: the optimum is at least {number(result.lower_bound)}, a gap of "
+        f"{number(result.gap)} ({100 * result.gap / result.cost:.2g}%). {advice}"
     )
 
 
-def headline(outcome: Outcome) -> list[str]:
-    found, forest, costs = outcome.reconciliation, outcome.problem.forest, outcome.problem.costs
-    num_species = int(forest.species.branches_num_species[-1])
+def headline(result: ResultView) -> list[str]:
+    """What was reconciled, the events, and the cost."""
+    forest, parameters = result.forest, result.parameters
+    num_species = len(forest.species.leaf_named)
     return [
         f"{counted(forest.num_families, 'family', 'families')}, "
         f"{counted(forest.num_genes, 'gene')}, {counted(num_species, 'species', 'species')}; "
-        f"leaves read by {outcome.reading.matched_by}",
-        f"{counted(found.num_duplications, 'duplication')} in "
-        f"{counted(found.num_episodes, 'episode')}, {counted(found.num_losses, 'loss', 'losses')}",
-        f"Cost {number(outcome.cost)} at dup_cost {number(costs.dup)} and loss_cost "
-        f"{number(costs.loss)}, {verdict(outcome)}",
+        f"leaves read by {result.input_report.matched_by}",
+        f"{counted(result.num_duplications, 'duplication')} in "
+        f"{counted(result.num_episodes, 'episode')}, "
+        f"{counted(result.num_losses, 'loss', 'losses')}",
+        f"Cost {number(result.cost)} at dup_cost {number(parameters['dup_cost'])} and loss_cost "
+        f"{number(parameters['loss_cost'])}, {verdict(result)}",
     ]
 
 
-def ranked(branches: Sequence[Branch]) -> list[Branch]:
-    """The branches with episodes, the best supported first."""
-    return sorted((branch for branch in branches if branch.episodes), key=lambda b: b.rank)
+def calls_sentence(result: ResultView) -> str:
+    """How many genome duplications were found, and how many branches could be tested."""
+    total = len(result.branches)
+    tested = sum(branch.call != "untested" for branch in result.branches)
+    if not tested:
+        return "No branch could be tested for a genome duplication."
+    called = len(result.genome_duplications or ())
+    events = counted(called, "genome duplication") if called else "No genome duplication"
+    scope = f"All {total:,}" if tested == total else f"{tested:,} of {total:,}"
+    return f"{events} {'were' if called > 1 else 'was'} found. {scope} branches could be tested."
 
 
-def describe(outcome: Outcome, branches: Sequence[Branch], most: int = 5) -> str:
-    lines = headline(outcome)
-    if shown := [branch for branch in ranked(branches)[:most] if branch.families_retained]:
-        lines.append("Branches by the share of families that retain a duplication:")
-        width = max(len(branch.branch) for branch in shown)
-        lines += [
-            f"  {b.branch:<{width}}  {percent(b.retained_share):>6}  {b.families_retained:,} of "
-            f"{b.families_present:,}, {counted(b.episodes, 'episode')}"
-            for b in shown
-        ]
-        lines.append(CAVEAT)
-    return "\n".join([*lines, *(f"Note: {note}" for note in outcome.reading.notes)])
+def calls(result: ResultView) -> Iterator[str]:
+    """Each genome duplication, then the segmental branches, then the untested ones."""
+    yield calls_sentence(result)
+    events, sizes = result.genome_duplications or [], {b.branch: b for b in result.branches}
+    width = max((len(event.branch) for event in events), default=0)
+    for event in events:
+        below = sizes[event.branch].num_species
+        seen = f"; seen in {len(event.species)} of {below} species" if below > 1 else ""
+        yield (
+            f"  {event.branch:<{width}}  {event.copies} copies; "
+            f"blocks cover {event.coverage:.0%} of {event.species[0]}{seen}"
+        )
+    if names := [branch.branch for branch in result.branches if branch.call == "segmental"]:
+        yield f"Segmental duplications only: {listed(names, len(names), most=_MOST_NAMED)}"
+    for reason, names in untested_by_reason(result).items():
+        yield f"Untested, because {reason}: {listed(names, len(names), most=_MOST_NAMED)}"
+
+
+def untested_by_reason(result: ResultView) -> dict[str, list[str]]:
+    """The untested branches. Their reasons are cut before the details, which are in brackets."""
+    groups: dict[str, list[str]] = {}
+    for branch in result.branches:
+        if branch.reason:
+            groups.setdefault(branch.reason.partition(" (")[0], []).append(branch.branch)
+    return groups
+
+
+def ranked(result: ResultView) -> dict[str, list[Branch]]:
+    """The branches with episodes in order of rank, under a heading for each kind that there is."""
+    groups: dict[str, list[Branch]] = {"Ancestors": [], f"Single species ({INFLATED})": []}
+    ancestors, species = groups.values()
+    for branch in sorted(result.branches, key=lambda branch: branch.rank):
+        if branch.episodes:
+            (ancestors if branch.num_species > 1 else species).append(branch)
+    return {heading: branches for heading, branches in groups.items() if branches}
+
+
+def describe(result: ResultView) -> str:
+    """What `print(result)` shows."""
+    if result.synteny:
+        lines = [*calls(result), "", *headline(result)]
+    else:
+        lines = [*headline(result), NOT_TESTED]
+    return "\n".join([*lines, *map(as_note, result.notes)])

@@ -18,7 +18,7 @@ MIN_FAMILIES = 500
 
 # To show that there was no event, a genome also needs this share of its genes placed, half of them
 # on sequences of MAX_GAP genes, and this much of its gene order conserved outside the clade.
-_MIN_MATCHED = 0.5
+MIN_MATCHED = 0.5
 _MIN_CONSERVATION = 0.1
 # A segmental call rests on single blocks, so one must be far beyond chance and firmly dated.
 _SURE_MARGIN, _SURE_CONFIDENCE = math.log(1000), 0.95
@@ -54,7 +54,7 @@ def call_branch(
 def _flaw(survey: Survey, branch: int, match: IdMatch) -> str | None:
     """Why a genome duplication on the branch could have gone unseen in this genome."""
     genome, name = survey.genome, match.species
-    if match.share < _MIN_MATCHED:
+    if match.share < MIN_MATCHED:
         return f"too few genes have a position ({match.share:.0%} in {name})"
     if (families := len(np.unique(genome.sites_family))) < MIN_FAMILIES:
         return f"there are too few families ({families} in {name}, and {MIN_FAMILIES} are needed)"

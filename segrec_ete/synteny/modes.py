@@ -6,16 +6,20 @@ import numpy as np
 
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.forest import Forest
+from segrec_ete.model.reconciliation import Reconciliation
 from segrec_ete.model.synteny import BLOCK, DISPERSED, TANDEM, UNKNOWN, AnchorTable
 from segrec_ete.synteny.calls import MIN_FAMILIES
 from segrec_ete.synteny.genomes import Genome, meeting_nodes
 
 
-def find_modes(forest: Forest, genomes: Sequence[Genome], anchors: AnchorTable) -> Ints:
-    """The mode of each node. Where genomes differ, block outranks tandem, and tandem dispersed.
+def find_modes(
+    reconciliation: Reconciliation, genomes: Sequence[Genome], anchors: AnchorTable
+) -> Ints:
+    """The mode of each duplication. Block outranks tandem, and tandem outranks dispersed.
 
     A node is dispersed only if some genome kept both copies where a block could have been seen.
     """
+    forest = reconciliation.forest
     nodes_mode = np.full(forest.num_nodes + 1, UNKNOWN, np.int8)  # The last slot is NO_NODE's.
     for genome in genomes:
         if genome.num_families >= MIN_FAMILIES:
@@ -27,7 +31,7 @@ def find_modes(forest: Forest, genomes: Sequence[Genome], anchors: AnchorTable) 
         joins = meeting_nodes(forest.nodes_parent, leaves[:-1][together], leaves[1:][together])
         nodes_mode[joins] = TANDEM
     nodes_mode[anchors.node] = BLOCK
-    return nodes_mode[:-1]
+    return np.where(reconciliation.nodes_level > 0, nodes_mode[:-1], np.int8(NO_NODE))
 
 
 def block_branches(forest: Forest, anchors: AnchorTable, blocks_branch: Ints) -> Ints:

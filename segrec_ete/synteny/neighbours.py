@@ -69,7 +69,7 @@ def conservation(genome: Genome, other: FamilyIndex) -> float:
         seconds = (firsts + distance) % genome.num_sites
         states = _compare(other, genome.sites_family[firsts], genome.sites_family[seconds])
         # Where few families are shared, a lucky pair must not pass for conserved order.
-        return np.count_nonzero(states == _NEAR) / max(np.count_nonzero(states), _NUM_PROBES / 10)
+        return int(np.sum(states == _NEAR)) / max(int(np.sum(states != _ABSENT)), _NUM_PROBES / 10)
 
     return share_near(MAX_GAP // 2) - share_near(genome.num_sites // 3)
 

@@ -10,6 +10,7 @@ from segrec_ete.model.arrays import Floats, Ints
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.gene_order import GeneOrder
 from segrec_ete.model.lengths import root_distances
+from segrec_ete.model.reconciliation import Reconciliation
 from segrec_ete.model.synteny import AnchorTable, BlockTable, Synteny
 from segrec_ete.model.trees import Trees
 from segrec_ete.synteny import haplotypes
@@ -24,9 +25,11 @@ from segrec_ete.synteny.neighbours import index_families
 from segrec_ete.synteny.survey import Survey, below
 
 
-def find_synteny(forest: Forest, trees: Trees, order: GeneOrder, threads: int) -> Synteny:
+def find_synteny(
+    reconciliation: Reconciliation, trees: Trees, order: GeneOrder, threads: int
+) -> Synteny:
     """Find the blocks of every genome, date them, and call each branch."""
-    species = forest.species
+    forest, species = reconciliation.forest, reconciliation.forest.species
     surveys = _survey_genomes(forest, trees, order, threads)
     surveys, joined = merge_events(species, surveys)
     matches = {species.leaf_named[match.species]: match for match in order.matches}
@@ -39,7 +42,7 @@ def find_synteny(forest: Forest, trees: Trees, order: GeneOrder, threads: int) -
         blocks,
         anchors,
         calls,
-        find_modes(forest, [survey.genome for survey in surveys], anchors),
+        find_modes(reconciliation, [survey.genome for survey in surveys], anchors),
         block_branches(forest, anchors, blocks.branch),
         list(_notes(species.branches_name, surveys, called)),
     )

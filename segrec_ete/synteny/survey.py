@@ -46,7 +46,7 @@ class Survey:
     def share(self, sites: Bools) -> float:
         """The share that some sites have of those that were searched."""
         searched = self.genome.sites_searched
-        return np.count_nonzero(sites & searched) / max(np.count_nonzero(searched), 1)
+        return int(np.count_nonzero(sites & searched)) / max(int(np.count_nonzero(searched)), 1)
 
     def coverage(self, branch: int) -> float:
         """The share of the genome that descends from regions duplicated on a branch.

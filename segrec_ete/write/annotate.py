@@ -5,12 +5,11 @@ import operator
 from segrec_ete.hosts.host_tree import Columns
 from segrec_ete.plugins import registry
 from segrec_ete.prepare.inputs import Inputs
-from segrec_ete.result import Result
+from segrec_ete.view import ResultView
 
 
-def annotate_trees(result: Result, inputs: Inputs) -> None:
+def annotate_trees(result: ResultView, inputs: Inputs) -> None:
     changed = inputs.screened.trees_pruned | inputs.reshaped.trees_changed
-    outcome = result._outcome
     kept = {number: tree for tree, number in enumerate(inputs.screened.trees_number.tolist())}
     for number, (borrowed, _) in inputs.gene_objects.items():
         if number in kept and changed[kept[number]]:
@@ -18,7 +17,7 @@ def annotate_trees(result: Result, inputs: Inputs) -> None:
     gene_columns = (
         _columns("gene_features", result, len(result.mapping)) if inputs.gene_objects else {}
     )
-    branches = outcome.species.given_order.tolist()
+    branches = result.forest.species.given_order.tolist()
     species_columns = (
         _columns("species_features", result, len(branches)) if inputs.species_objects else {}
     )
@@ -27,15 +26,15 @@ def annotate_trees(result: Result, inputs: Inputs) -> None:
         if (tree := kept.get(number)) is None:  # It was skipped, so earlier features are stale.
             borrowed.annotate([], {}, [])
             continue
-        nodes = borrowed.nodes_as(outcome.gene_trees, tree, first_node)
+        nodes = borrowed.nodes_as(result.gene_trees, tree, first_node)
         if changed[tree]:
-            nodes = borrowed.reshape(nodes, outcome.gene_trees, tree)
-        borrowed.annotate(nodes, gene_columns, outcome.gene_trees.nodes_of(tree))
+            nodes = borrowed.reshape(nodes, result.gene_trees, tree)
+        borrowed.annotate(nodes, gene_columns, result.gene_trees.nodes_of(tree))
     for borrowed, _ in inputs.species_objects.values():
-        borrowed.annotate(borrowed.nodes_as(outcome.species_tree, 0, 0), species_columns, branches)
+        borrowed.annotate(borrowed.nodes_as(result.species_tree, 0, 0), species_columns, branches)
 
 
-def _columns(kind: str, result: Result, count: int) -> Columns:
+def _columns(kind: str, result: ResultView, count: int) -> Columns:
     columns = {}
     for name, entry in registry.entries(kind).items():
         if entry.built_in:

@@ -1,52 +1,87 @@
-"""Writes an iTOL dataset for species.nhx: a circle on its branch for each episode."""
+"""Writes an iTOL dataset for species.nhx: a circle for each episode, and a star for each call."""
 
 import logging
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
-from segrec_ete.analysis.evidence import Branch
 from segrec_ete.errors import listed, quoted
+from segrec_ete.view import ResultView
+from segrec_ete.view.branches import Branch
 
-_CIRCLE, _FILLED, _BLUE = 2, 1, "#0072b2"
-_HEADER = f"""\
-DATASET_SYMBOL
-SEPARATOR TAB
-DATASET_LABEL\tEpisodes
-COLOR\t{_BLUE}
-LEGEND_TITLE\tSegmental duplications
-LEGEND_SHAPES\t{_CIRCLE}
-LEGEND_COLORS\t{_BLUE}
-LEGEND_LABELS\tAn episode (its area shows the families in it)
-MAXIMUM_SIZE\t30
-DATA
-"""
+
+class _Symbol(NamedTuple):
+    shape: int
+    colour: str
+    filled: int
+    meaning: str
+
+
+_SQUARE, _CIRCLE, _STAR = 1, 2, 3
+_EPISODE = _Symbol(_CIRCLE, "#0072b2", 1, "An episode (its area shows the families in it)")
+_UNTESTED = _Symbol(_SQUARE, "#999999", 0, "Not tested for a genome duplication")
+_CALLS = {
+    2: _Symbol(_STAR, "#d55e00", 1, "Genome duplication (2 copies)"),
+    3: _Symbol(_STAR, "#cc79a7", 1, "Genome duplication (3 copies)"),
+    4: _Symbol(_STAR, "#e69f00", 1, "Genome duplication (4 or more copies)"),
+}
 # A dataset has no quoting. A line that starts with '#' is a comment, and "A|B" means the last
 # common ancestor of A and B.
 _NO_ID = re.compile(r"^#|[|\t\n\r]")
 
 
-def write_itol(branches: Sequence[Branch], path: Path) -> None:
+def write_itol(result: ResultView, path: Path) -> None:
     """A branch's episodes are spread evenly along it, with the first nearest to the present."""
+    names = result.forest.species.branch_named
+    branches = sorted(result.branches, key=lambda branch: names[branch.branch])
+    largest = math.sqrt(max(1, *(branch.families_duplicated for branch in branches)))
     left_out, ids = [], _ids(branches)
     with path.open("w", encoding="utf-8", newline="") as file:
-        file.write(_HEADER)
+        file.write(
+            _header([_EPISODE, *_CALLS.values(), _UNTESTED] if result.synteny else [_EPISODE])
+        )
         for branch in branches:
-            sizes, name = list(map(math.sqrt, branch.families_by_episode)), ids[branch.branch]
-            if sizes and name is None:
+            marks = [
+                *_episode_marks(branch),
+                *(_call_marks(branch, largest) if result.synteny else ()),
+            ]
+            if marks and ids[branch.branch] is None:
                 left_out.append(quoted(branch.branch))
                 continue
-            for level, size in enumerate(sizes, 1):
-                position = 1 - level / (len(sizes) + 1)
-                file.write(f"{name}\t{_CIRCLE}\t{size:.6g}\t{_BLUE}\t{_FILLED}\t{position:.6f}\n")
+            for (shape, colour, filled, _), size, position in marks:
+                name = ids[branch.branch]
+                file.write(f"{name}\t{shape}\t{size:.6g}\t{colour}\t{filled}\t{position:.6f}\n")
     if left_out:
         logging.getLogger("segrec_ete").warning(
-            "Note: %s leaves out the episodes of %s. An iTOL id cannot start with '#' or hold '|', "
+            "Note: %s leaves out the marks of %s. An iTOL id cannot start with '#' or hold '|', "
             "a tab or a line break. Rename them in the species tree.",
             path.name,
             listed(left_out, len(left_out)),
         )
+
+
+def _header(symbols: Sequence[_Symbol]) -> str:
+    shapes, colours, _, meanings = ("\t".join(map(str, row)) for row in zip(*symbols, strict=True))
+    return (
+        f"DATASET_SYMBOL\nSEPARATOR TAB\nDATASET_LABEL\tEpisodes\nCOLOR\t{_EPISODE.colour}\n"
+        f"LEGEND_TITLE\tSegmental duplications\nLEGEND_SHAPES\t{shapes}\n"
+        f"LEGEND_COLORS\t{colours}\nLEGEND_LABELS\t{meanings}\nMAXIMUM_SIZE\t30\nDATA\n"
+    )
+
+
+def _episode_marks(branch: Branch) -> Iterator[tuple[_Symbol, float, float]]:
+    """Each mark's symbol, size and position on the branch."""
+    for level, families in enumerate(branch.families_by_episode, 1):
+        yield _EPISODE, math.sqrt(families), 1 - level / (branch.episodes + 1)
+
+
+def _call_marks(branch: Branch, largest: float) -> Iterator[tuple[_Symbol, float, float]]:
+    if branch.copies:
+        yield _CALLS[min(branch.copies, max(_CALLS))], largest, 0.5
+    elif branch.call == "untested":
+        yield _UNTESTED, largest / 3, 0.5
 
 
 def _ids(branches: Sequence[Branch]) -> dict[str, str | None]:

@@ -6,34 +6,37 @@ from collections.abc import Iterator
 import numpy as np
 
 from segrec_ete.model.arrays import Ints
-from segrec_ete.model.costs import plain
-from segrec_ete.model.outcome import Outcome
 from segrec_ete.model.strings import Strings, join_rows
 from segrec_ete.model.trees import Trees
+from segrec_ete.view import ResultView
 from segrec_ete.write.nhx import punctuation, quoted_labels
 
 NO_SOLUTION = "NO SOLUTION FOUND"
 
 
-def as_multrec(outcome: Outcome) -> str:
-    found, order = outcome.reconciliation, outcome.species.given_order
-    labels = _species_labels(outcome)
-    nodes_place = np.argsort(order)[found.nodes_branch]  # In the species tree as it was written.
+def as_multrec(result: ResultView) -> str:
+    reconciliation, order = result.reconciliation, result.forest.species.given_order
+    labels = _species_labels(result)
+    nodes_place = np.argsort(order)[
+        reconciliation.nodes_branch
+    ]  # In the species tree as it was written.
     fields = {
-        "COST": f"{plain(outcome.cost)}\n",
-        "DUPHEIGHT": f"{found.num_episodes}\n",
-        "NBLOSSES": f"{found.num_losses}\n",
-        "SPECIESTREE": _newick(outcome.species_tree, Strings.of(labels)),
-        "GENETREES": _newick(outcome.gene_trees, _gene_labels(outcome, labels, nodes_place)),
-        "DUPS_PER_SPECIES": _duplications(outcome, labels, nodes_place),
+        "COST": f"{result.cost}\n",
+        "DUPHEIGHT": f"{reconciliation.num_episodes}\n",
+        "NBLOSSES": f"{reconciliation.num_losses}\n",
+        "SPECIESTREE": _newick(result.species_tree, Strings.of(labels)),
+        "GENETREES": _newick(result.gene_trees, _gene_labels(result, labels, nodes_place)),
+        "DUPS_PER_SPECIES": _duplications(result, labels, nodes_place),
     }
     return "".join(f"<{tag}>\n{text}</{tag}>\n" for tag, text in fields.items())
 
 
-def _species_labels(outcome: Outcome) -> list[str]:
+def _species_labels(result: ResultView) -> list[str]:
     """Ancestors are numbered in postorder, starting past any species whose name is a number."""
-    tree = outcome.species_tree
-    labels = [outcome.species.branches_name[branch] for branch in outcome.species.given_order]
+    tree = result.species_tree
+    labels = [
+        result.forest.species.branches_name[branch] for branch in result.forest.species.given_order
+    ]
     first = max((int(name) + 1 for name in labels if re.fullmatch("[0-9]{1,18}", name)), default=0)
     ancestors = np.flatnonzero(~tree.nodes_is_leaf)
     for index, prefix in enumerate(_own_labels(tree, ancestors, "-")):
@@ -41,8 +44,8 @@ def _species_labels(outcome: Outcome) -> list[str]:
     return labels
 
 
-def _gene_labels(outcome: Outcome, species: list[str], nodes_place: Ints) -> Strings:
-    trees, is_duplication = outcome.gene_trees, outcome.reconciliation.nodes_level > 0
+def _gene_labels(result: ResultView, species: list[str], nodes_place: Ints) -> Strings:
+    trees, is_duplication = result.gene_trees, result.reconciliation.nodes_level > 0
     inner = np.flatnonzero(~trees.nodes_is_leaf)
     numbers = (is_duplication.cumsum() * is_duplication)[inner].tolist()
     rows = zip(_own_labels(trees, inner, "_"), nodes_place[inner].tolist(), numbers, strict=True)
@@ -60,10 +63,10 @@ def _own_labels(trees: Trees, nodes: Ints, joint: str) -> Iterator[str]:
         yield (name or support) + joint if name or support else ""
 
 
-def _duplications(outcome: Outcome, species: list[str], nodes_place: Ints) -> str:
-    nodes = np.flatnonzero(outcome.reconciliation.nodes_level)
+def _duplications(result: ResultView, species: list[str], nodes_place: Ints) -> str:
+    nodes = np.flatnonzero(result.reconciliation.nodes_level)
     pairs = zip(
-        nodes_place[nodes].tolist(), outcome.gene_trees.nodes_tree[nodes].tolist(), strict=True
+        nodes_place[nodes].tolist(), result.gene_trees.nodes_tree[nodes].tolist(), strict=True
     )
     lines: dict[int, list[str]] = {}
     for number, (place, tree) in enumerate(pairs, 1):

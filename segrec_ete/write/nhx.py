@@ -10,10 +10,10 @@ import numpy as np
 
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.forest import first_leaves
-from segrec_ete.model.losses import list_losses
-from segrec_ete.model.outcome import Outcome
 from segrec_ete.model.strings import Strings, as_array, join_rows
+from segrec_ete.model.synteny import MODES
 from segrec_ete.model.trees import Trees
+from segrec_ete.view import ResultView
 
 _NODES_AT_ONCE = 1 << 16
 _SPECIAL = "(),:;[]'\"={}\\"
@@ -36,35 +36,38 @@ _TagsOf = Callable[[Ints], list[_Tag]]
 
 
 def write_genes(
-    outcome: Outcome, path: Path, *, with_losses: bool = False, nexus: bool = False
+    result: ResultView, path: Path, *, with_losses: bool = False, nexus: bool = False
 ) -> None:
     """Write every family. `with_losses` adds the losses on the edge above each node."""
-    trees, reconciliation = outcome.gene_trees, outcome.reconciliation
-    names, nodes_episode = outcome.episodes
-    branches = Strings.of(map(tag_value, outcome.species.branches_name))
+    trees, reconciliation = result.gene_trees, result.reconciliation
+    names, nodes_episode = [episode.episode for episode in result.episodes], result.nodes_episode
+    branches = Strings.of([*map(tag_value, result.forest.species.branches_name), ""])
     episodes = Strings.of([*map(tag_value, names), ""])  # The last is NO_NODE's.
-    families = Strings.of(map(tag_value, outcome.families_name))
-    events = Strings.of(["", "N", "Y"])
-    loss_tags = _loss_tags(outcome) if with_losses else lambda nodes: []
+    families = Strings.of(map(tag_value, result.families))
+    events, modes = Strings.of(["", "N", "Y"]), Strings.of([*MODES, ""])
+    loss_tags = _loss_tags(result) if with_losses else lambda nodes: []
 
     def tags_of(nodes: Ints) -> list[_Tag]:
         inner, roots = ~trees.nodes_is_leaf[nodes], trees.nodes_parent[nodes] == NO_NODE
-        return [
+        tags = [
             _Tag("S", branches.take(reconciliation.nodes_branch[nodes])),
             _Tag("D", events.take(inner.astype(np.int8) + (nodes_episode[nodes] != NO_NODE))),
             _Tag("EPISODE", episodes.take(nodes_episode[nodes])),
-            _Tag("ND", outcome.node_ids(nodes).only(inner)),
+            _Tag("ND", result.node_labels(nodes).only(inner)),
             *loss_tags(nodes),
-            _Tag("FAMILY", families.take(trees.nodes_tree[nodes]).only(roots)),
         ]
+        if synteny := result.synteny:
+            tags.append(_Tag("MODE", modes.take(synteny.nodes_mode[nodes])))
+            tags.append(_Tag("BLOCK_BRANCH", branches.take(synteny.nodes_block_branch[nodes])))
+        return [*tags, _Tag("FAMILY", families.take(trees.nodes_tree[nodes]).only(roots))]
 
-    _write(path, trees, trees.nodes_name, tags_of, outcome.families_name if nexus else None)
+    _write(path, trees, trees.nodes_name, tags_of, result.families if nexus else None)
 
 
-def write_species(outcome: Outcome, path: Path, *, nexus: bool = False) -> None:
+def write_species(result: ResultView, path: Path, *, nexus: bool = False) -> None:
     """Write the species tree, with the counts on each branch."""
-    reconciliation, order = outcome.reconciliation, outcome.species.given_order
-    names = [outcome.species.branches_name[branch] for branch in order]
+    reconciliation, order = result.reconciliation, result.forest.species.given_order
+    names = [result.forest.species.branches_name[branch] for branch in order]
     counts = {
         "EPISODES": reconciliation.branches_episodes,
         "DUPLICATIONS": reconciliation.branches_duplications,
@@ -72,12 +75,17 @@ def write_species(outcome: Outcome, path: Path, *, nexus: bool = False) -> None:
     }
 
     def tags_of(nodes: Ints) -> list[_Tag]:
-        return [
+        tags = [
             _Tag("S", Strings.of(tag_value(names[node]) for node in nodes)),
             *(_Tag(key, _numerals(count[order[nodes]]), True) for key, count in counts.items()),
         ]
+        if result.synteny:
+            calls = [result.synteny.calls[branch] for branch in order[nodes]]
+            tags.append(_Tag("CALL", Strings.of(call.call for call in calls)))
+            tags.append(_Tag("COPIES", Strings.of(str(call.copies or "") for call in calls), True))
+        return tags
 
-    _write(path, outcome.species_tree, Strings.of(names), tags_of, ["species"] if nexus else None)
+    _write(path, result.species_tree, Strings.of(names), tags_of, ["species"] if nexus else None)
 
 
 def quote_label(label: str) -> str:
@@ -107,9 +115,9 @@ def punctuation(trees: Trees, comma: str = ",") -> tuple[Strings, Strings]:
     return before, Strings.of([comma, "", ";\n"]).take(endings)
 
 
-def _loss_tags(outcome: Outcome) -> _TagsOf:
-    counts, lost = outcome.reconciliation.nodes_losses, list_losses(outcome.reconciliation).branches
-    names = [tag_value(name).replace("|", "%7C") for name in outcome.species.branches_name]
+def _loss_tags(result: ResultView) -> _TagsOf:
+    counts, lost = result.reconciliation.nodes_losses, result.losses_branch
+    names = [tag_value(name).replace("|", "%7C") for name in result.forest.species.branches_name]
     ends = counts.cumsum()
 
     def tags_of(nodes: Ints) -> list[_Tag]:

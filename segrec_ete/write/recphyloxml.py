@@ -10,8 +10,8 @@ from urllib.parse import quote
 import numpy as np
 
 from segrec_ete.model.arrays import NO_NODE
-from segrec_ete.model.outcome import Outcome
 from segrec_ete.model.species import SpeciesTree
+from segrec_ete.view import ResultView
 
 # XML has no way to write most control characters, so they are percent-encoded, as in NHX tags.
 _ESCAPES = str.maketrans(
@@ -22,16 +22,16 @@ _ESCAPES = str.maketrans(
 _END = "</clade>\n"
 
 
-def write_recphyloxml(outcome: Outcome, path: Path) -> None:
-    clades = _Clades(outcome.species)
+def write_recphyloxml(result: ResultView, path: Path) -> None:
+    clades = _Clades(result.forest.species)
     with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
         file.write('<?xml version="1.0" encoding="UTF-8"?>\n<recPhylo>\n')
         file.write('<spTree>\n<phylogeny rooted="true">\n')
         file.writelines(clades.of_species())
         file.write("</phylogeny>\n</spTree>\n")
-        for family, name in enumerate(outcome.families_name):
+        for family, name in enumerate(result.families):
             file.write(f'<recGeneTree>\n<phylogeny rooted="true">\n<name>{_text(name)}</name>\n')
-            file.writelines(clades.of_family(outcome, family))
+            file.writelines(clades.of_family(result, family))
             file.write("</phylogeny>\n</recGeneTree>\n")
         file.write("</recPhylo>\n")
 
@@ -57,15 +57,18 @@ class _Clades:
                 yield f"<clade><name>{self._names[branch]}</name>\n"
                 stack += [NO_NODE, self._rights[branch], self._lefts[branch]]
 
-    def of_family(self, outcome: Outcome, family: int) -> Iterator[str]:
+    def of_family(self, result: ResultView, family: int) -> Iterator[str]:
         """Follow each lineage down the species tree, one branch at a time."""
-        found, span = outcome.reconciliation, outcome.gene_trees.nodes_of(family)
+        reconciliation, span = result.reconciliation, result.gene_trees.nodes_of(family)
         nodes = np.arange(span.start, span.stop)
-        ids = outcome.node_ids(nodes).tolist()
-        names = outcome.gene_trees.nodes_name.take(nodes).tolist()
-        homes, levels = found.nodes_branch[nodes].tolist(), found.nodes_level[nodes].tolist()
+        ids = result.node_labels(nodes).tolist()
+        names = result.gene_trees.nodes_name.take(nodes).tolist()
+        homes, levels = (
+            reconciliation.nodes_branch[nodes].tolist(),
+            reconciliation.nodes_level[nodes].tolist(),
+        )
         # Counted from the family's first node, so a leaf's are negative.
-        lefts = (found.forest.nodes_left[nodes] - span.start).tolist()
+        lefts = (reconciliation.forest.nodes_left[nodes] - span.start).tolist()
 
         stack = [(len(nodes) - 1, homes[-1])]  # A node, and the branch its lineage has reached.
         while stack:

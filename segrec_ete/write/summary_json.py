@@ -1,44 +1,56 @@
 """The summary of a run, as JSON."""
 
 import json
+from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
-from segrec_ete.model.costs import plain
-from segrec_ete.model.outcome import Outcome
 from segrec_ete.read.folders import FORMAT_VERSION
 from segrec_ete.version import __version__
+from segrec_ete.view import ResultView
 
 
-def summarize(outcome: Outcome, write_seconds: float = 0.0) -> dict[str, Any]:
-    found, forest, reading = outcome.reconciliation, outcome.problem.forest, outcome.reading
-    seconds = {**outcome.seconds, "write": write_seconds}
+def summarize(result: ResultView, write_seconds: float = 0.0) -> dict[str, Any]:
+    """The content of summary.json."""
+    forest, report = result.forest, result.input_report
+    seconds = {**result.seconds, "write": write_seconds}
+    untested = [branch.branch for branch in result.branches if branch.call == "untested"]
     return {
         "format_version": FORMAT_VERSION,
         "version": __version__,
-        "cost": plain(outcome.cost),
-        "optimal": outcome.optimal,
-        "lower_bound": plain(outcome.lower_bound),
-        "num_episodes": found.num_episodes,
-        "num_duplications": found.num_duplications,
-        "num_losses": found.num_losses,
+        "genome_duplications": _objects(result.genome_duplications),
+        "untested_branches": untested if result.synteny else None,
+        "cost": result.cost,
+        "optimal": result.optimal,
+        "lower_bound": result.lower_bound,
+        "num_episodes": result.num_episodes,
+        "num_duplications": result.num_duplications,
+        "num_losses": result.num_losses,
         "num_families": forest.num_families,
         "num_genes": forest.num_genes,
-        "num_species": int(forest.species.branches_num_species[-1]),
-        "parameters": dict(outcome.parameters),
+        "num_species": len(forest.species.leaf_named),
+        "parameters": dict(result.parameters),
         "input": {
-            "matched_by": reading.matched_by,
-            "num_rooted": reading.num_rooted,
-            "num_rerooted": reading.num_rerooted,
-            "num_resolved": reading.num_resolved,
-            "num_collapsed": reading.num_collapsed,
-            "pruned": [{"family": family, "gene": gene} for family, gene in reading.pruned],
-            "skipped": list(reading.skipped),
-            "empty_species": list(reading.empty_species),
+            "matched_by": report.matched_by,
+            "num_rooted": report.num_rooted,
+            "num_rerooted": report.num_rerooted,
+            "num_resolved": report.num_resolved,
+            "num_collapsed": report.num_collapsed,
+            "pruned": [{"family": family, "gene": gene} for family, gene in report.pruned],
+            "skipped": list(report.skipped),
+            "empty_species": list(report.empty_species),
+            "id_matches": _objects(result.id_matches),
         },
-        "notes": list(reading.notes),
+        "notes": result.notes,
         "seconds": {step: round(taken, 3) for step, taken in seconds.items()},
     }
 
 
 def as_json(value: object) -> str:
+    """The text of a JSON file."""
     return json.dumps(value, indent=2) + "\n"
+
+
+def _objects(records: Sequence[Any] | None) -> list[dict[str, Any]] | None:
+    """Records as JSON holds them, with lists for tuples."""
+    return None if records is None else json.loads(json.dumps(list(map(asdict, records))))

@@ -2,17 +2,14 @@
 
 import dataclasses
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
-import numpy as np
-
-from segrec_ete.model.losses import list_losses
-from segrec_ete.model.outcome import Outcome
+from segrec_ete.model.arrays import Ints
 from segrec_ete.model.strings import Strings, join_rows
 
-DUPLICATION_COLUMNS = ("family", "node", "branch", "episode", "lca_branch", "gene_1", "gene_2")
-LOSS_COLUMNS = ("family", "branch", "node")
+Columns = Mapping[str, Strings]
 
 _ROWS_AT_ONCE = 1 << 16
 _NEEDS_QUOTES = re.compile('[\t\n\r"]')
@@ -30,62 +27,39 @@ def cell(value: object) -> str:
     return text
 
 
-def cells(strings: Strings) -> Strings:
-    return strings.escaped(cell, b'=+-@\t\n\r"')
+def cells(values: Strings | Iterable[object]) -> Strings:
+    """Apply `cell` to a whole column."""
+    if isinstance(values, Strings):
+        return values.escaped(cell, b'=+-@\t\n\r"')
+    return Strings.of(map(cell, values))
 
 
-def rows(columns: Sequence[Strings | str]) -> bytes:
-    """Lines from columns of finished cells."""
-    return join_rows([*[part for column in columns for part in (column, "\t")][:-1], "\n"])
-
-
-def write_table(path: Path, header: Sequence[str], table: Iterable[Iterable[object]]) -> None:
+def write_table(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
+    """Write a header and some rows of values."""
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write("\t".join(header) + "\n")
-        file.writelines("\t".join(map(cell, row)) + "\n" for row in table)
+        file.writelines("\t".join(map(cell, row)) + "\n" for row in rows)
 
 
-def write_records(path: Path, records: Sequence[object]) -> None:
-    """One row for each of some dataclass instances."""
-    header = [field.name for field in dataclasses.fields(records[0])]  # type: ignore[arg-type]
+def write_records(
+    path: Path, kind: type[Any], records: Iterable[object], *, without: Sequence[str] = ()
+) -> None:
+    """One row for each record, and one column for each field of their dataclass."""
+    header = [field.name for field in dataclasses.fields(kind) if field.name not in without]
     write_table(path, header, ([getattr(record, name) for name in header] for record in records))
 
 
-def write_duplications(outcome: Outcome, path: Path) -> None:
-    forest, found = outcome.problem.forest, outcome.reconciliation
-    families = Strings.of(map(cell, outcome.families_name))
-    branches = Strings.of(map(cell, outcome.species.branches_name))
-    episodes, nodes_episode = Strings.of(map(cell, outcome.episodes[0])), outcome.episodes[1]
-    genes = cells(outcome.gene_trees.nodes_name)
-    duplications = np.flatnonzero(found.nodes_level)
+def write_batches(path: Path, batches: Iterable[Columns]) -> None:
+    """Write a table that is too large for records, from columns of finished cells."""
     with path.open("wb") as file:
-        file.write("\t".join(DUPLICATION_COLUMNS).encode() + b"\n")
-        for start in range(0, len(duplications), _ROWS_AT_ONCE):
-            nodes = duplications[start : start + _ROWS_AT_ONCE]
-            columns = [
-                families.take(forest.nodes_family[nodes]),
-                outcome.node_ids(nodes),
-                branches.take(found.nodes_branch[nodes]),
-                episodes.take(nodes_episode[nodes]),
-                branches.take(forest.nodes_lca[nodes]),
-                genes.take(forest.nodes_first[nodes]),
-                genes.take(forest.nodes_left[nodes] + 1),  # The right side starts with a leaf.
-            ]
-            file.write(rows(columns))
+        for number, columns in enumerate(batches):
+            if number == 0:
+                file.write("\t".join(columns).encode() + b"\n")
+            parts = [part for column in columns.values() for part in ("\t", column)]
+            file.write(join_rows([*parts[1:], "\n"]))
 
 
-def write_losses(outcome: Outcome, path: Path) -> None:
-    """One row for each loss."""
-    families = Strings.of(map(cell, outcome.families_name))
-    branches = Strings.of(map(cell, outcome.species.branches_name))
-    losses = list_losses(outcome.reconciliation)
-    with path.open("wb") as file:
-        file.write("\t".join(LOSS_COLUMNS).encode() + b"\n")
-        for start in range(0, len(losses.nodes), _ROWS_AT_ONCE):
-            run = slice(start, start + _ROWS_AT_ONCE)
-            columns = [
-                families.take(outcome.problem.forest.nodes_family[losses.nodes[run]]),
-                branches.take(losses.branches[run]),
-                cells(outcome.node_labels(losses.nodes[run])),
-            ]
-            file.write(rows(columns))
+def in_batches(rows: Ints) -> Iterator[Ints]:
+    """Cut an array into pieces. There is at least one, so that an empty table has its header."""
+    for start in range(0, max(len(rows), 1), _ROWS_AT_ONCE):
+        yield rows[start : start + _ROWS_AT_ONCE]

@@ -1,0 +1,63 @@
+"""When on its branch each duplication happened, judged by the lengths in the gene trees."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from segrec_ete.jit import kernel
+from segrec_ete.model.arrays import NO_NODE, Floats, Ints
+from segrec_ete.model.lengths import root_distances
+from segrec_ete.model.reconciliation import Reconciliation
+from segrec_ete.model.trees import Trees
+
+
+class _Nodes(NamedTuple):
+    parent: Ints
+    left: Ints
+    level: Ints
+    losses: Ints
+    depth: Floats  #: The distance from the root.
+
+
+def relative_ages(reconciliation: Reconciliation, trees: Trees) -> Floats:
+    """For each duplication, a number from 0 (the young end of its branch) to 1 (the old end).
+
+    It is the node's distance down to the speciations or genes that end its branch, over the length
+    of its lineage on the branch. A loss hides where a lineage enters or leaves the branch, so the
+    age is NaN unless the entry and at least one exit are seen. It is NaN at all other nodes too.
+    """
+    forest = reconciliation.forest
+    return _ages(
+        _Nodes(
+            forest.nodes_parent,
+            forest.nodes_left,
+            reconciliation.nodes_level,
+            reconciliation.nodes_losses,
+            root_distances(trees),
+        )
+    )
+
+
+@kernel
+def _ages(nodes: _Nodes) -> Floats:
+    count = len(nodes.parent)
+    exits = np.full(count, np.nan)  # The mean depth at which a node's lineages leave its branch.
+    for node in range(count):
+        if nodes.level[node] == 0:
+            exits[node] = nodes.depth[node]
+            continue
+        total, seen = 0.0, 0
+        for child in (np.int64(nodes.left[node]), np.int64(node - 1)):
+            if nodes.losses[child] == 0 and not np.isnan(exits[child]):
+                total, seen = total + exits[child], seen + 1
+        if seen:
+            exits[node] = total / seen
+
+    entries, ages = np.full(count, np.nan), np.full(count, np.nan)
+    for node in range(count - 1, -1, -1):
+        parent = nodes.parent[node]
+        if nodes.level[node] and parent != NO_NODE and nodes.losses[node] == 0:
+            entries[node] = entries[parent] if nodes.level[parent] else nodes.depth[parent]
+            if exits[node] > entries[node]:
+                ages[node] = (exits[node] - nodes.depth[node]) / (exits[node] - entries[node])
+    return ages

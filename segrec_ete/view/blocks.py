@@ -1,0 +1,145 @@
+"""What gene order showed, by name: genome duplications, blocks and their anchors."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from segrec_ete.model.species import SpeciesTree
+from segrec_ete.model.synteny import Synteny
+from segrec_ete.view.labels import Labels
+
+
+@dataclass(frozen=True, slots=True)
+class GenomeDuplication:
+    """A whole-genome duplication (WGD) that gene order supports.
+
+    Attributes:
+        branch: The branch on which it happened.
+        coverage: The share of a genome that its blocks cover, in the species where it is highest.
+        copies: The number of copies that one gene became: 2 for a doubling, 3 for a tripling.
+        species: The species whose genomes show it, the clearest first.
+    """
+
+    branch: str
+    coverage: float
+    copies: int
+    species: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    """Two regions of one genome with the same families in the same order: a row of blocks.tsv.
+
+    Attributes:
+        block: Its number, counted from 1.
+        species: The species in whose genome it lies.
+        sequence_1: The chromosome or scaffold of its first side.
+        start_1: Where the first anchor gene of that side starts.
+        end_1: Where the last one ends.
+        sequence_2: The same for its second side.
+        start_2: The same for its second side.
+        end_2: The same for its second side.
+        orientation: "forward" if both sides run the same way, and otherwise "reverse".
+        anchors: The number of gene pairs that join the two sides.
+        score: The higher it is, the less likely the block is to arise by chance.
+        branch: The branch on which it most probably arose.
+        confidence: The probability of that branch, from 0 to 1.
+        distance: The median distance in the trees between its paired genes. None without lengths.
+        haplotype: Whether its sides look like two haplotypes that the assembly did not merge.
+    """
+
+    block: int
+    species: str
+    sequence_1: str
+    start_1: int
+    end_1: int
+    sequence_2: str
+    start_2: int
+    end_2: int
+    orientation: str
+    anchors: int
+    score: float
+    branch: str
+    confidence: float
+    distance: float | None
+    haplotype: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Anchor:
+    """Two genes that face each other in a block: a row of anchors.tsv.
+
+    If the block's branch has a genome duplication, the two are ohnologs.
+
+    Attributes:
+        gene_1: The gene on the first side of the block.
+        gene_2: The gene on the second side.
+        block: The number of the block.
+        branch: The branch of the block.
+        family: The family of the two genes.
+        node: The id of the gene node where they meet, such as "f3n12".
+    """
+
+    gene_1: str
+    gene_2: str
+    block: int
+    branch: str
+    family: str
+    node: str
+
+
+def genome_duplication_records(synteny: Synteny, species: SpeciesTree) -> list[GenomeDuplication]:
+    """One record for each branch whose call is "genome", children first."""
+    names = species.branches_name
+    return [
+        GenomeDuplication(name, call.coverage, call.copies, tuple(names[s] for s in call.species))
+        for name, call in zip(names, synteny.calls, strict=True)
+        if call.coverage and call.copies
+    ]
+
+
+def block_records(synteny: Synteny, species: SpeciesTree) -> list[Block]:
+    """One record for each block, by species and then by position."""
+    blocks, order, names = synteny.blocks, synteny.order, species.branches_name
+    sides = [
+        column
+        for firsts, lasts in blocks.loci.transpose(1, 2, 0)
+        for column in (
+            _named(order.sequences_name, order.loci_sequence[firsts].tolist()),
+            order.loci_start[firsts].tolist(),
+            order.loci_end[lasts].tolist(),
+        )
+    ]
+    columns = (
+        range(1, len(blocks.score) + 1),
+        _named(names, blocks.species.tolist()),
+        *sides,
+        ["forward" if forward else "reverse" for forward in blocks.forward],
+        np.bincount(synteny.anchors.block).tolist(),
+        blocks.score.tolist(),
+        _named(names, blocks.branch.tolist()),
+        blocks.confidence.tolist(),
+        [None if math.isnan(distance) else distance for distance in blocks.distance.tolist()],
+        blocks.haplotype.tolist(),
+    )
+    return list(map(Block, *columns))
+
+
+def anchor_records(synteny: Synteny, species: SpeciesTree, labels: Labels) -> list[Anchor]:
+    """One record for each anchor, block by block."""
+    anchors = synteny.anchors
+    columns = (
+        labels.nodes(anchors.gene_1).tolist(),
+        labels.nodes(anchors.gene_2).tolist(),
+        (anchors.block + 1).tolist(),
+        _named(species.branches_name, synteny.blocks.branch[anchors.block].tolist()),
+        labels.families_of(anchors.node),
+        labels.nodes(anchors.node).tolist(),
+    )
+    return list(map(Anchor, *columns))
+
+
+def _named(names: Sequence[str], numbers: Sequence[int]) -> list[str]:
+    return [names[number] for number in numbers]

@@ -1,0 +1,71 @@
+"""The episodes of a reconciliation, and how far gene order supports each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.reconciliation import Reconciliation
+from segrec_ete.model.synteny import BLOCK, Synteny
+
+
+@dataclass(frozen=True, slots=True)
+class Episode:
+    """Duplications on one branch that could have been one event: a row of episodes.tsv.
+
+    Attributes:
+        episode: Its name. "A+B#1" is the youngest episode on the branch A+B.
+        branch: The branch on which it happened.
+        duplications: The number of duplications in it.
+        families: The number of families that take part.
+        in_blocks: How many of its duplications lie in blocks. None without gene order.
+        in_blocks_of_branch: How many lie in blocks that are dated to this branch too.
+    """
+
+    episode: str
+    branch: str
+    duplications: int
+    families: int
+    in_blocks: int | None
+    in_blocks_of_branch: int | None
+
+
+def number_episodes(reconciliation: Reconciliation) -> Ints:
+    """The episode of each gene node, or NO_NODE. Episodes are numbered branch by branch."""
+    counts, levels = reconciliation.branches_episodes, reconciliation.nodes_level
+    firsts = (counts.cumsum() - counts).astype(np.int32)
+    return np.where(levels > 0, firsts[reconciliation.nodes_branch] + levels - 1, NO_NODE)
+
+
+def episode_names(reconciliation: Reconciliation) -> list[str]:
+    """The name of each episode, such as "A+B#2"."""
+    names, counts = reconciliation.forest.species.branches_name, reconciliation.branches_episodes
+    pairs = zip(names, counts.tolist(), strict=True)
+    return [f"{name}#{level}" for name, count in pairs for level in range(1, count + 1)]
+
+
+def episode_records(reconciliation: Reconciliation, synteny: Synteny | None) -> list[Episode]:
+    """One record for each episode."""
+    forest, total = reconciliation.forest, reconciliation.num_episodes
+    nodes = np.flatnonzero(reconciliation.nodes_level)
+    episodes = number_episodes(reconciliation)[nodes].astype(np.int64)
+
+    def count(numbers: Ints) -> list[int | None]:
+        return np.bincount(numbers, minlength=total).tolist()
+
+    in_blocks: list[int | None] = [None] * total
+    of_branch = in_blocks
+    if synteny:
+        agree = synteny.nodes_block_branch[nodes] == reconciliation.nodes_branch[nodes]
+        in_blocks = count(episodes[synteny.nodes_mode[nodes] == BLOCK])
+        of_branch = count(episodes[agree])
+    branches = np.repeat(np.arange(forest.species.num_branches), reconciliation.branches_episodes)
+    columns = (
+        episode_names(reconciliation),
+        [forest.species.branches_name[branch] for branch in branches.tolist()],
+        count(episodes),
+        count(np.unique(episodes << 32 | forest.nodes_family[nodes]) >> 32),
+        in_blocks,
+        of_branch,
+    )
+    return list(map(Episode, *columns))

@@ -1,0 +1,52 @@
+"""The names by which every output knows families and gene nodes."""
+
+from functools import cached_property
+
+import numpy as np
+
+from segrec_ete.model.arrays import Ints
+from segrec_ete.model.strings import Strings
+from segrec_ete.model.trees import Trees
+
+
+class Labels:
+    """Names for the families and the nodes of some gene trees."""
+
+    def __init__(self, trees: Trees) -> None:
+        self._trees = trees
+
+    @cached_property
+    def families(self) -> list[str]:
+        """Unique names: a repeated one gets "#2", "#3" and so on."""
+        names: dict[str, None] = {}
+        uses: dict[str, int] = {}
+        for source in self._trees.sources:
+            name = source.family
+            while name in names:
+                uses[source.family] = uses.get(source.family, 1) + 1
+                name = f"{source.family}#{uses[source.family]}"
+            names[name] = None
+        return list(names)
+
+    def families_of(self, nodes: Ints) -> list[str]:
+        """The name of each node's family."""
+        return [self.families[family] for family in self._trees.nodes_tree[nodes].tolist()]
+
+    def nodes(self, nodes: Ints) -> Strings:
+        """The name of each gene, and an id such as "f3n12" for each internal node."""
+        trees, is_gene = self._trees, self._trees.nodes_is_leaf[nodes]
+        if is_gene.all():
+            return trees.nodes_name.take(nodes)
+        families = trees.nodes_tree[nodes]
+        offsets = nodes - trees.trees_root[families] + trees.trees_size[families] - 1
+        of_family, of_node = self._numerals
+        parts = [of_family.take(families).only(~is_gene), of_node.take(offsets).only(~is_gene)]
+        return Strings.joined([trees.nodes_name.take(nodes).only(is_gene), *parts])
+
+    @cached_property
+    def _numerals(self) -> tuple[Strings, Strings]:
+        num_families, largest = len(self._trees.sources), np.max(self._trees.trees_size)
+        return (
+            Strings.of(f"f{number + 1}" for number in range(num_families)),
+            Strings.of(f"n{number + 1}" for number in range(largest)),
+        )

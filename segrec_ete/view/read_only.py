@@ -1,0 +1,25 @@
+"""Guards the arrays of a result, so that no plugin or script can change it by mistake."""
+
+import copy
+import dataclasses
+from typing import Any, TypeVar
+
+import numpy as np
+
+from segrec_ete.model.reconciliation import Reconciliation
+
+Value = TypeVar("Value")
+
+
+def read_only(value: Value) -> Value:
+    """The same value, with every array in it replaced by a view that cannot be written to."""
+    guarded: Any = value
+    if isinstance(value, np.ndarray):
+        guarded = value.view()
+        guarded.flags.writeable = False
+    elif isinstance(value, tuple) and hasattr(value, "_make"):  # A named tuple.
+        guarded = value._make(map(read_only, value))
+    elif dataclasses.is_dataclass(value) or isinstance(value, Reconciliation):
+        guarded = copy.copy(value)
+        vars(guarded).update({name: read_only(part) for name, part in vars(value).items()})
+    return guarded

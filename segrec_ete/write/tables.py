@@ -1,0 +1,118 @@
+"""The columns of each table. docs/outputs.md explains them."""
+
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from segrec_ete.model.arrays import Ints
+from segrec_ete.model.synteny import MODES
+from segrec_ete.view import ResultView, needing_gene_order
+from segrec_ete.view.blocks import Block
+from segrec_ete.view.branches import Branch
+from segrec_ete.view.episodes import Episode
+from segrec_ete.view.families import Family
+from segrec_ete.write.tsv import Columns, cells, in_batches, write_batches, write_records
+
+_FROM_GENE_ORDER = ("blocks", "anchors", "coverage", "call", "copies", "reason")
+
+
+def write_branches(result: ResultView, path: Path) -> None:
+    """One row for each branch."""
+    write_records(path, Branch, result.branches, without=() if result.synteny else _FROM_GENE_ORDER)
+
+
+def write_episodes(result: ResultView, path: Path) -> None:
+    """One row for each episode."""
+    write_records(path, Episode, result.episodes)
+
+
+def write_families(result: ResultView, path: Path) -> None:
+    """One row for each family."""
+    write_records(path, Family, result.family_records)
+
+
+def write_blocks(result: ResultView, path: Path) -> None:
+    """One row for each block."""
+    write_records(path, Block, needing_gene_order(result.blocks, path.name))
+
+
+def write_duplications(result: ResultView, path: Path) -> None:
+    """One row for each duplication."""
+    forest, synteny, families = result.forest, result.synteny, cells(result.families)
+    branches = cells([*forest.species.branches_name, None])  # The last is NO_NODE's.
+    episodes = cells(episode.episode for episode in result.episodes)
+
+    def columns(nodes: Ints) -> Columns:
+        table = {
+            "family": families.take(forest.nodes_family[nodes]),
+            "node": result.node_labels(nodes),
+            "branch": branches.take(result.mapping[nodes]),
+            "episode": episodes.take(result.nodes_episode[nodes]),
+            "lca_branch": branches.take(forest.nodes_lca[nodes]),
+            "gene_1": cells(result.node_labels(forest.nodes_first[nodes])),
+            "gene_2": cells(result.node_labels(forest.nodes_first[forest.nodes_right[nodes]])),
+        }
+        if synteny:
+            table["mode"] = cells(MODES).take(synteny.nodes_mode[nodes])
+            table["block_branch"] = branches.take(synteny.nodes_block_branch[nodes])
+        return table
+
+    write_batches(path, map(columns, in_batches(np.flatnonzero(result.reconciliation.nodes_level))))
+
+
+def write_losses(result: ResultView, path: Path) -> None:
+    """One row for each loss."""
+    forest = result.forest
+    families, branches = cells(result.families), cells(forest.species.branches_name)
+    losses_node = np.repeat(np.arange(forest.num_nodes), result.reconciliation.nodes_losses)
+
+    def columns(losses: Ints) -> Columns:
+        return {
+            "family": families.take(forest.nodes_family[losses_node[losses]]),
+            "branch": branches.take(result.losses_branch[losses]),
+            "node": cells(result.node_labels(losses_node[losses])),
+        }
+
+    write_batches(path, map(columns, in_batches(np.arange(result.num_losses))))
+
+
+def write_anchors(result: ResultView, path: Path) -> None:
+    """One row for each anchor."""
+    synteny = needing_gene_order(result.synteny, path.name)
+    anchors, blocks_branch = synteny.anchors, synteny.blocks.branch
+    families, branches = cells(result.families), cells(result.forest.species.branches_name)
+    blocks = cells(range(1, len(blocks_branch) + 1))
+
+    def columns(rows: Ints) -> Columns:
+        return {
+            "gene_1": cells(result.node_labels(anchors.gene_1[rows])),
+            "gene_2": cells(result.node_labels(anchors.gene_2[rows])),
+            "block": blocks.take(anchors.block[rows]),
+            "branch": branches.take(blocks_branch[anchors.block[rows]]),
+            "family": families.take(result.forest.nodes_family[anchors.node[rows]]),
+            "node": result.node_labels(anchors.node[rows]),
+        }
+
+    write_batches(path, map(columns, in_batches(np.arange(len(anchors.node)))))
+
+
+def write_pairs(result: ResultView, path: Path, *, paralogs: bool) -> None:
+    """One row for each pair, with the node where its genes meet and that node's branch."""
+    families, branches = cells(result.families), cells(result.forest.species.branches_name)
+    genes = cells(result.gene_trees.nodes_name)
+
+    def columns(nodes: Ints, lefts: Ints, rights: Ints) -> Columns:
+        return {
+            "family": families.take(result.forest.nodes_family[nodes]),
+            "gene_1": genes.take(lefts),
+            "gene_2": genes.take(rights),
+            "species_1": branches.take(result.mapping[lefts]),
+            "species_2": branches.take(result.mapping[rights]),
+            "node": result.node_labels(nodes),
+            "branch": branches.take(result.mapping[nodes]),
+        }
+
+    no_pairs = columns(*np.empty((3, 0), np.intp))  # It brings the header.
+    batches = (columns(*batch) for batch in result.pair_batches(paralogs=paralogs))
+    write_batches(path, chain([no_pairs], batches))
