@@ -84,7 +84,8 @@ def test_the_table_on_the_terminal(segrec):
     lines = segrec(*RUN).stdout.splitlines()
     assert "Cost 5 at dup_cost 3 and loss_cost 1, proven optimal" in lines
     assert ["A+B", "2", "1", "2", "0", "2", "2", "100.0%"] in [line.split() for line in lines]
-    assert "not a significance test" in lines[-1]
+    assert "not a significance test" in lines[-2]
+    assert "were not tested. That needs gene positions" in lines[-1]
 
 
 def test_limits_margins_and_sweep(segrec):

@@ -11,12 +11,12 @@ import matplotlib
 import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from segrec_ete.analysis.evidence import CAVEAT
 
 import segrec_ete
 from segrec_ete.analysis.sweep import Segment
 from segrec_ete.errors import InputError
 from segrec_ete.report.ete_layout import ete_layout
+from segrec_ete.report.summary import CAVEAT
 from segrec_ete.report.sweep_figure import sweep_figure
 
 SPECIES = "((D,C),(B,A));"
@@ -89,11 +89,11 @@ def test_species_rows_keep_the_given_order_and_hold_the_evidence(result):
     ]
 
 
-def test_species_figure_highlights_the_best_branch_with_the_caveat(result):
+def test_without_gene_order_no_branch_is_highlighted(result):
     picture = result.draw()
     bold = {t.get_text() for t in picture.figure.axes[0].texts if t.get_fontweight() == "bold"}
-    assert bold & {branch.branch for branch in result.branches} == {"A+B"}
-    assert CAVEAT in texts(picture)
+    assert bold & {branch.branch for branch in result.branches} == set()
+    assert f"{CAVEAT} To call genome duplications, give the" in " ".join(texts(picture))
     assert "Cost 6 at δ = 3 and λ = 1, proven optimal." in " ".join(texts(picture))
 
 
@@ -132,10 +132,12 @@ def test_a_gene_whose_name_hides_its_species_has_it_beside():
 
 
 def test_named_losses_add_up_to_those_of_each_branch():
-    result = random_result(16, 30)
-    nodes = range(result.forest.num_nodes)
-    lost = Counter(branch for node in nodes for branch in lost_branches(result, node))
-    assert [lost[branch] for branch in range(31)] == [b.losses for b in result.branches]
+    result = random_result(8, 9)
+    shown = Counter(text for family in result.families for text in texts(result.draw(family)))
+    assert result.num_losses > 20
+    assert [shown[f"lost in {b.branch}"] for b in result.branches] == [
+        b.losses for b in result.branches
+    ]
 
 
 def test_many_losses_are_counted_on_their_edges():

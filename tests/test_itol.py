@@ -47,7 +47,7 @@ def test_a_name_that_cannot_be_an_id_is_left_out_with_a_note(tmp_path, caplog, n
     species_of = {"w": name, "x": name, "y": "é, b", "z": "é, b"}
     result = segrec_ete.reconcile("((w,x),(y,z));", f"('{name}','é, b');", species_of=species_of)
     assert [row[0] for row in dataset(result, tmp_path)[1]] == ["é, b"]
-    assert f"leaves out the episodes of {name!r}" in caplog.text
+    assert f"leaves out the marks of {name!r}" in caplog.text
 
 
 def test_an_ancestor_whose_name_cannot_be_an_id_is_given_by_two_species(tmp_path):

@@ -7,10 +7,10 @@ import subprocess
 from html.parser import HTMLParser
 
 import pytest
-from segrec_ete.analysis.evidence import CAVEAT
 
 import segrec_ete
 from segrec_ete.report.page import write_page
+from segrec_ete.report.summary import CAVEAT
 
 SPECIES = "((s2,s10),s1);"
 # Counts of 1,000, 30 and 9 come in another order if they are sorted as text, or cut at the comma.
@@ -90,7 +90,8 @@ def test_the_page_holds_the_result_and_how_it_was_made(source):
         "Families 1,040 Genes 2,081 Species 3 Duplications 1,039 Episodes 3 Losses 0"
     )
     assert page.text("verdict").endswith("the cost is 9 , proven optimal.")
-    assert "s10 1 1 1 1,000 0 1,001 1,000 1,000 99.9%" in page.text("branches")
+    assert "s10 1 1 1 1,000 0 1,001 1,000 1,000 99.9%" in page.text("species")
+    assert "not tested" in page.text("called")
     assert "Rooted 1 unrooted tree" in page.text("notes")
     assert "<code>branch_limits</code></dt><dd>s2: 4</dd>" in source
     assert f"<strong>{CAVEAT}</strong>" in source
@@ -126,7 +127,7 @@ def test_names_stay_text(tmp_path):
     )
     assert [page.count(tag) for tag in ("b", "i", "script")] == [0, 0, 1]
     for name in ("<b>", "</svg><script>", "{{ 7 }}", r"a\tb\x01"):
-        assert name in page.text("branches")
+        assert name in page.text("species")
     assert "<i>" in page.text("notes")
 
 
@@ -134,27 +135,28 @@ def test_a_species_tree_too_large_to_draw_still_gets_its_table(tmp_path):
     species = "(" * 1499 + "s0" + "".join(f",s{n})" for n in range(1, 1500)) + ";"
     source = report(tmp_path, "(s0,s1);", species, solver="lca")
     assert "too large to draw" in source
-    assert [Page(source).count(tag) for tag in ("svg", "tr")] == [0, 1 + 2999]
+    assert [Page(source).count(tag) for tag in ("svg", "tr")] == [0, 2 + 2999]
 
 
 def test_the_table_sorts_in_a_browser(source, tmp_path):
     script = """
-        const buttons = [...document.querySelectorAll("thead button")];
+        const buttons = [...document.querySelectorAll("#species thead button")];
         return ["Duplications", "Duplications", "Retained share", "Branch"].map(name => {
             buttons.find(button => button.textContent === name).focus();
             document.activeElement.click();
-            const sorted = [...document.querySelectorAll("th[aria-sort]")];
+            const sorted = [...document.querySelectorAll("#species th[aria-sort]")];
             return [
                 ...sorted.map(th => `${th.textContent} ${th.getAttribute("aria-sort")}`),
-                [...document.querySelectorAll("tbody th")].map(th => th.textContent).join(" "),
+                [...document.querySelectorAll("#species tr > th[scope=row]")]
+                    .map(th => th.textContent).join(" "),
             ];
         });
     """
     assert in_browser(tmp_path, source, script) == [
-        ["Duplications descending", "s10 s1 s2 s10+s2 s1+s10"],
-        ["Duplications ascending", "s10+s2 s1+s10 s2 s1 s10"],
-        ["Retained share descending", "s10 s1 s2 s10+s2 s1+s10"],
-        ["Branch ascending", "s1 s1+s10 s2 s10 s10+s2"],
+        ["Duplications descending", "s10 s1 s2"],
+        ["Duplications ascending", "s2 s1 s10"],
+        ["Retained share descending", "s10 s1 s2"],
+        ["Branch ascending", "s1 s2 s10"],
     ]
 
 
@@ -166,4 +168,4 @@ def test_the_page_is_small_and_fits_the_window_on_the_largest_data(data, tmp_pat
         const parts = [...document.querySelectorAll("html, figure, .window")];
         return parts.map(part => part.scrollWidth - part.clientWidth);
     """
-    assert in_browser(tmp_path, source, script) == [0, 0, 0]
+    assert in_browser(tmp_path, source, script) == [0, 0, 0, 0]

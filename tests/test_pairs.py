@@ -6,11 +6,10 @@ from itertools import combinations, islice
 
 import ete3
 import pytest
-from segrec_ete.analysis.orthologs import gene_pairs
-from segrec_ete.write.tables import write_pairs
 
 import segrec_ete
 from segrec_ete.cli import main
+from segrec_ete.write.tables import write_pairs
 
 SPECIES = "((A,B),C);"
 
@@ -36,7 +35,7 @@ def assert_as_defined(result, folder, *, paralogs):
     rows = table(result, folder, paralogs=paralogs)
     assert rows
     assert sorted(rows) == sorted(by_definition(folder / "genes.nhx", paralogs=paralogs))
-    assert list(gene_pairs(result, paralogs=paralogs)) == [row[:3] for row in rows]
+    assert list(result.paralogs() if paralogs else result.orthologs()) == [row[:3] for row in rows]
 
 
 def caterpillar(species, size):
@@ -79,10 +78,10 @@ def test_billions_of_pairs_are_streamed():
     result = segrec_ete.reconcile(
         f"({caterpillar('A', 50_000)},{caterpillar('B', 50_000)});", SPECIES, solver="lca"
     )
-    next(gene_pairs(result, paralogs=False))  # Whatever has to be loaded, is.
+    next(result.orthologs())  # Whatever has to be loaded, is.
     tracemalloc.start()
     try:
-        pair = next(islice(gene_pairs(result, paralogs=False), 50_001, None))
+        pair = next(islice(result.orthologs(), 50_001, None))
         _, peak = tracemalloc.get_traced_memory()
     finally:
         tracemalloc.stop()
@@ -93,5 +92,5 @@ def test_billions_of_pairs_are_streamed():
 def test_odd_names_stay_text(tmp_path):
     species_of = {"=1+1": "A", 'a\t"é"': "B"}
     result = segrec_ete.reconcile({"x\ty": "(=1+1,'a\t\"é\"');"}, SPECIES, species_of=species_of)
-    assert list(gene_pairs(result, paralogs=False)) == [("x\ty", *species_of)]
+    assert list(result.orthologs()) == [("x\ty", *species_of)]
     assert table(result, tmp_path, paralogs=False)[0][:3] == ("x\ty", "'=1+1", 'a\t"é"')

@@ -47,7 +47,7 @@ def weigh_branches(
     splits_index: list[FamilyIndex | None] = [None] * (len(branches) - 1)
     conserved = np.full(len(splits_index), np.nan)
     for split in range(len(splits_index)):
-        clade = [indexes[s] for s in np.flatnonzero(species_split == split).tolist() if s in indexes]
+        clade = [index for species, index in indexes.items() if species_split[species] == split]
         if clade := clade[:: len(clade) // _MOST_COMPARED + 1]:
             shares = [neighbours.conservation(genome, other) for other in clade]
             conserved[split], splits_index[split] = max(shares), clade[np.argmax(shares)]
