@@ -139,7 +139,9 @@ def reconcile(
 
     with Progress(shown=progress) as display:
         display.say("Reading the trees")
-        inputs = prepare_inputs(gene_trees, species_tree, options)
+        inputs = prepare_inputs(
+            gene_trees, species_tree, options, has_gene_order=gene_order is not None
+        )
         model = inputs.forest.species
         limits: dict[int, int] = {}
         for branch, most in (branch_limits or {}).items():

@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from itertools import islice
 
+#: The start of a note that may change a conclusion. Such notes are shown first.
+WARNING = "Warning: "
+
 
 class SegrecError(Exception):
     """The base of every error that this package raises.

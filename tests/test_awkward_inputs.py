@@ -32,7 +32,7 @@ def refusal(gene_trees, species=SPECIES, **options):
 
 
 def test_an_unrooted_tree_in_a_file_is_rooted_and_counted(file):
-    result = reconcile(file("((A_1,B_1),C_1);\n(A_1,B_1,C_1);\n(A_1,B_1);\n"), SPECIES)
+    result = reconcile(file("((A_1,B_1),C_1);\n(A_2,B_2,C_2);\n(A_3,B_3);\n"), SPECIES)
     assert (len(result.families), result.cost) == (3, 0)
     assert result.notes == ["Rooted 1 unrooted tree at the fewest duplications + losses."]
     assert result.summary()["input"]["num_rooted"] == 1
@@ -54,7 +54,7 @@ def test_a_caller_s_object_is_not_reshaped_unasked(text, what):
 
 
 @pytest.mark.parametrize(
-    ("species", "advice"), [("(A,B,C);", "Root it"), ("((A,B,C),D);", "Resolve that node")]
+    ("species", "advice"), [("(A,B,C);", "--outgroup"), ("((A,B,C),D);", "Resolve that node")]
 )
 def test_a_species_polytomy_shows_its_groups(species, advice):
     assert re.search(rf"A \| B \| C\..*{advice}", refusal("(A_1,B_1);", species))

@@ -174,7 +174,9 @@ def test_with_nowhere_to_cache_it_compiles_and_says_so(segrec):
     """Numba is told to look only where no folder is set, as in a read-only installation."""
     locked = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
     locked["NUMBA_CACHE_LOCATOR_CLASSES"] = "UserProvidedCacheLocator"
-    done = segrec(*RUN, "--solver", "lca", "--json", env=locked)
-    assert json.loads(done.stdout)["cost"] == 7
+    enough_to_compile = "(A,A);" * 10_000
+    arguments = "reconcile", "-s", "species.nwk", "-", "--solver", "lca", "--json"
+    done = segrec(*arguments, input=enough_to_compile, env=locked)
+    assert json.loads(done.stdout)["cost"] == 3
     assert "is compiling" in done.stderr
     assert "Set NUMBA_CACHE_DIR" in done.stderr

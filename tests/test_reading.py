@@ -135,7 +135,7 @@ def test_comments_and_separators_name_nothing():
 def test_a_folder_gives_one_tree_a_family(tree, beside):
     for family in ("OG2", "OG1"):
         for name in (tree, *beside, ".{}.nwk"):
-            write("trees/" + name.format(family), "(A_1,B_1);")
+            write("trees/" + name.format(family), f"(A_{family},B_{family});")
     result = reconcile("trees", write("trees/species.nwk", SPECIES))
     assert result.families == ["OG1", "OG2"]
     assert f"did not read {2 * len(beside)} entries" in result.notes[0]
@@ -219,7 +219,7 @@ def test_a_fault_is_placed(tree, column, what):
 
 
 def test_a_spare_parenthesis_after_the_root_s_tags():
-    result = reconcile("(A_1,B_1)n1:1[&&NHX:D=N]);(A_2,B_2)[&&NHX:D=N];", SPECIES)
+    result = reconcile("(A_1,B_1)n1:1[&&NHX:D=N]);(A_2,B_2)[&&NHX:D=N];", "(A,B);")
     assert genes(result) == [["A_1", "B_1"], ["A_2", "B_2"]]
     assert result.notes == ["Ignored a spare ')' at the end of 1 tree."]
 
@@ -239,7 +239,8 @@ def test_later_faults_are_placed_too():
         (b"", "holds no tree"),
         (b" \n[only a comment]\n", "holds no tree"),
         (b"(A*LOST,B*LOST);", "every leaf is a loss"),
-        (b"PK\x03\x04\x00\x00", "not a text file"),
+        (b"%PDF\x00\x00\x01", "not a text file"),
+        (b"PK\x03\x04\x00\x00", "zip data is damaged"),
         (codecs.BOM_UTF16_LE + b"\xff", "not a text file"),
         (gzip.compress(FOREST.encode(), mtime=0)[:-9], "gzip data is damaged"),
     ],
@@ -319,7 +320,7 @@ def test_a_repeated_file_is_noted():
     write("trees/a.nwk.gz", FOREST)
     result = reconcile("trees", SPECIES)
     assert len(result.families) == 4
-    assert "trees/a.nwk.gz as trees/a.nwk" in result.notes[0]
+    assert "trees/a.nwk.gz as trees/a.nwk" in result.notes[1]
 
 
 def test_the_species_tree_among_the_gene_files_is_no_family():

@@ -6,12 +6,13 @@ from typing import Any
 import click
 
 from segrec_ete.cli import margins, multrec, plugins, reconcile, simulate, sweep
+from segrec_ete.cli.process import ERROR_STATUS, end_interrupted, guarded
 from segrec_ete.errors import SegrecError
 from segrec_ete.version import __version__
 
 
 class _Refusal(click.ClickException):
-    exit_code = 2
+    exit_code = ERROR_STATUS
 
 
 class _Group(click.Group):
@@ -20,9 +21,8 @@ class _Group(click.Group):
             return super().invoke(ctx)
         except SegrecError as error:
             raise _Refusal(str(error)) from None
-        except KeyboardInterrupt:
-            click.echo("Interrupted.", err=True)
-            ctx.exit(130)
+        except KeyboardInterrupt as interrupt:  # Click would print "Aborted!" and exit with 1.
+            end_interrupted(interrupt)
 
 
 @click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})
@@ -40,11 +40,12 @@ main.add_command(multrec.command)
 
 
 def run() -> None:
-    """The command as a process of its own."""
+    """Run the command as a process of its own."""
     # Loading numba makes many lasting objects. Searching them for garbage, on the way and at exit,
     # would take a quarter of a short run.
     gc.set_threshold(100_000)
     try:
-        main(prog_name="segrec")
+        with guarded():
+            main(prog_name="segrec")
     finally:
         gc.freeze()

@@ -1,5 +1,6 @@
 """`segrec multrec`."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -13,31 +14,25 @@ from segrec_ete.write.atomic import check_writable_file, output_path, staged_fil
 from segrec_ete.write.multrec import NO_SOLUTION, as_multrec
 
 
+def _flag(name: str, argument: str, description: str, **how: Any) -> Callable[[Any], Any]:
+    """MultRec takes each flag with one dash or two."""
+    return click.option(f"-{name}", f"--{name}", argument, help=description, **how)
+
+
 @click.command("multrec", context_settings={"help_option_names": ["--help"], "show_default": True})
-@click.option("-g", "genes", metavar="NEWICK", help="The gene trees, separated by semicolons.")
-@click.option("-gf", "gene_file", type=Path, metavar="FILE", help="A file of gene trees.")
-@click.option("-s", "species", metavar="NEWICK", help="The species tree.")
-@click.option("-sf", "species_file", type=Path, metavar="FILE", help="A file that holds it.")
-@click.option(
-    "-d",
-    "dup_cost",
-    default=str(DEFAULTS["dup_cost"]),
-    metavar="COST",
-    help="The cost of an episode.",
+@_flag("g", "genes", "The gene trees, separated by semicolons.", metavar="NEWICK")
+@_flag("gf", "gene_file", "A file of gene trees.", type=Path, metavar="FILE")
+@_flag("s", "species", "The species tree.", metavar="NEWICK")
+@_flag("sf", "species_file", "A file that holds it.", type=Path, metavar="FILE")
+@_flag(
+    "d", "dup_cost", "The cost of an episode.", default=str(DEFAULTS["dup_cost"]), metavar="COST"
 )
-@click.option(
-    "-l",
-    "loss_cost",
-    default=str(DEFAULTS["loss_cost"]),
-    metavar="COST",
-    help="The cost of a loss.",
-)
-@click.option("-h", "max_episodes", default=20, metavar="N", help="The most episodes allowed.")
-@click.option(
-    "-o", "output", type=output_path, metavar="FILE", help="Write here, and print nothing."
-)
-@click.option("-spsep", "separator", default="__", help="Cut each leaf's name at this text.")
-@click.option("-spindex", "position", default=0, metavar="N", help="Which piece is the species.")
+@_flag("l", "loss_cost", "The cost of a loss.", default=str(DEFAULTS["loss_cost"]), metavar="COST")
+@_flag("h", "max_episodes", "The most episodes allowed.", default=20, metavar="N")
+@_flag("o", "output", "Write here, and print nothing.", type=output_path, metavar="FILE")
+@_flag("spsep", "separator", "Cut each leaf's name at this text.", default="__")
+@_flag("spindex", "position", "Which piece is the species.", default=0, metavar="N")
+@click.option("-v", is_flag=True, expose_value=False, help="Accepted, and has no effect.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Search this long for a proof.")
 def command(
     genes: str | None,

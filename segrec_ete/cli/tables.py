@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 def print_table(
     header: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: Sequence[int] = (0,)
 ) -> None:
-    """Columns hold numbers, set to the right, but for `text_columns`. No cell is cut short."""
+    """Numbers are aligned to the right, and `text_columns` to the left. No cell is cut short."""
     from rich import box
     from rich.console import Console
     from rich.table import Table

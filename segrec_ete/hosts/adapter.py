@@ -4,46 +4,59 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-#: Every feature that we or a plugin write starts so, but for ETE's own `evoltype`.
+#: Every feature that we or a plugin write starts so, except ETE's own `evoltype`.
 FEATURE_PREFIX = "segrec_"
 
 Features = Mapping[str, str | int]
 
 
-def is_ours(feature: str) -> bool:
-    return feature.startswith(FEATURE_PREFIX) or feature == "evoltype"
-
-
 class Adapter(ABC):
-    """Reads and annotates one library's trees. Only the abstract methods are required."""
+    """Reads and annotates one library's trees. Only the abstract methods are required.
+
+    An adapter only hands over what its library has stored. What that means is decided by the
+    rules for Newick text, so a tree object gives the same result as its text.
+    """
 
     @abstractmethod
     def root(self, tree: Any) -> Any:
-        """The root node of `tree`, or None if `tree` is not this library's."""
+        """Return the root node of `tree`, or None if `tree` is not this library's."""
 
     @abstractmethod
     def children(self, node: Any) -> Sequence[Any]:
-        """The node's children, in order."""
+        """Return the node's children, in order."""
 
     @abstractmethod
     def name(self, node: Any) -> str | None:
-        """The node's label."""
+        """Return the node's label."""
 
     def length(self, node: Any) -> float | None:
-        """The length of the edge above the node."""
+        """Return the length of the edge above the node."""
         return None
 
-    def support(self, node: Any) -> float | None:
-        """The support of the edge above an internal node, unless its label holds it."""
+    def support(self, node: Any) -> float | str | None:
+        """Return the support of an internal node, unless its label or its comments hold it."""
         return None
 
     def species(self, leaf: Any) -> str | None:
-        """The species that a leaf states, as an NHX `S=` tag does."""
+        """Return the species that a leaf states, unless its comments hold it."""
+        return None
+
+    def comments(self, node: Any) -> str:
+        """Return the node's comments as Newick has them, such as `[&&NHX:S=human:B=95]`."""
+        return ""
+
+    def is_rooted(self, tree: Any) -> bool | None:
+        """Return what the tree declares, as `[&R]` and `[&U]` do, or None to go by its shape."""
         return None
 
     def naming_function(self, root: Any) -> Callable[[str], str] | None:
-        """The function from a leaf's name to its species, if the user gave the tree one."""
+        """Return the function from a leaf's name to its species, if the user gave the tree one."""
         return None
+
+    def named_species(self, leaf: Any, root: Any) -> str | None:
+        """Apply the user's naming function to a leaf. Return None only if there is no function."""
+        function = self.naming_function(root)
+        return as_text(function(self.name(leaf) or "")) if function else None
 
     def set_features(self, node: Any, features: Features) -> None:
         """Replace the features of an earlier run. By default they are plain attributes."""
@@ -53,7 +66,7 @@ class Adapter(ABC):
             setattr(node, feature, value)
 
     def new_node(self, root: Any) -> Any:
-        """A blank node for the tree of `root`. Define this and `relink` to allow reshaping."""
+        """Return a blank node for the tree of `root`. This and `relink` allow reshaping."""
         raise NotImplementedError
 
     def relink(
@@ -66,3 +79,22 @@ class Adapter(ABC):
     ) -> None:
         """Give a node its children, its label and its edge."""
         raise NotImplementedError
+
+    def support_tags(self, node: Any) -> Mapping[str, Any]:
+        """Return the node's tags that hold supports. Rooting moves them with their edge."""
+        return {}
+
+    def set_support_tags(self, node: Any, tags: Mapping[str, Any]) -> None:  # noqa: B027
+        """Replace the tags that `support_tags` gives. It is called after `relink`."""
+
+
+def is_ours(feature: str) -> bool:
+    """Whether a run writes this feature, and so replaces it."""
+    return feature.startswith(FEATURE_PREFIX) or feature == "evoltype"
+
+
+def as_text(value: object) -> str:
+    """Spell a value of a tree library as Newick would."""
+    if isinstance(value, float):
+        return str(value).removesuffix(".0")
+    return "" if value is None else str(value)

@@ -1,52 +1,42 @@
 """The adapter for ete3."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from segrec_ete.hosts.adapter import Adapter, Features, is_ours
+from segrec_ete.hosts.ete import EteAdapter
 from segrec_ete.plugins.hooks import hookimpl
 
+#: ete3 gives this to every edge without a support. On a scale of 100 it would pass for weak.
+_NO_SUPPORT = 1.0
 
-class Ete3Adapter(Adapter):
+
+class Ete3Adapter(EteAdapter):
+    """Reads `ete3.Tree` and its subclasses."""
+
     def root(self, tree: Any) -> Any:
         ete3 = sys.modules.get("ete3")  # If it was never imported, this is not its tree.
         return tree if ete3 and isinstance(tree, ete3.TreeNode) else None
 
-    def children(self, node: Any) -> Sequence[Any]:
-        return node.children
-
-    def name(self, node: Any) -> str | None:
-        return node.name
-
-    def length(self, node: Any) -> float | None:
-        return node.dist
+    def properties(self, node: Any) -> dict[str, Any]:
+        return vars(node)
 
     def support(self, node: Any) -> float | None:
-        # ete3 fills a missing support with 1.0, which on a scale of 100 would pass for weak.
-        return getattr(node, "B", None) if node.support == 1.0 else node.support
+        if (clade := vars(node).get("phyloxml_clade")) is not None and not clade.confidence:
+            return None  # Asking a PhyloxmlTree for a support that it lacks would add one.
+        return None if node.support == _NO_SUPPORT else node.support
 
     def species(self, leaf: Any) -> str | None:
-        # `species` is a property of PhyloNode, by default the first three letters of the name.
+        # Not `species`, a property that by default gives the first three letters of the name.
         stored = vars(leaf)
-        species = stored.get("S") or stored.get("species") or stored.get("_species")
+        species = None if stored.get("S") else stored.get("_species")
         return None if species == "Unknown" else species  # What a PhyloNode starts with.
-
-    def naming_function(self, root: Any) -> Callable[[str], str] | None:
-        function = getattr(root, "_speciesFunction", None)
-        default = sys.modules["ete3.phylo.phylotree"]._parse_species
-        return None if function is default else function
 
     def set_features(self, node: Any, features: Features) -> None:
         for stale in filter(is_ours, node.features.difference(features)):
             node.del_feature(stale)
         node.add_features(**features)
-
-    def new_node(self, root: Any) -> Any:
-        node = type(root)()
-        if hasattr(root, "_speciesFunction"):
-            node.set_species_naming_function(root._speciesFunction)
-        return node
 
     def relink(
         self,
@@ -60,9 +50,16 @@ class Ete3Adapter(Adapter):
         for child in children:
             child.up = node
         node.name, node.dist = name or "", length or 0.0
-        node.support = 1.0 if support is None else support
+        node.support = _NO_SUPPORT if support is None else support
+
+    def set_support_tags(self, node: Any, tags: Mapping[str, Any]) -> None:
+        for key in self.support_tags(node):
+            delattr(node, key)
+            node.features.discard(key)
+        node.add_features(**tags)
 
 
 @hookimpl
 def segrec_adapters() -> dict[str, Adapter]:
+    """Offer the adapter."""
     return {"ete3": Ete3Adapter()}

@@ -1,46 +1,33 @@
 """The adapter for ete4."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from segrec_ete.hosts.adapter import Adapter, Features, is_ours
+from segrec_ete.hosts.adapter import Adapter, Features, as_text, is_ours
+from segrec_ete.hosts.ete import EteAdapter
 from segrec_ete.plugins.hooks import hookimpl
 
 
-class Ete4Adapter(Adapter):
+class Ete4Adapter(EteAdapter):
+    """Reads `ete4.Tree` and its subclasses."""
+
     def root(self, tree: Any) -> Any:
         ete4 = sys.modules.get("ete4")  # If it was never imported, this is not its tree.
         return tree if ete4 and isinstance(tree, ete4.Tree) else None
 
-    def children(self, node: Any) -> Sequence[Any]:
-        return node.children
+    def properties(self, node: Any) -> dict[str, Any]:
+        return node.props
 
-    def name(self, node: Any) -> str | None:
-        return node.name
-
-    def length(self, node: Any) -> float | None:
-        return node.dist
-
-    def support(self, node: Any) -> float | None:
-        return node.props.get("support", node.props.get("B"))
-
-    def species(self, leaf: Any) -> str | None:
-        return leaf.props.get("S") or leaf.props.get("species")
-
-    def naming_function(self, root: Any) -> Callable[[str], str] | None:
-        return root.props.get("_speciesFunction")
+    def support(self, node: Any) -> float | str | None:
+        if several := node.props.get("multisupport"):
+            return several if isinstance(several, str) else "/".join(map(as_text, several))
+        return node.props.get("support")
 
     def set_features(self, node: Any, features: Features) -> None:
         for stale in [feature for feature in node.props if is_ours(feature)]:
             node.del_prop(stale)
         node.add_props(**features)
-
-    def new_node(self, root: Any) -> Any:
-        node = type(root)()
-        if function := self.naming_function(root):
-            node.set_species_naming_function(function)
-        return node
 
     def relink(
         self,
@@ -56,7 +43,17 @@ class Ete4Adapter(Adapter):
             if value is not None:
                 node.add_prop(prop, value)
 
+    def support_tags(self, node: Any) -> Mapping[str, Any]:
+        several = node.props.get("multisupport")
+        return {**super().support_tags(node), **({"multisupport": several} if several else {})}
+
+    def set_support_tags(self, node: Any, tags: Mapping[str, Any]) -> None:
+        for key in self.support_tags(node):
+            node.del_prop(key)
+        node.add_props(**tags)
+
 
 @hookimpl
 def segrec_adapters() -> dict[str, Adapter]:
+    """Offer the adapter."""
     return {"ete4": Ete4Adapter()}

@@ -1,26 +1,41 @@
-"""A caller's tree objects: read into arrays, and at the very end reshaped and annotated."""
+"""One of the caller's tree objects, which at the very end of a run is reshaped and annotated."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from segrec_ete.errors import InputError, quoted
-from segrec_ete.hosts.adapter import Adapter
+from segrec_ete.errors import InputError
+from segrec_ete.hosts.adapter import Adapter, as_text
 from segrec_ete.model.arrays import NO_NODE
-from segrec_ete.model.strings import Strings
+from segrec_ete.model.strings import is_numeric
+from segrec_ete.model.tags import EVENT_KEY, LOSS_EVENT
 from segrec_ete.model.trees import Source, Trees
 
 Columns = Mapping[str, Sequence[str | int | None]]
 
 
+class _Supports(NamedTuple):
+    """An edge's support, in each of the places where a library may keep one."""
+
+    label: Any = None
+    value: float | None = None
+    tags: Mapping[str, Any] = {}
+
+
 class HostTree:
-    def __init__(self, adapter: Adapter, root: Any, family: str, place: str) -> None:
-        self.adapter, self.root = adapter, root
+    """A tree object with its adapter, and its nodes in postorder.
+
+    `taxon_labels` is the text of a NEXUS file's TAXLABELS, if numbers on leaves may refer to it.
+    """
+
+    def __init__(
+        self, adapter: Adapter, tree: Any, family: str, place: str, taxon_labels: str = ""
+    ) -> None:
+        self.adapter, self.root, self.taxon_labels = adapter, adapter.root(tree), taxon_labels
+        self.source = Source(family, place, adapter.is_rooted(tree), is_object=True)
         self.nodes: list[Any] = []
         self.nodes_parent: list[int] = []
         # Reversed, a preorder that takes the last child first is the postorder.
-        stack = [(root, NO_NODE)]
+        stack = [(self.root, NO_NODE)]
         while stack:
             node, parent = stack.pop()
             stack.extend((child, len(self.nodes)) for child in adapter.children(node))
@@ -29,102 +44,98 @@ class HostTree:
         last = len(self.nodes) - 1
         self.nodes.reverse()
         self.nodes_parent = [last - parent for parent in self.nodes_parent[:0:-1]] + [NO_NODE]
-        self._family, self.place = family, place
-
-    def columns(self, *, use_naming: bool) -> tuple[Source, list[tuple[object, ...]]]:
-        """Each node's label, length, support and stated species."""
-        adapter = self.adapter
-        naming = adapter.naming_function(self.root) if use_naming else None
-        rows: list[tuple[object, ...]] = []
-        for node in self.nodes:
-            name, length = adapter.name(node), adapter.length(node)
-            if adapter.children(node):
-                rows.append((name, length, adapter.support(node), None))
-                continue
-            try:
-                species = naming(name or "") if naming else adapter.species(node)
-            except Exception as error:
-                raise InputError(
-                    f"{self.place}: the tree's naming function failed on leaf {quoted(str(name))} "
-                    f"with {error!r}. Mend it, or pass species_of."
-                ) from error
-            rows.append((name, length, None, species))
-        return Source(self._family, self.place, None, True, naming is not None), rows
 
     def check_can_reshape(self) -> None:
-        if type(self.adapter).relink is Adapter.relink:
+        """Try to link two spare nodes, so that a failure comes before any tree is changed."""
+        try:
+            parent, child = (self.adapter.new_node(self.root) for _ in range(2))
+            self.adapter.relink(parent, [child], None, None, None)
+        except Exception as error:
             raise InputError(
-                f"{self.place}: {type(self.adapter).__name__} cannot reshape trees. "
-                "Pass the tree as Newick text, or pass annotate=False."
-            )
+                f"{self.source.place}: the tree must be rooted, resolved or pruned, but "
+                f"{type(self.adapter).__name__} cannot reshape a {type(self.root).__name__}. "
+                "Pass annotate=False to leave the object as it is, or pass it as Newick text.",
+                advised_options=["annotate"],
+            ) from error
 
     def nodes_as(self, trees: Trees, tree: int, first_origin: int) -> list[Any]:
         """The object of each node of one of `trees`, or None for a node that was added."""
         span = trees.nodes_of(tree)
-        origins = trees.nodes_origin[span.start : span.stop].tolist()
-        return [None if o == NO_NODE else self.nodes[o - first_origin] for o in origins]
+        return self._objects(trees.nodes_origin[span.start : span.stop].tolist(), first_origin)
 
-    def reshape(self, nodes: list[Any], trees: Trees, tree: int) -> list[Any]:
-        """Give the tree the shape of one of `trees`. The caller's root object stays the root."""
+    def reshape(self, trees: Trees, tree: int, first_origin: int) -> list[Any]:
+        """Give the tree the shape of one of `trees`, and return the object of each of its nodes.
+
+        The root object stays the root, with the edge above it. Of a leaf, only the length changes.
+        """
         adapter, root, span = self.adapter, self.root, trees.nodes_of(tree)
-        labels = Strings.of(_text(adapter.name(n)) for n in self.nodes if adapter.children(n))
-        supports_in_labels = bool(labels.numeric().any())
-        root_edge = adapter.length(root), _number(_text(adapter.support(root)))
-        root_name = adapter.name(root)
-        nodes = [adapter.new_node(root) if n is None or n is root else n for n in nodes]
-        if len(nodes) > 1:
-            nodes[-1] = root
-        children: dict[int, list[Any]] = {}
-        for index, node in zip(span, nodes, strict=True):
-            name, support = trees.nodes_name[index], trees.nodes_support[index]
-            own = children.pop(index, [])
-            if own and supports_in_labels:
-                name, support = name or support, ""
-            edge = _number(trees.nodes_length[index]), _number(support)
-            if not own:  # A leaf keeps whatever the library holds as its support.
-                edge = edge[0], adapter.support(node)
-            if node is root:
-                adapter.relink(root, own, name or None, *root_edge)
-            else:
-                adapter.relink(node, own, name or None, *edge)
-                children.setdefault(int(trees.nodes_parent[index]), []).append(node)
-        if len(nodes) == 1:  # Pruning left one gene, which keeps its own object.
-            adapter.relink(root, nodes, root_name, *root_edge)
-        return nodes
+        origins = self.nodes_as(trees, tree, first_origin)
+        edges = self._objects(trees.nodes_edge[span.start : span.stop].tolist(), first_origin)
+        lengths = [_number(trees.nodes_length[node]) for node in span]
+        if len(span) == 1:  # Pruning left one gene, which keeps its own object under the root.
+            origins, edges, lengths = [*origins, root], [*edges, root], [*lengths, None]
+        edges[-1], lengths[-1] = root, adapter.length(root)
+        parents = [parent - span.start for parent in trees.nodes_parent[span[:-1]].tolist()] or [1]
+
+        # All is read before anything is written, since one node's edge goes to another.
+        names = [self._name(node) for node in origins]
+        supports = [
+            self._supports(node if node is not None and not adapter.children(node) else edge)
+            for node, edge in zip(origins, edges, strict=True)
+        ]
+        nodes = [adapter.new_node(root) if n is None or n is root else n for n in origins[:-1]]
+        children: list[list[Any]] = [[] for _ in origins]
+        for node, parent in zip(nodes, parents, strict=True):
+            children[parent].append(node)
+        for row in zip([*nodes, root], children, names, lengths, supports, strict=True):
+            self._relink(*row)
+        return [*nodes, root][: len(span)]
 
     def annotate(self, nodes: Sequence[Any], columns: Columns, rows: Iterable[int]) -> None:
         """Write each node's row of the columns on it, and clear the tree's other nodes."""
         written = set(map(id, nodes))
         for node in self.nodes:
-            if id(node) not in written:
+            if id(node) not in written and not self._shows_loss(node):
                 self.adapter.set_features(node, {})
         for node, row in zip(nodes, rows, strict=True):
             values = {name: v for name, column in columns.items() if (v := column[row]) is not None}
             self.adapter.set_features(node, values)
 
+    def _objects(self, origins: list[int], first_origin: int) -> list[Any]:
+        return [None if o == NO_NODE else self.nodes[o - first_origin] for o in origins]
 
-def read_borrowed(borrowed: Sequence[HostTree], *, use_naming: bool) -> Trees:
-    sources: list[Source] = []
-    parents: list[int] = []
-    cells: list[object] = []
-    for tree in borrowed:
-        source, rows = tree.columns(use_naming=use_naming)
-        sources.append(source)
-        parents += [p if p == NO_NODE else p + len(cells) // 4 for p in tree.nodes_parent]
-        cells += [cell for row in rows for cell in row]
-    texts = Strings.of(map(_text, cells))
-    labels, lengths, supports, species = (texts.take(np.arange(c, len(cells), 4)) for c in range(4))
-    supports = supports.only(supports.numeric())
-    return Trees.from_labels(
-        sources, np.array(parents, np.int32), labels, lengths, supports, species
-    )
+    def _shows_loss(self, node: Any) -> bool:
+        """Without ETE's mark, a lost leaf would be a gene in the next run."""
+        return f"{EVENT_KEY}={LOSS_EVENT}" in self.adapter.comments(node)
 
+    def _label_is_support(self, node: Any) -> bool:
+        label = as_text(self.adapter.name(node)).strip(" '\"")
+        return bool(self.adapter.children(node)) and is_numeric(label)
 
-def _text(value: object) -> str:
-    if isinstance(value, float):
-        return str(value).removesuffix(".0")
-    return "" if value is None else str(value)
+    def _name(self, node: Any) -> Any:
+        return None if node is None or self._label_is_support(node) else self.adapter.name(node)
+
+    def _supports(self, node: Any) -> _Supports:
+        if node is None:
+            return _Supports()
+        return _Supports(
+            self.adapter.name(node) if self._label_is_support(node) else None,
+            _number(as_text(self.adapter.support(node))),
+            self.adapter.support_tags(node),
+        )
+
+    def _relink(
+        self, node: Any, children: list[Any], name: Any, length: float | None, supports: _Supports
+    ) -> None:
+        label, value, tags = supports
+        if name in (None, ""):
+            name = label
+        elif label is not None:  # The label is taken, so the support goes where NHX has it.
+            tags = {**tags, "B": as_text(label).strip(" '\"")}
+        self.adapter.relink(node, children, name, length, value)
+        self.adapter.set_support_tags(node, tags)
 
 
 def _number(text: str) -> float | None:
-    return float(text.rpartition("/")[2]) if text else None
+    """The number, or of `95.2/100` the last."""
+    return float(text.rpartition("/")[2]) if is_numeric(text) else None

@@ -2,14 +2,26 @@
 
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from segrec_ete.hosts.adapter import Adapter
+from segrec_ete.model.tags import SUPPORT_KEYS
 from segrec_ete.plugins.hooks import hookimpl
+
+#: TreeSwift keeps a comment as text, under a name that says where it stood.
+_COMMENTS = ("node_params", "edge_params")
+_NHX = "&&NHX"
+_NUMBER = r"[\d.][\d./eE+-]*"
+# MrBayes describes one support with several tags, such as `prob_range={0.9,1}`.
+_SUPPORT_TAG = re.compile(
+    rf'([:&,])({"|".join(SUPPORT_KEYS)}|prob[_(+][^=]*)=(\{{[^}}]*\}}|"?{_NUMBER}"?)(?=[:,]|$)'
+)
 
 
 class TreeSwiftAdapter(Adapter):
+    """Reads `treeswift.Tree` and `treeswift.Node`."""
+
     def root(self, tree: Any) -> Any:
         treeswift = sys.modules.get("treeswift")  # If it was never imported, this is not its tree.
         if treeswift and isinstance(tree, treeswift.Tree):
@@ -25,11 +37,13 @@ class TreeSwiftAdapter(Adapter):
     def length(self, node: Any) -> float | None:
         return node.edge_length
 
-    def support(self, node: Any) -> Any:
-        return _tag(node, "B") or _in_comments(node, r"(?m)^(\d+\.?\d*)$")  # As in `:0.1[95]`.
+    def comments(self, node: Any) -> str:
+        return "".join(f"[{text}]" for text in _comments(node).values())
 
-    def species(self, leaf: Any) -> str | None:
-        return _tag(leaf, "S")
+    def is_rooted(self, tree: Any) -> bool | None:
+        # `is_rooted` is false for all text without `[&R]`, so false says nothing.
+        is_clade = self.root(tree).parent is not None
+        return True if is_clade or getattr(tree, "is_rooted", False) else None
 
     def new_node(self, root: Any) -> Any:
         return type(root)()
@@ -45,21 +59,75 @@ class TreeSwiftAdapter(Adapter):
         node.children = list(children)
         for child in children:
             child.parent = node
-        node.label = name if name or support is None else f"{support:g}"
-        node.edge_length = length
+        node.label, node.edge_length = name, length  # Supports are in labels and tags.
+
+    def support_tags(self, node: Any) -> Mapping[str, Any]:
+        tags: dict[str, str] = {}
+        for text in _comments(node).values():
+            if re.fullmatch(_NUMBER, text.strip()):
+                tags.setdefault("", text)
+            for _, key, value in _SUPPORT_TAG.findall(text):
+                tags.setdefault(key, value)
+        return tags
+
+    def set_support_tags(self, node: Any, tags: Mapping[str, Any]) -> None:
+        if tags == self.support_tags(node):
+            return
+        old = _comments(node)
+        new = {where: _without_supports(text) for where, text in old.items()}
+        for key, value in tags.items():
+            new["node_params"] = _with_tag(new.get("node_params", ""), key, value)
+        for where, text in new.items():
+            if not text:
+                delattr(node, where)
+            elif text != old.get(where):
+                setattr(node, where, text)
 
 
-def _tag(node: Any, key: str) -> str | None:
-    return _in_comments(node, f":{key}=([^:\\]\n]*)")
+def nexus_contents(given: Mapping[Any, Any]) -> tuple[dict[Any, Any], str]:
+    """Split what `read_tree_nexus` returns into its trees and the text of its TAXLABELS.
+
+    Any other dictionary comes back whole.
+    """
+    if not any(TreeSwiftAdapter().root(value) for value in given.values()):
+        return dict(given), ""
+    tables = {
+        key: value
+        for key in ("taxlabels", "translate", "info")
+        if isinstance(value := given.get(key), list | dict)
+    }
+    trees = {key: value for key, value in given.items() if key not in tables}
+    return trees, " ".join(tables.get("taxlabels", ()))
 
 
-def _in_comments(node: Any, pattern: str) -> str | None:
-    """TreeSwift keeps a comment as raw text, under a name that says where it stood."""
-    comments = f"{getattr(node, 'node_params', '')}\n{getattr(node, 'edge_params', '')}"
-    found = re.search(pattern, comments)
-    return found.group(1) if found else None
+def _comments(node: Any) -> dict[str, str]:
+    """The text of each comment, without its brackets."""
+    comments = {}
+    for where in _COMMENTS:
+        if isinstance(stored := getattr(node, where, None), dict):  # After `parse_params`.
+            comments[where] = ",".join(f"{key}={value}" for key, value in stored.items())
+        elif stored is not None:
+            comments[where] = str(stored)
+    return comments
+
+
+def _without_supports(text: str) -> str:
+    if re.fullmatch(_NUMBER, text.strip()):
+        return ""
+    rest = _SUPPORT_TAG.sub(lambda tag: "&" if tag[1] == "&" else "", text).replace("&,", "&")
+    return "" if rest in ("&", _NHX) else rest
+
+
+def _with_tag(text: str, key: str, value: str) -> str:
+    """Add a tag in the style of the comment. No key stands for a comment that is only a number."""
+    if not text:
+        return value if not key else f"{_NHX}:B={value}" if key == "B" else f"&{key}={value}"
+    if re.fullmatch(_NUMBER, text.strip()):
+        text = f"&label={text}"
+    return f"{text}{':' if text.startswith(_NHX) else ','}{key or 'label'}={value}"
 
 
 @hookimpl
 def segrec_adapters() -> dict[str, Adapter]:
+    """Offer the adapter."""
     return {"treeswift": TreeSwiftAdapter()}

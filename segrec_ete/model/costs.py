@@ -7,19 +7,23 @@ from fractions import Fraction
 
 from segrec_ete.errors import InputError, quoted
 
-_SMALLEST, _LARGEST = 1e-100, 1e100
+_SMALLEST, _LARGEST = "1e-100", "1e+100"
 
 
 @dataclass(frozen=True)
 class Costs:
+    """The price of an episode and of a loss."""
+
     dup: Fraction  #: δ, paid once for an episode.
     loss: Fraction  #: λ, paid for each loss.
 
     @classmethod
     def of(cls, dup_cost: object, loss_cost: object) -> Costs:
+        """Check the two options, and make them exact."""
         return cls(exact(dup_cost, "dup_cost"), exact(loss_cost, "loss_cost"))
 
     def total(self, episodes: int, losses: int) -> Fraction:
+        """The cost of a reconciliation with these counts."""
         return self.dup * episodes + self.loss * losses
 
 
@@ -37,7 +41,7 @@ def exact(value: object, option: str) -> Fraction:
         ) from None
     if number < 0:
         raise InputError(f"{option} is {value}, but it cannot be negative. Give 0 or more.")
-    if number and not _SMALLEST <= number <= _LARGEST:
+    if number and not Fraction(_SMALLEST) <= number <= Fraction(_LARGEST):
         raise InputError(f"{option} is {value}. Give 0, or from {_SMALLEST} to {_LARGEST}.")
     return number
 

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from segrec_ete.jit import kernel, lean_kernel
-from segrec_ete.model.arrays import Bools, Bytes, Ints
+from segrec_ete.model.arrays import Bools, Bytes, Floats, Ints
+
+_NUMBER = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"
+_NUMERIC = re.compile(f"(({_NUMBER})?/)*{_NUMBER}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,12 +25,14 @@ class Strings:
 
     @classmethod
     def of(cls, strings: Iterable[str]) -> Strings:
+        """Make a column of Python strings."""
         encoded = [string.encode(errors="replace") for string in strings]
         offsets = np.array([0, *map(len, encoded)], np.int32).cumsum(dtype=np.int32)
         return cls(as_array(b"".join(encoded)), offsets[:-1], offsets[1:])
 
     @classmethod
     def concatenate(cls, columns: Sequence[Strings]) -> Strings:
+        """Put columns one below another."""
         sizes = np.concatenate([column.sizes for column in columns])
         ends = sizes.cumsum(dtype=np.int32)
         return cls(as_array(b"".join(join_rows([c]) for c in columns)), ends - sizes, ends)
@@ -46,25 +52,42 @@ class Strings:
 
     @property
     def sizes(self) -> Ints:
+        """The length of each string, in bytes."""
         return self.ends - self.starts
 
     @property
     def present(self) -> Bools:
+        """Which strings are not empty."""
         return self.ends > self.starts
 
     def tolist(self) -> list[str]:
+        """Decode every string."""
         view = self.data.data
         spans = zip(self.starts.tolist(), self.ends.tolist(), strict=True)
         return [str(view[start:end], "utf-8", "replace") for start, end in spans]
 
     def take(self, rows: Ints | Bools | slice) -> Strings:
+        """Choose rows, without copying their text."""
         return Strings(self.data, self.starts[rows], self.ends[rows])
 
     def only(self, kept: Bools) -> Strings:
         """The same rows, emptied where `kept` is false."""
         return Strings(self.data, self.starts, np.where(kept, self.ends, self.starts))
 
+    def or_else(self, other: Strings) -> Strings:
+        """Fill the empty rows from another column."""
+        if not (filled := other.present & ~self.present).any():
+            return self
+        if not self.present.any():
+            return other
+        data, shift = self.data, 0
+        if other.data is not data:
+            data, shift = as_array(b"".join([data.data, other.data.data])), len(data)
+        starts = np.where(filled, other.starts + shift, self.starts)
+        return Strings(data, starts, np.where(filled, other.ends + shift, self.ends))
+
     def replaced(self, rows: Ints, strings: Iterable[str]) -> Strings:
+        """The same column, with new strings in some rows."""
         if len(rows) == 0:
             return self
         added = Strings.of(strings)
@@ -82,6 +105,22 @@ class Strings:
     def numeric(self) -> Bools:
         """Which strings are a number, or numbers between slashes such as `95.2/100`."""
         return _numeric(self.data, self.starts, self.ends)
+
+    def last_numbers(self) -> Floats:
+        """The value of each string, all of which are `numeric`. Of `95.2/100` the last counts."""
+        text = join_rows([self, " "])
+        if b"/" in text:
+            text = re.sub(rb"\S*/", b"", text)
+        return np.fromiter(map(float, text.split()), np.float64, len(self))
+
+    def hashes(self) -> Ints:
+        """A 64-bit hash of each string."""
+        return _hashes(self.data, self.starts, self.ends).view(np.int64)
+
+
+def is_numeric(text: str) -> bool:
+    """`Strings.numeric` for one string."""
+    return _NUMERIC.fullmatch(text) is not None
 
 
 def as_array(data: bytes) -> Bytes:
@@ -116,11 +155,22 @@ def _append(text: Bytes, rows_cursor: Ints, data: Bytes, starts: Ints, ends: Int
 
 @kernel
 def _holding(data: Bytes, starts: Ints, ends: Ints, bytes_wanted: Bools) -> Bools:
-    found = np.zeros(len(starts), np.bool_)
+    holds = np.zeros(len(starts), np.bool_)
     for row in range(len(starts)):
         for at in range(starts[row], ends[row]):
-            found[row] |= bytes_wanted[data[at]]
-    return found
+            holds[row] |= bytes_wanted[data[at]]
+    return holds
+
+
+@kernel
+def _hashes(data: Bytes, starts: Ints, ends: Ints) -> Ints:
+    keys = np.empty(len(starts), np.uint64)
+    for row in range(len(starts)):
+        key = np.uint64(0xCBF29CE484222325)  # FNV-1a
+        for at in range(starts[row], ends[row]):
+            key = (key ^ np.uint64(data[at])) * np.uint64(0x100000001B3)
+        keys[row] = key
+    return keys
 
 
 _ZERO, _NINE, _POINT, _PLUS, _MINUS, _SLASH, _E, _CAPITAL_E = b"09.+-/eE"
@@ -129,31 +179,31 @@ _ZERO, _NINE, _POINT, _PLUS, _MINUS, _SLASH, _E, _CAPITAL_E = b"09.+-/eE"
 @lean_kernel
 def number_end(data: Bytes, start: int, end: int) -> int:
     """Where the decimal number that begins at `start` ends; `start` if there is none."""
-    found, digits, point, exponent, may_sign = start, False, False, False, True
+    stop, digits, point, exponent, may_sign = start, False, False, False, True
     for at in range(start, end):
         byte = data[at]
         if _ZERO <= byte <= _NINE:
-            found, digits = at + 1, True
+            stop, digits = at + 1, True
         elif byte == _POINT and not (point or exponent):
-            found, point = at + 1 if digits else found, True
+            stop, point = at + 1 if digits else stop, True
         elif byte in (_E, _CAPITAL_E) and digits and not exponent:
             exponent = may_sign = True
             continue
         elif not (byte in (_PLUS, _MINUS) and may_sign):
             break
         may_sign = False
-    return found
+    return stop
 
 
 @kernel
 def _numeric(data: Bytes, starts: Ints, ends: Ints) -> Bools:
-    found = np.zeros(len(starts), np.bool_)
+    is_number = np.zeros(len(starts), np.bool_)
     for row in range(len(starts)):
         at, end = np.int64(starts[row]), np.int64(ends[row])
         while at < end:
             after = number_end(data, at, end)  # type: ignore[arg-type]
-            found[row] = after == end
+            is_number[row] = after == end
             if after == end or data[after] != _SLASH:
                 break
             at = np.int64(after + 1)
-    return found
+    return is_number

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
 from segrec_ete.jit import kernel
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.strings import Strings
-
-#: The end of the name of a leaf that shows a loss, as in Notung.
-LOST = "*LOST"
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,7 +22,13 @@ class Source:
     place: str  #: For messages: "genes.nwk, tree 212 (OG0000211)".
     rooted: bool | None = None  #: What `[&R]` or `[&U]` declared.
     is_object: bool = False  #: It is the caller's object, and not our own copy.
-    names_species: bool = False  #: A naming function or our own writer filled `nodes_species`.
+    #: If the tree states each gene's species for certain, what messages call that source.
+    species_from: str | None = None
+    file: str = ""  #: The place of the file or text that holds it.
+    number: int = 1  #: Its number there.
+    may_repeat: bool = (
+        False  #: Its file was found in a folder, which may have others of its family.
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,30 +46,8 @@ class Trees:
     nodes_support: Strings
     nodes_species: Strings  #: The species that the input states, as in an `S=` tag.
     nodes_origin: Ints  #: A node's number as read, or NO_NODE if reshaping added it.
-
-    @classmethod
-    def from_labels(
-        cls,
-        sources: Sequence[Source],
-        nodes_parent: Ints,
-        labels: Strings,
-        lengths: Strings,
-        supports: Strings,
-        species: Strings,
-    ) -> Trees:
-        """Take an internal node's label for its support if it is a number, and else its name.
-
-        `labels` and `supports` must be spans of one buffer.
-        """
-        origins = np.arange(len(nodes_parent), dtype=np.int32)
-        trees = cls(sources, nodes_parent, labels, lengths, supports, species, origins)
-        moved = labels.only(~trees.nodes_is_leaf).numeric()
-        if not moved.any():
-            return trees
-        starts = np.where(moved, labels.starts, supports.starts)
-        ends = np.where(moved, labels.ends, supports.ends)
-        supports = Strings(labels.data, starts, ends)
-        return replace(trees, nodes_name=labels.only(~moved), nodes_support=supports)
+    #: The node, as read, whose edge and support are now above this node. NO_NODE for a new edge.
+    nodes_edge: Ints
 
     @classmethod
     def concatenate(cls, parts: Sequence[Trees]) -> Trees:
@@ -75,6 +57,7 @@ class Trees:
         sizes = [part.num_nodes for part in parts]
         parents = np.concatenate([part.nodes_parent for part in parts])
         shifts = np.repeat(np.cumsum([0, *sizes[:-1]], dtype=np.int32), sizes)
+        numbers = np.arange(len(parents), dtype=np.int32)
         return cls(
             [source for part in parts for source in part.sources],
             np.where(parents == NO_NODE, parents, parents + shifts),
@@ -82,23 +65,43 @@ class Trees:
             Strings.concatenate([part.nodes_length for part in parts]),
             Strings.concatenate([part.nodes_support for part in parts]),
             Strings.concatenate([part.nodes_species for part in parts]),
-            np.arange(len(parents), dtype=np.int32),
+            numbers,
+            numbers,
+        )
+
+    def subset(self, trees_kept: Bools) -> Trees:
+        """Keep some freshly read trees, as if the others had never been read."""
+        kept = trees_kept[self.nodes_tree]
+        parents, numbers = self.nodes_parent[kept], kept.cumsum(dtype=np.int32) - 1
+        return Trees(
+            list(compress(self.sources, trees_kept)),
+            np.where(parents == NO_NODE, parents, numbers[parents]),
+            self.nodes_name.take(kept),
+            self.nodes_length.take(kept),
+            self.nodes_support.take(kept),
+            self.nodes_species.take(kept),
+            numbers[kept],
+            numbers[kept],
         )
 
     @property
     def num_nodes(self) -> int:
+        """The nodes of all trees together."""
         return len(self.nodes_parent)
 
     @cached_property
     def trees_root(self) -> Ints:
+        """Each tree's root, which is its last node."""
         return (self.nodes_parent == NO_NODE).nonzero()[0]
 
     @cached_property
     def trees_size(self) -> Ints:
+        """Each tree's number of nodes."""
         return np.diff(self.trees_root, prepend=-1)
 
     @cached_property
     def nodes_tree(self) -> Ints:
+        """The tree that each node belongs to."""
         return np.repeat(np.arange(len(self.sources), dtype=np.int32), self.trees_size)
 
     @cached_property
@@ -108,13 +111,16 @@ class Trees:
 
     @cached_property
     def nodes_is_leaf(self) -> Bools:
+        """Which nodes have no children."""
         return self.nodes_degree == 0
 
     def nodes_of(self, tree: int) -> range:
+        """The numbers of one tree's nodes."""
         end = int(self.trees_root[tree]) + 1
         return range(end - int(self.trees_size[tree]), end)
 
     def place_of(self, node: int | np.integer) -> str:
+        """What messages call the tree of a node."""
         return self.sources[self.nodes_tree[node]].place
 
     def leaves_under(self, node: int | np.integer) -> Strings:

@@ -19,11 +19,14 @@ KINDS = ("adapters", "solvers", "gene_features", "species_features", "writers")
 
 @dataclass(frozen=True)
 class Entry:
+    """One adapter, solver, feature or writer, with the plugin that offers it."""
+
     item: Any
     plugin: str  #: "package:entry point".
 
     @property
     def built_in(self) -> bool:
+        """Whether this package itself offers it."""
         return self.plugin.startswith(f"{hooks.PROJECT}:")
 
 
@@ -33,6 +36,7 @@ def entries(kind: str) -> Mapping[str, Entry]:
 
 
 def choose(kind: str, name: str) -> Entry:
+    """The entry that a user asked for by name."""
     if name not in entries(kind):
         raise InputError(
             f"{name!r} is not one of the {kind}. Choose from: {', '.join(entries(kind))}."
@@ -41,6 +45,7 @@ def choose(kind: str, name: str) -> Entry:
 
 
 def warn_broken(plugin: str, what: str) -> None:
+    """Say that a plugin failed, and go on without it."""
     warnings.warn(f"Plugin {plugin}: {what}", PluginWarning, stacklevel=2)
 
 
@@ -50,26 +55,26 @@ def _load() -> dict[str, dict[str, Entry]]:
         f"{point.dist.name.replace('-', '_') if point.dist else '?'}:{point.name}": point
         for point in metadata.entry_points(group=hooks.PROJECT)
     }
-    found: dict[str, dict[str, Entry]] = {kind: {} for kind in KINDS}
+    loaded: dict[str, dict[str, Entry]] = {kind: {} for kind in KINDS}
     for plugin in sorted(points, key=lambda name: (not Entry(None, name).built_in, name)):
         try:
             offers = _offers(points[plugin].load(), plugin)
-        except Exception as error:
-            if Entry(None, plugin).built_in:
+        except (Exception, SystemExit) as error:
+            if Entry(None, plugin).built_in or isinstance(error, MemoryError):
                 raise
             warn_broken(plugin, f"left out, because loading it raised {error!r}.")
             continue
         for kind, name, item in offers:
             entry = Entry(item, plugin)
-            if objection := _objection(kind, name, entry, found[kind]):
+            if objection := _objection(kind, name, entry, loaded[kind]):
                 warn_broken(plugin, f"{name!r} from segrec_{kind} is left out: {objection}.")
             else:
-                found[kind][name] = entry
-    if not found["solvers"]:
+                loaded[kind][name] = entry
+    if not loaded["solvers"]:
         raise SegrecError(
             "segrec_ete finds its own parts through entry points. Install it with pip."
         )
-    return found
+    return loaded
 
 
 def _offers(module: object, plugin: str) -> list[tuple[str, str, Any]]:

@@ -32,19 +32,21 @@ def without_unary(trees: Trees) -> Trees:
     if not unary.any():
         return trees
     lengths: dict[int, str] = {}
-    supports: dict[int, str] = {}
+    nodes_donor = np.arange(trees.num_nodes)  # Whose support each node takes.
+    supported = trees.nodes_support.present
     for node in np.flatnonzero(unary).tolist():
         if not unary[node - 1]:  # In postorder an only child comes right before its parent.
             heir = node - 1
-            lengths[heir], supports[heir] = trees.nodes_length[heir], trees.nodes_support[heir]
+            lengths[heir] = trees.nodes_length[heir]
         lengths[heir] = _sum(lengths[heir], trees.nodes_length[node])
-        if not supports[heir] and not trees.nodes_is_leaf[heir]:
-            supports[heir] = trees.nodes_support[node]
+        if supported[node] and not (supported[nodes_donor[heir]] or trees.nodes_is_leaf[heir]):
+            nodes_donor[heir] = node
     heirs = np.array(list(lengths))
     joined = replace(
         trees,
         nodes_length=trees.nodes_length.replaced(heirs, lengths.values()),
-        nodes_support=trees.nodes_support.replaced(heirs, supports.values()),
+        nodes_support=trees.nodes_support.take(nodes_donor),
+        nodes_edge=trees.nodes_edge[nodes_donor],
     )
     return without_nodes(joined, unary)
 
@@ -64,11 +66,13 @@ def relinked(trees: Trees, nodes_parent: Ints, trees_root: Ints, nodes_edge: Int
         _or_blank(trees.nodes_support, nodes_edge),
         _or_blank(trees.nodes_species, nodes),
         np.where(nodes == NO_NODE, nodes, trees.nodes_origin[nodes]),
+        np.where(nodes_edge == NO_NODE, nodes_edge, trees.nodes_edge[nodes_edge]),
     )
     return _selected(extended, nodes_parent, _postorder(nodes_parent, trees_root))
 
 
 def format_length(length: float) -> str:
+    """Write a length that we computed. One that overflowed is left out."""
     return f"{length:.12g}" if math.isfinite(length) else ""
 
 
@@ -91,6 +95,7 @@ def _selected(trees: Trees, nodes_parent: Ints, order: Ints) -> Trees:
         trees.nodes_support.take(order),
         trees.nodes_species.take(order),
         trees.nodes_origin[order],
+        trees.nodes_edge[order],
     )
 
 

@@ -6,15 +6,24 @@ from typing import Any
 
 from segrec_ete.errors import InputError
 from segrec_ete.hosts.host_tree import HostTree
+from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.input_report import InputReport
 from segrec_ete.model.trees import Trees
 from segrec_ete.prepare.empty_species import describe_empty, find_empty, without_species
 from segrec_ete.prepare.options import Options
+from segrec_ete.prepare.orthofinder import with_recorded_species
+from segrec_ete.prepare.repeats import (
+    note_repeated_files,
+    note_repeated_genes,
+    one_tree_for_each_family,
+)
 from segrec_ete.prepare.reshaping import Reshaped, reshape
 from segrec_ete.prepare.screening import Screened, screen
+from segrec_ete.prepare.species_names import SpeciesNames
 from segrec_ete.prepare.species_tree import prepare_species
-from segrec_ete.read.reader import TreeReader
+from segrec_ete.read.databases import BY_EMF
+from segrec_ete.read.reader import TreeInput, read_gene_trees, read_species_tree
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,28 +36,45 @@ class Inputs:
     report: InputReport
     screened: Screened
     reshaped: Reshaped
+    #: The caller's objects by the number of their tree, each with the origin of its first node.
     gene_objects: Mapping[int, tuple[HostTree, int]]
-    species_objects: Mapping[int, tuple[HostTree, int]]
+    species_object: HostTree | None
+    species_object_shape: Trees | None  #: If that object is to be rooted on the outgroup.
 
 
-def prepare_inputs(gene_trees: Any, species_tree: Any, options: Options) -> Inputs:
+def prepare_inputs(
+    gene_trees: Any, species_tree: Any, options: Options, *, has_gene_order: bool = False
+) -> Inputs:
     """Read and check the arguments of `reconcile`. The caller's tree objects are not changed."""
     notes: list[str] = []
-    genes = TreeReader("gene tree", notes, options.detects, (species_tree, *options.map_paths))
-    gene_table = genes.read(gene_trees)
-    if species_tree is None and len(genes.species_files) != 1:
-        raise InputError("No species tree was given. Give one (-s, species_tree).")
-    reader = TreeReader("species tree", notes)
-    table = reader.read_one(genes.species_files[0] if species_tree is None else species_tree)
-    species, table = prepare_species(table, notes, options.outgroup_names)
+    genes = read_gene_trees(
+        gene_trees, notes, use_naming=options.detects, besides=(species_tree, *options.map_paths)
+    )
+    given = read_species_tree(_own_species(genes) if species_tree is None else species_tree, notes)
+    species, table = prepare_species(given.trees, notes, options.outgroup_names)
+    shape = _shape_for_object(table, options, notes)
+    names = SpeciesNames(species.leaf_named)
 
-    screened = screen(gene_table, genes.faults, species, options, notes)
-    if empty := find_empty(species, screened.origins_species[screened.trees.nodes_origin]):
-        notes.append(describe_empty(empty, dropped=options.drop_empty_species))
-        if options.drop_empty_species:
-            species, table, renumbered = without_species(species, table, empty)
-            screened = replace(screened, origins_species=renumbered[screened.origins_species])
+    trees = one_tree_for_each_family(genes.trees, names, notes)
+    note_repeated_files(trees, genes.same_texts, notes)
+    for run in genes.orthofinder_runs if options.detects else ():
+        trees = with_recorded_species(trees, run, species, notes)
+    screened = screen(trees, genes.faults, species, options, notes)
+
+    nodes_species = screened.origins_species[screened.trees.nodes_origin]
+    if (empty := find_empty(species, nodes_species)) and options.drop_empty_species:
+        species, table, renumbered = without_species(species, table, empty)
+        screened = replace(screened, origins_species=renumbered[screened.origins_species])
     reshaped = reshape(screened, species, options, notes)
+    if empty:
+        notes.append(describe_empty(empty, dropped=options.drop_empty_species))
+    note_repeated_genes(screened.trees, nodes_species, names, notes)
+    if not has_gene_order and any(source.species_from == BY_EMF for source in trees.sources):
+        notes.append(
+            "The EMF file also has the positions of the genes. To find collinear blocks, give the "
+            "same file with --gene-order (gene_order=...)."
+        )
+
     report = InputReport(
         matched_by=screened.matched_by,
         num_rooted=reshaped.num_rooted,
@@ -59,7 +85,7 @@ def prepare_inputs(gene_trees: Any, species_tree: Any, options: Options) -> Inpu
         skipped=screened.skipped,
         empty_species=empty,
         notes=notes,
-        files=genes.files + reader.files,
+        files=genes.files + given.files,
     )
     return Inputs(
         reshaped.forest,
@@ -68,6 +94,35 @@ def prepare_inputs(gene_trees: Any, species_tree: Any, options: Options) -> Inpu
         report,
         screened,
         reshaped,
-        genes.borrowed,
-        reader.borrowed,
+        _numbered(genes.objects, trees),
+        next(iter(given.objects), None),
+        shape,
     )
+
+
+def _own_species(genes: TreeInput) -> object:
+    """The species tree that came with the gene trees."""
+    if len(genes.species_trees) != 1:
+        raise InputError(
+            "No species tree was given. Give one (-s, species_tree).",
+            advised_options=["species_tree"],
+        )
+    return genes.species_trees[0]
+
+
+def _shape_for_object(table: Trees, options: Options, notes: list[str]) -> Trees | None:
+    """The species tree, if it has a new root and the caller's object may be given that too."""
+    if not table.sources[0].is_object or table.nodes_origin[-1] != NO_NODE:
+        return None
+    if not options.reshape:
+        notes.append(
+            "Your species tree object keeps its old root, and its nodes get features only where "
+            "they match a branch. To root the object too, pass reshape=True."
+        )
+    return table if options.reshape else None
+
+
+def _numbered(objects: list[HostTree], trees: Trees) -> dict[int, tuple[HostTree, int]]:
+    numbers = [tree for tree, source in enumerate(trees.sources) if source.is_object]
+    pairs = zip(numbers, objects, strict=True)
+    return {tree: (host, trees.nodes_of(tree).start) for tree, host in pairs}

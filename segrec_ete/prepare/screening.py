@@ -8,7 +8,8 @@ import numpy as np
 from segrec_ete.errors import InputError, counted, listed, quoted
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.species import SpeciesTree
-from segrec_ete.model.trees import LOST, Trees
+from segrec_ete.model.tags import LOST
+from segrec_ete.model.trees import Trees
 from segrec_ete.prepare import edits
 from segrec_ete.prepare.matching import Matching
 from segrec_ete.prepare.options import Options

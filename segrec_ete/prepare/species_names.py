@@ -21,7 +21,7 @@ _Spans = tuple[Bytes, Ints, Ints]
 
 
 @dataclass(frozen=True)
-class Found:
+class Matches:
     branches: Ints  #: The species of each string, or NO_NODE.
     loose: Bools  #: Where the string does not spell it as the species tree does.
 
@@ -47,7 +47,7 @@ class SpeciesNames:
         close = difflib.get_close_matches(text[:200].casefold(), folded, n=3, cutoff=0.3)
         return [folded[name] for name in close] or self._names[:3]
 
-    def find(self, strings: Strings, side: Side) -> Found:
+    def find(self, strings: Strings, side: Side) -> Matches:
         """The longest name wins. It must be the whole string, or be set off by a mark."""
         rows, loose = np.empty(len(strings), np.int32), np.empty(len(strings), np.bool_)
         spans = (
@@ -57,7 +57,7 @@ class SpeciesNames:
         )
         table = self._slots, self._spans, self._sizes
         _find_all(table, spans, side == "whole", side == "end", rows, loose)
-        return Found(self._branches[rows], loose)
+        return Matches(self._branches[rows], loose)
 
 
 @lean_kernel

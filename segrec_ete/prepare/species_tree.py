@@ -1,5 +1,6 @@
 """Checks that a species tree is one rooted binary tree of distinct species."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,6 +18,16 @@ from segrec_ete.prepare.species_names import SpeciesNames
 
 MAX_SPECIES = 100_000
 
+#: Labels of ancestors that are no names: ASTRAL's scores, PAML's calibrations and marks, and
+#: supports of which one is missing.
+_ANNOTATION = re.compile(
+    r"\[.*\]|[<>@#$] ?[\d.][\d.<>@#$eE+ -]*|(B|L|U|G|SN|ST|S2N) ?[({][\d.,eE+ -]+[)}]|"
+    r"(?=.*/)([\d.]+|NA)(/([\d.]+|NA))+",
+    re.DOTALL,
+)
+#: TreeBeST's star for a complete genome, with any remark after it, and PAML's mark of a branch.
+_MARK = re.compile(r"(?<=.)(\*(-.*)?| +[#$] ?\d+)$")
+
 
 def prepare_species(
     trees: Trees, notes: list[str], outgroup: Sequence[str] = ()
@@ -31,21 +42,32 @@ def prepare_species(
     if np.count_nonzero(trees.nodes_is_leaf) > MAX_SPECIES:
         raise InputError(f"{place}: has more species than the limit of {MAX_SPECIES:,}.")
     trees = without_unary(replace(trees, sources=[replace(trees.sources[0], place=place)]))
-    trees = replace(trees, nodes_name=Strings.of(_names(trees)))
+    trees = replace(trees, nodes_name=Strings.of(_names(trees, notes)))
     if outgroup:
         trees = root_on_outgroup(trees, outgroup, notes)
     elif trees.sources[0].rooted is False and trees.nodes_degree[-1] == 2:
         notes.append(
             f"{place} is marked unrooted, [&U]. Its root was taken as written. If that is wrong, "
-            "pass --outgroup."
+            "pass --outgroup (outgroup=...)."
         )
     if (wide := np.flatnonzero(trees.nodes_degree > 2)).size:
         raise _polytomy_error(trees, wide[0], has_outgroup=bool(outgroup))
     return SpeciesTree.from_postorder(trees.nodes_parent.tolist(), trees.nodes_name.tolist()), trees
 
 
-def _names(trees: Trees) -> list[str]:
-    place, labels = trees.sources[0].place, trees.nodes_name.tolist()
+def _names(trees: Trees, notes: list[str]) -> list[str]:
+    place = trees.sources[0].place
+    labels = [
+        label if is_leaf or not _ANNOTATION.fullmatch(label) else ""
+        for label, is_leaf in zip(trees.nodes_name.tolist(), trees.nodes_is_leaf, strict=True)
+    ]
+    bare = [_MARK.sub("", label) for label in labels]
+    if bare != labels and len(set(bare)) == len(set(labels)):
+        old, new = next(pair for pair in zip(labels, bare, strict=True) if pair[0] != pair[1])
+        notes.append(
+            f"{place}: left out the marks after names, reading {quoted(old)} as {quoted(new)}."
+        )
+        labels = bare
     leaves = np.flatnonzero(trees.nodes_is_leaf).tolist()
     for leaf in leaves:
         labels[leaf] = labels[leaf] or trees.nodes_species[leaf]
@@ -68,7 +90,7 @@ def find_branch(species: SpeciesTree, branch: object) -> int:
         if isinstance(branch, tuple | list | frozenset)
         else str(branch).strip("()").split(",")
     )
-    found = []
+    branches = []
     for name in (str(name).strip() for name in names or [""]):
         if name not in species.branch_named:
             closest = ", ".join(map(quoted, SpeciesNames(species.branch_named).closest(name)))
@@ -76,8 +98,8 @@ def find_branch(species: SpeciesTree, branch: object) -> int:
                 f"The species tree has no branch {quoted(name)}. Closest: {closest}. "
                 "Give a branch's name, or two species whose last common ancestor it is."
             )
-        found.append(species.branch_named[name])
-    return species.lca(min(found), max(found))
+        branches.append(species.branch_named[name])
+    return species.lca(min(branches), max(branches))
 
 
 def describe_children(trees: Trees, node: int | np.integer) -> str:

@@ -20,14 +20,14 @@ def weak_edges(trees: Trees, threshold: float, trees_to_root: Bools) -> Bools:
 
 
 def _percentages(trees: Trees, supported: Bools) -> Floats:
-    """Of `95.2/100` the last figure counts. An edge with no support gets NaN."""
+    """Of `95.2/100` the last number counts. An edge with no support gets NaN."""
     values = np.full(trees.num_nodes, np.nan)
-    texts = trees.nodes_support.take(supported).tolist()
-    values[supported] = [float(text.rpartition("/")[2]) for text in texts]
+    values[supported] = trees.nodes_support.take(supported).last_numbers()
     if (beyond := np.flatnonzero(values > 100)).size:
         raise InputError(
             f"{trees.place_of(beyond[0])}: the support {quoted(trees.nodes_support[beyond[0]])} is "
-            "above 100. Scale the supports to 0-1 or 0-100, or leave out min_support."
+            "above 100. Scale the supports to 0-1 or 0-100, or leave out min_support.",
+            advised_options=["min_support"],
         )
     in_percent = trees.trees_with(values > 1)
     in_fractions = trees.trees_with((values > 0) & (values < 1)) & ~in_percent

@@ -13,7 +13,7 @@ import sys
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from typing import IO, Any, NamedTuple
 
@@ -50,7 +50,9 @@ class Member(NamedTuple):
     stream: IO[bytes]  #: Decompressed and buffered. Damage raises `InputError` as it is read.
 
 
-def members(source: str | os.PathLike[str] | IO[bytes], name: str = "") -> Iterator[Member]:
+def members(
+    source: str | os.PathLike[str] | IO[bytes], name: str = ""
+) -> Generator[Member, None, None]:
     """Yield the one file at a path or in a binary stream, or each file if it is an archive.
 
     The path "-" is standard input. `name` is what messages call a stream, which is left open.
@@ -69,6 +71,11 @@ def members(source: str | os.PathLike[str] | IO[bytes], name: str = "") -> Itera
             yield from _unpacked(file, name or path, "", 0)
 
 
+def packing_of(head: bytes) -> str | None:
+    """Name the compression or archive that begins with these bytes, of which 512 are enough."""
+    return next((kind for kind, start in _SIGNATURES.items() if start.match(head)), None)
+
+
 def without_compression_suffix(name: str) -> str:
     """Return "genes.nwk" for "genes.nwk.gz"."""
     return re.sub(r"(?i)\.(gz|bgz|bz2|xz)$", "", name)
@@ -78,7 +85,7 @@ def _unpacked(source: IO[bytes], name: str, packing: str, layers: int) -> Iterat
     if layers > MAX_LAYERS:
         raise InputError(f"{name}: is packed more than {MAX_LAYERS} times. Unpack it first.")
     raw = _CheckedStream(source, name, packing)
-    kind = next((kind for kind, start in _SIGNATURES.items() if start.match(raw.head)), None)
+    kind = packing_of(raw.head)
     with io.BufferedReader(raw, _CHUNK) as stream:
         if kind is None:
             yield Member(name, stream)

@@ -1,11 +1,16 @@
-"""Finds the tree files in a folder: a plain one, OrthoFinder's results, or our own output."""
+"""Chooses the tree files of a folder or archive: a plain one, a program's results, or our own."""
 
 import json
 import os
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from segrec_ete.errors import InputError, counted, listed
+from segrec_ete.read.file_names import Kind, better_copy, classify
+from segrec_ete.read.listing import DiskEntry, Entry, read_entries
+from segrec_ete.read.text import MAX_BYTES
 
 #: The version of the folder that `-o` writes. docs/outputs.md says what it promises.
 FORMAT_VERSION = 1
@@ -13,126 +18,163 @@ FORMAT_VERSION = 1
 # The gene trees, the species tree, and what else marks a folder that we wrote.
 _RESULT_FILES = ("genes.nhx", "species.nhx", "summary.json")
 _SIMULATED_FILES = ("genes.nwk", "species.nwk", "truth.nhx", "wgds.tsv")
+#: Our optional outputs that hold trees. Any other tree beside our own makes a folder ambiguous.
+_OPTIONAL_TREE_FILES = ("losses.nhx", "genes.nex", "species.nex")
 
-_TREE_SUFFIXES = {
-    *(".nwk", ".newick", ".nw", ".new", ".nh", ".nhx", ".ntg", ".ph", ".phb", ".dnd"),
-    *(".tre", ".tree", ".trees", ".treefile", ".nex", ".nexus", ".nxs", ".besttree"),
-}
-_SIDE_FILES = {  # What tree builders leave beside the tree they were asked for.
-    *(".contree", ".bionj", ".ufboot", ".boottrees", ".log", ".iqtree", ".mldist", ".ckp"),
-    *(".model", ".mltrees", ".starttree", ".bootstraps", ".bestmodel", ".rba", ".json", ".tsv"),
-    *(".fa", ".faa", ".fna", ".fas", ".fasta", ".aln", ".phy", ".csv", ".map", ".md", ".html"),
-}
+_ORTHOFINDER_TREES = ("Resolved_Gene_Trees", "Gene_Trees")
+_ORTHOFINDER_SPECIES = ("SpeciesTree_rooted_node_labels.txt", "SpeciesTree_rooted.txt")
+_SPECIES_FOLDER = re.compile(r"(?i).*species.?trees?")
+_MAX_DEPTH = 5
 
 
 @dataclass(frozen=True)
-class Folder:
-    gene_files: list[Path]
-    species_file: Path | None = None
+class TreeFiles:
+    """Some files of gene trees, and the files that came with them."""
+
+    genes: list[Entry]
+    species: Entry | None = None
+    is_orthofinder: bool = False
+    orthogroups: Entry | None = None  #: OrthoFinder's table of each family's genes by species.
+    may_repeat: bool = False  #: Whether one family may have several of these files.
 
 
-def list_folder(folder: Path, notes: list[str], besides: set[Path]) -> Folder:
-    """List a folder's gene trees, leaving out the files in `besides`, and note what is not read."""
-    try:
-        if found := _orthofinder(folder, notes):
-            return found
-        if (version := _format_version(folder)) > FORMAT_VERSION:
-            raise InputError(f"{folder} was written by a later segrec_ete. Upgrade to read it.")
-        if version or _holds(folder, _SIMULATED_FILES):
-            return _our_own(folder, _RESULT_FILES if version else _SIMULATED_FILES, besides)
-        return Folder(_tree_files(folder, notes, besides))
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be listed ({error.strerror}).") from None
+@dataclass
+class _Search:
+    is_other_input: Callable[[Entry], bool]
+    unread: list[Entry] = field(default_factory=list)
+
+
+def find_tree_files(
+    folder: Entry, notes: list[str], is_other_input: Callable[[Entry], bool]
+) -> list[TreeFiles]:
+    """Choose what to read, and note what is not read.
+
+    Subfolders are entered only if the folder itself holds no trees.
+    """
+    search = _Search(is_other_input)
+    groups = _search(folder, search, _MAX_DEPTH) or _doubtful_files(folder, search)
+    if not groups:
+        raise InputError(
+            f"{folder.place}: holds no tree files. Give the folder that holds them; for "
+            "OrthoFinder, the one that holds Resolved_Gene_Trees."
+        )
+    if len(groups) > 1:
+        names = (_below(folder, os.path.dirname(group.genes[0].place)) for group in groups)
+        notes.append(
+            f"{folder.place}: read the trees in {len(groups):,} subfolders: "
+            f"{listed(names, len(groups), most=5)}."
+        )
+    if unread := search.unread:
+        notes.append(
+            f"{folder.place}: did not read {counted(len(unread), 'entry', 'entries')} beside the "
+            f"trees: {listed((_below(folder, e.place) for e in unread), len(unread), most=5)}."
+        )
+    return groups
 
 
 def is_earlier_result(path: Path) -> bool:
-    return path.name in _RESULT_FILES and _format_version(path.parent) > 0
+    """Whether a run wrote this file, so that the next run may replace it."""
+    return path.name in _RESULT_FILES and _format_version(DiskEntry(str(path.parent))) > 0
 
 
 def unsimulated_trees(folder: Path) -> list[Path]:
     """The files that a simulation would replace, unless an earlier one wrote them."""
-    return [] if _holds(folder, _SIMULATED_FILES) else [folder / n for n in _SIMULATED_FILES]
+    paths = [folder / name for name in _SIMULATED_FILES]
+    return [] if all(map(os.path.isfile, paths)) else paths
 
 
-def _holds(folder: Path, names: tuple[str, ...]) -> bool:
-    return all(os.path.isfile(folder / name) for name in names)
+def _search(folder: Entry, search: _Search, depth: int) -> list[TreeFiles]:
+    if known := _orthofinder(folder, search) or _our_own(folder, search):
+        return [known]
+    entries = _entries(folder, search)
+    if chosen := _tree_files(entries):
+        search.unread += _without(entries, chosen)
+        return [TreeFiles(chosen, may_repeat=True)]
+    subfolders = [e for e in entries if e.is_folder and not _SPECIES_FOLDER.fullmatch(e.name)]
+    if folder.find("results") and (reconciliations := folder.find("reconciliations")):
+        subfolders = [reconciliations]  # GeneRax writes each tree in both.
+    groups = {sub: _search(sub, search, depth - 1) for sub in subfolders} if depth else {}
+    if any(groups.values()):
+        search.unread += [entry for entry in entries if not groups.get(entry)]
+    return [group for below in groups.values() for group in below]
 
 
-def _format_version(folder: Path) -> int:
-    """Of the results in the folder, or 0 if it holds none."""
-    if not _holds(folder, _RESULT_FILES):
-        return 0
-    try:
-        return int(json.loads((folder / "summary.json").read_bytes())["format_version"])
-    except (OSError, ValueError, KeyError, TypeError, OverflowError):
-        return 0
+def _tree_files(entries: list[Entry]) -> list[Entry]:
+    """The files that are named like trees, or else the best of the others that hold trees."""
+    files = {entry.name: entry for entry in entries if not entry.is_folder}
+
+    def of_kinds(*kinds: Kind) -> list[Entry]:
+        return [e for kind in kinds for e in files.values() if e.kind is kind and e.holds_trees]
+
+    if named := of_kinds(Kind.TREE):
+        return list(dict.fromkeys(files.get(better_copy(entry.name), entry) for entry in named))
+    if not (chosen := of_kinds(Kind.WITH_SUPPORTS, Kind.UNKNOWN)):
+        spares = of_kinds(Kind.SPARE, Kind.SAMPLE)
+        chosen = list({classify(entry.name)[1]: entry for entry in reversed(spares)}.values())
+    return sorted(chosen, key=lambda entry: entry.name)
 
 
-def _our_own(folder: Path, names: tuple[str, ...], besides: set[Path]) -> Folder:
-    ours = {*names, "losses.nhx", "genes.nex", "species.nex"}
-    files = [p for p in _entries(folder, besides) if p.name not in ours and p.is_file()]
-    if others := [p.name for p in files if _named_as_tree(p) or _begins_as_tree(p)]:
+def _doubtful_files(folder: Entry, search: _Search) -> list[TreeFiles]:
+    """If nothing looks like a tree, reading the files gives an error that names their format."""
+    for _ in range(_MAX_DEPTH):
+        entries = _entries(folder, search)
+        if files := [e for e in entries if not e.is_folder and e.kind is not Kind.OTHER]:
+            return [TreeFiles(files)]
+        if len(subfolders := [entry for entry in entries if entry.is_folder]) != 1:
+            break
+        folder = subfolders[0]
+    return []
+
+
+def _orthofinder(folder: Entry, search: _Search) -> TreeFiles | None:
+    results, trees = folder, folder.find(_ORTHOFINDER_TREES[0])
+    if isinstance(folder, DiskEntry) and folder.name in _ORTHOFINDER_TREES:
+        results, trees = DiskEntry(os.path.dirname(folder.place) or os.curdir), folder
+        if not results.find("Species_Tree"):
+            return None
+    if not (trees and trees.is_folder and (chosen := _tree_files(_entries(trees, search)))):
+        return None
+    search.unread += _without(_entries(trees, search), chosen)
+    species = filter(None, (results.find("Species_Tree", name) for name in _ORTHOFINDER_SPECIES))
+    table = results.find("Orthogroups", "Orthogroups.tsv") or results.find("Orthogroups.tsv")
+    return TreeFiles(chosen, next(species, None), is_orthofinder=True, orthogroups=table)
+
+
+def _our_own(folder: Entry, search: _Search) -> TreeFiles | None:
+    if (version := _format_version(folder)) > FORMAT_VERSION:
+        raise InputError(f"{folder.place} was written by a later segrec_ete. Upgrade to read it.")
+    names = _RESULT_FILES if version else _SIMULATED_FILES
+    if not all(map(folder.find, names)):
+        return None
+    ours = {*names, *_OPTIONAL_TREE_FILES}
+    rest = [entry for entry in _entries(folder, search) if entry.name not in ours]
+    if others := [entry.name for entry in _tree_files(rest)]:
         raise InputError(
-            f"{folder}: holds both {names[0]}, which segrec wrote, and other trees: "
+            f"{folder.place}: holds both {names[0]}, which segrec wrote, and other trees: "
             f"{listed(others, len(others), most=5)}. Give the files to read by name."
         )
-    return Folder([folder / names[0]], folder / names[1])
+    return TreeFiles([folder.children[names[0]]], folder.children[names[1]])
 
 
-def _orthofinder(folder: Path, notes: list[str]) -> Folder | None:
-    genes = folder / "Resolved_Gene_Trees"
-    if not genes.is_dir():
-        return None
-    names = ("SpeciesTree_rooted_node_labels.txt", "SpeciesTree_rooted.txt")
-    species = [path for name in names if (path := folder / "Species_Tree" / name).is_file()]
-    return Folder(_tree_files(genes, notes, set()), species[0] if species else None)
+def _format_version(folder: Entry) -> int:
+    """Of the results in the folder, or 0 if it holds none."""
+    try:
+        if not all(map(folder.find, _RESULT_FILES)):
+            return 0
+        (summary,) = read_entries([folder.children["summary.json"]], [], MAX_BYTES)
+        return int(json.loads(summary.text)["format_version"])
+    except (ValueError, KeyError, TypeError, OverflowError):
+        return 0
 
 
-def _tree_files(folder: Path, notes: list[str], besides: set[Path]) -> list[Path]:
-    """Files with a tree's suffix. If there is none, all that are not known to be something else."""
-    paths = _entries(folder, besides)
-    files = [path for path in paths if not path.is_dir()]
-    chosen = [_with_supports(path) for path in files if _named_as_tree(path)] or [
-        path for path in files if _suffix(path) not in _SIDE_FILES
-    ]
-    if not chosen:
-        raise InputError(
-            f"{folder}: holds no tree files. Give the folder that holds them directly; for "
-            "OrthoFinder, the one that holds Resolved_Gene_Trees."
-        )
-    if others := sorted(set(paths) - set(chosen)):
-        notes.append(
-            f"{folder}: did not read {counted(len(others), 'entry', 'entries')} beside the trees: "
-            f"{listed((path.name for path in others), len(others), most=5)}."
-        )
-    return chosen
+def _entries(folder: Entry, search: _Search) -> list[Entry]:
+    return [entry for entry in folder.children.values() if not search.is_other_input(entry)]
 
 
-def _entries(folder: Path, besides: set[Path]) -> list[Path]:
-    home = folder.resolve()
-    return sorted(p for p in folder.iterdir() if p.name[0] != "." and home / p.name not in besides)
+def _without(entries: list[Entry], chosen: Iterable[Entry]) -> list[Entry]:
+    chosen = set(chosen)
+    return [entry for entry in entries if entry not in chosen]
 
 
-def _with_supports(path: Path) -> Path:
-    """RAxML writes its best tree twice, and only the second time with supports."""
-    name = path.name.replace(".raxml.bestTree", ".raxml.support")
-    twin = path.with_name(name.replace("RAxML_bestTree.", "RAxML_bipartitions."))
-    return twin if twin == path or twin.is_file() else path
-
-
-def _begins_as_tree(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(1) == b"("
-
-
-def _named_as_tree(path: Path) -> bool:
-    name = path.name.removesuffix(".gz")
-    if name.startswith("RAxML_"):  # It puts the kind of file first, and the family last.
-        return name.startswith("RAxML_bestTree.")
-    if name.endswith(".splits.nex"):
-        return False
-    return _suffix(path) in _TREE_SUFFIXES or name.endswith("_tree.txt")
-
-
-def _suffix(path: Path) -> str:
-    return Path(path.name.removesuffix(".gz")).suffix.lower()
+def _below(folder: Entry, place: str) -> str:
+    return place.removeprefix(folder.place + os.sep)

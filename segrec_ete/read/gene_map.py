@@ -1,18 +1,22 @@
 """Reads files that say which species each gene belongs to."""
 
 import csv
+import os
 import re
-from collections.abc import Callable, Container, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
-from segrec_ete.errors import InputError, quoted
-from segrec_ete.read.newick import unquote_label
-from segrec_ete.read.text import Document
+from segrec_ete.errors import InputError, counted, listed, quoted
+from segrec_ete.read.file_names import Kind
+from segrec_ete.read.listing import Entry, open_path, read_entries
+from segrec_ete.read.tags import unquote_label
+from segrec_ete.read.text import MAX_BYTES, Document, File
 
-_Entry = tuple[int, str, str]  #: Line, gene and species.
 _Lines = list[tuple[int, str]]
 _Row = tuple[int, list[str]]
 _Layout = tuple[str, int]  #: The delimiter and the column of the species.
 
+_MAP_SUFFIX = re.compile(r"(?i).*\.(\w?map|link|mapping|tsv|csv|tab)(\.\w+)?")
 _MOST_COLUMNS = 5
 _FIRST_BLANK = ""  #: As a delimiter, it leaves `gene Homo sapiens` in two columns.
 #: Where the species may stand, by delimiter. Of equally good layouts the first is taken.
@@ -23,82 +27,160 @@ _SPECIES_COLUMNS = {
 }
 
 
+class _Line(NamedTuple):
+    """One gene, or one pattern, of a map."""
+
+    file: int
+    number: int
+    gene: str
+    species: str
+
+
+def read_maps(paths: Iterable[str | os.PathLike[str]], notes: list[str]) -> list[Document]:
+    """Read mapping files, and those in folders and archives."""
+    documents: list[Document] = []
+    for path in paths:
+        room = MAX_BYTES - sum(len(document.text) for document in documents)
+        if isinstance(opened := open_path(path, room), File):
+            documents.append(opened.read(notes, room))
+        elif files := _map_files(opened):
+            documents += read_entries(files, notes, room)
+        else:
+            raise InputError(f"{opened.place}: holds no mapping files. Give them by name.")
+    return documents
+
+
+def _map_files(entry: Entry, depth: int = 5) -> list[Entry]:
+    """In a folder, the files that are named like maps, or that may be maps and hold no trees."""
+    if not entry.is_folder:
+        return [entry]
+    children = entry.children.values()
+    files = [
+        child
+        for child in children
+        if not child.is_folder
+        and child.kind in (Kind.UNKNOWN, Kind.OTHER)
+        and (
+            _MAP_SUFFIX.fullmatch(child.name)
+            or (child.kind is Kind.UNKNOWN and not child.holds_trees)
+        )
+    ]
+    folders = [child for child in children if child.is_folder and depth]
+    return files or [file for folder in folders for file in _map_files(folder, depth - 1)]
+
+
 class GeneMap:
     """Gene names, and patterns such as `prefix*` of which the first that matches wins."""
 
     def __init__(
-        self, document: Document, count_species: Callable[[list[str]], int], genes: Container[str]
+        self,
+        documents: Sequence[Document],
+        count_species: Callable[[list[str]], int],
+        genes: Container[str],
+        notes: list[str],
     ) -> None:
-        self._place = document.place
-        self._entries = list(_entries(document, count_species, genes))
-        self._as_written = _Index(self._entries)
+        self._documents = documents
+        self._lines: list[_Line] = []
+        unusable, layout = [], None
+        for file, document in enumerate(documents):
+            lines = _content_lines(document)
+            if own := _layout_of(lines, count_species, layout):
+                layout = own
+                self._lines += (_Line(file, *entry) for entry in _entries(lines, layout, genes))
+            else:
+                unusable.append(document.place)
+        if layout is None:
+            raise InputError(
+                f"{listed(unusable, len(unusable), most=3)}: no line names a species of the "
+                f"species tree in its first {_MOST_COLUMNS} columns. Give two columns, gene and "
+                "species, or lines of the form species:gene;gene."
+            )
+        if unusable:
+            notes.append(
+                f"Did not use {counted(len(unusable), 'mapping file')} in which no line names a "
+                f"species of the species tree: {listed(unusable, len(unusable), most=5)}."
+            )
+        self._as_written = _Index(self._lines)
         self._folded: _Index | None = None
 
-    def __call__(self, gene: str) -> str | None:
-        """The gene's species. Letter case is ignored if nothing matches as written."""
-        found = self._as_written.find(gene)
-        if not found:
+    def species_of(self, gene: str, family: str) -> str | None:
+        """The gene's species. Letter case is ignored if nothing matches as written.
+
+        If maps disagree about a gene, the one that is named after its family counts.
+        """
+        if not (lines := self._as_written.find(gene)):
             self._folded = self._folded or _Index(
-                [(line, name.casefold(), species) for line, name, species in self._entries]
+                [line._replace(gene=line.gene.casefold()) for line in self._lines]
             )
-            found = self._folded.find(gene.casefold())
-        for line, _, species in found[1:]:
-            if species != found[0][2]:
-                raise InputError(
-                    f"{self._place}, line {line}: gene {quoted(gene)} is in {quoted(species)} "
-                    f"here and in {quoted(found[0][2])} on line {found[0][0]}. Keep one of the two."
+            lines = self._folded.find(gene.casefold())
+        if len(lines) > 1:
+            lines = [line for line in lines if self._documents[line.file].stem == family] or lines
+        for line in lines[1:]:
+            if line.species != (first := lines[0]).species:
+                where = (
+                    "" if first.file == line.file else f" of {self._documents[first.file].place}"
                 )
-        return found[0][2] if found else None
+                raise InputError(
+                    f"{self._documents[line.file].place}, line {line.number}: gene {quoted(gene)} "
+                    f"is in {quoted(line.species)} here and in {quoted(first.species)} on line "
+                    f"{first.number}{where}. Keep one of the two."
+                )
+        return lines[0].species if lines else None
 
 
 class _Index:
     """Patterns are filed under the text at their two ends, so that a gene meets few of them."""
 
-    def __init__(self, entries: list[_Entry]) -> None:
-        self._named: dict[str, list[_Entry]] = {}
-        self._patterns: dict[tuple[str, str], list[_Entry]] = {}
-        for entry in entries:
-            head, *rest = entry[1].split("*")
+    def __init__(self, lines: list[_Line]) -> None:
+        self._named: dict[str, list[_Line]] = {}
+        self._patterns: dict[tuple[str, str], list[_Line]] = {}
+        for line in lines:
+            head, *rest = line.gene.split("*")
             if rest:
-                self._patterns.setdefault((head, rest[-1]), []).append(entry)
+                self._patterns.setdefault((head, rest[-1]), []).append(line)
             else:
-                self._named.setdefault(head, []).append(entry)
+                self._named.setdefault(head, []).append(line)
         self._sizes = {(len(head), len(tail)) for head, tail in self._patterns}
 
-    def find(self, gene: str) -> list[_Entry]:
-        """Every entry that names the gene, or else the first pattern that matches it."""
+    def find(self, gene: str) -> list[_Line]:
+        """Every line that names the gene, or else the first pattern that matches it."""
         if named := self._named.get(gene):
             return named
         matching = [
-            entry
+            line
             for head, tail in self._sizes
             if head <= (end := len(gene) - tail)
-            for entry in self._patterns.get((gene[:head], gene[end:]), ())
-            if _holds_in_order(gene[head:end], entry[1].split("*")[1:-1])
+            for line in self._patterns.get((gene[:head], gene[end:]), ())
+            if _holds_in_order(gene[head:end], line.gene.split("*")[1:-1])
         ]
         return sorted(matching)[:1]
 
 
 def _holds_in_order(text: str, pieces: list[str]) -> bool:
     for piece in filter(None, pieces):
-        _, found, text = text.partition(piece)
-        if not found:
+        _, middle, text = text.partition(piece)
+        if not middle:
             return False
     return True
 
 
-def _entries(
-    document: Document, count_species: Callable[[list[str]], int], genes: Container[str]
-) -> Iterator[_Entry]:
-    """Read the lines in the layout under which the most of them name a species.
-
-    Titles and headers need no rule of their own: they name no gene, so nothing looks them up.
-    """
-    lines = [
+def _content_lines(document: Document) -> _Lines:
+    """Titles and headers need no rule of their own: they name no gene, so nothing looks them up."""
+    return [
         (number, line)
         for number, raw in enumerate(document.text.decode().split("\n"), 1)
         if (line := raw.strip()) and not line.startswith(("#", "//"))
     ]
+
+
+def _layout_of(
+    lines: _Lines, count_species: Callable[[list[str]], int], earlier: _Layout | None
+) -> _Layout | None:
+    """The layout under which the most lines name a species. The maps of a folder share theirs."""
+    if earlier and earlier[1] < 2:
+        named = count_species(_column(_split(lines, earlier[0]), earlier[1]))
+        if named == len(lines) > 0:
+            return earlier
 
     def best_layout(sample: _Lines) -> _Layout | None:
         """The first two columns count double: a later one may hold, say, a best hit's species."""
@@ -111,20 +193,20 @@ def _entries(
         return max(scores, key=scores.__getitem__) if any(scores.values()) else None
 
     # A map of a whole database may name the few species of this tree too rarely for a sample.
-    layout = best_layout(lines[:: len(lines) // 500 + 1]) or best_layout(lines)
-    if layout is None:
-        raise InputError(
-            f"{document.place}: no line names a species of the species tree in its first "
-            f"{_MOST_COLUMNS} columns. Give two columns, gene and species, or lines of the form "
-            "species:gene;gene."
-        )
+    return best_layout(lines[:: len(lines) // 500 + 1]) or best_layout(lines)
+
+
+def _entries(
+    lines: _Lines, layout: _Layout, genes: Container[str]
+) -> Iterator[tuple[int, str, str]]:
+    """Yield the line, the gene and the species. The genes' column holds the most of `genes`."""
     delimiter, column = layout
     rows = [row for row in _split(lines, delimiter) if column < len(row[1])]
     others = [other for other in range(_MOST_COLUMNS) if other != column]
     named = max(others, key=lambda other: sum(map(genes.__contains__, _column(rows, other))))
     for number, fields in rows:
-        listed = re.split("[;,]", fields[1]) if delimiter == ":" else fields[named : named + 1]
-        yield from ((number, gene.strip(), fields[column]) for gene in listed if gene.strip())
+        cells = re.split("[;,]", fields[1]) if delimiter == ":" else fields[named : named + 1]
+        yield from ((number, gene.strip(), fields[column]) for gene in cells if gene.strip())
 
 
 def _column(rows: Iterable[_Row], column: int) -> list[str]:

@@ -2,23 +2,19 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from urllib.parse import unquote
-
-import numpy as np
 
 from segrec_ete.errors import counted, quoted
-from segrec_ete.model.arrays import NO_NODE, Bytes, Ints
+from segrec_ete.model.arrays import NO_NODE, Bytes
 from segrec_ete.model.strings import Strings, as_array
 from segrec_ete.model.trees import Source, Trees
 from segrec_ete.read import newick_scanner as scanner
 from segrec_ete.read.newick_faults import Faults
+from segrec_ete.read.tags import RawTrees, interpret, unquote_label
 from segrec_ete.read.text import Document
 
 _Place = tuple[Document, int, bool]  #: A tree's document, its number there, and if it is alone.
 
 _ROOTED = {scanner.ROOTED: True, scanner.UNROOTED: False}
-_SUPPORT_KEYS = b"B=", b"posterior=", b"prob=", b"bootstrap=", b"support=", b"label=", b""
 _COMMENT = re.compile(r"\[[^\[\]]*\]")
 # Above the first tree, a line is a title if it neither begins a tree nor ends one.
 _BEGINS_TREE = re.compile(
@@ -30,31 +26,28 @@ _ONE_GENE = re.compile(rb"[^(),]*;\s*")
 def read_newick(documents: Sequence[Document], notes: list[str], faults: list[str]) -> Trees:
     """Read every tree of the documents. A malformed one is left out and described in `faults`."""
     joined = b"".join(document.text for document in documents)
-    text, tables = as_array(joined), scanner.empty_tables(len(joined))
+    text, tables = as_array(joined), scanner.empty_tables(joined, len(documents))
     places, num_nodes = _scan(documents, text, tables, notes, faults)
-    parents, spans, headings = tables[0][:num_nodes], tables[1], tables[2][: len(places)]
-
+    parents, headings = tables.nodes_parent[:num_nodes], tables.headings[: len(places)]
     labels, lengths, comments = (
-        Strings(text, spans[row, :num_nodes], spans[row + 1, :num_nodes])
+        Strings(text, tables.spans[row, :num_nodes], tables.spans[row + 1, :num_nodes])
         for row in (scanner.LABEL, scanner.LENGTH, scanner.COMMENT)
     )
-    if b"'" in joined or b'"' in joined:
-        labels = _unquoted(labels)
-    comments = replace(comments, data=labels.data)  # Labels and supports must share a buffer.
-    supports, species, families = comments, comments, [""] * len(places)  # All empty, unless:
-    if b"[" in joined:
-        supports = _tag(comments, *(key for key in _SUPPORT_KEYS if key in joined))
-        supports = supports.only(supports.numeric())
-        species = _tag(comments, b"S=").escaped(unquote, b"%")
-        roots = comments.take(parents == NO_NODE)
-        families = _tag(roots, b"FAMILY=").tolist()
-        if spare := sum(joined.startswith(b");", end) for end in roots.ends[roots.present]):
-            notes.append(f"Ignored a spare ')' at the end of {counted(spare, 'tree')}.")
+    roots = comments.take(parents == NO_NODE)
+    if spare := sum(joined.startswith(b");", end) for end in roots.ends[roots.present]):
+        notes.append(f"Ignored a spare ')' at the end of {counted(spare, 'tree')}.")
 
     names = Strings(text, headings[:, scanner.NAME_START], headings[:, scanner.NAME_END]).tolist()
-    rootings, tagged = headings[:, scanner.ROOTING], species.present[parents == NO_NODE]
-    sources = list(map(_source, places, names, families, rootings.tolist(), tagged.tolist()))
-    return Trees.from_labels(sources, parents, labels, lengths, supports, species)
+    raw = RawTrees(
+        sources=list(map(_source, places, headings[:, scanner.ROOTING].tolist())),
+        trees_label=[name and _label(name) for name in names],
+        nodes_parent=parents,
+        text=joined,
+        labels=labels,
+        lengths=lengths,
+        comments=comments,
+    )
+    return interpret(raw, notes)
 
 
 def _scan(
@@ -73,13 +66,13 @@ def _scan(
         numbers: list[int] = []  # Of the trees that are well formed.
         while True:
             first = num_trees
-            found, stop, num_trees, num_nodes = scanner.scan_trees(
+            status, stop, num_trees, num_nodes = scanner.scan_trees(
                 text, at, end, num_trees, num_nodes, tables
             )
             read = range(number, number + num_trees - first)
-            if found == scanner.DONE:
+            if status == scanner.DONE:
                 break
-            at = start + own_faults.record(found, read.stop, stop - start)
+            at = start + own_faults.record(status, read.stop, stop - start)
             numbers += read
             number = read.stop + 1
         numbers += read
@@ -90,37 +83,23 @@ def _scan(
     return places, num_nodes
 
 
-def unquote_label(label: str) -> str:
-    quote = label[:1]
-    if len(label) > 1 and quote in ("'", '"') and label.endswith(quote):
-        return label[1:-1].replace(quote * 2, quote)
-    return label
-
-
-def _unquoted(labels: Strings) -> Strings:
-    rows = np.flatnonzero(labels.present)
-    rows = rows[np.isin(labels.data[labels.starts[rows]], list(b"'\""))]
-    return labels.replaced(rows, map(unquote_label, labels.take(rows).tolist()))
-
-
-def _tag(comments: Strings, *keys: bytes) -> Strings:
-    """The value of the first of the keys that each node's comments hold."""
-    values: Ints = np.zeros((2, len(comments)), np.int32)
-    for key in keys:
-        scanner.find_tag(comments.data, comments.starts, comments.ends, as_array(key), values)
-    return Strings(comments.data, values[0], values[1])
-
-
-def _source(where: _Place, heading: str, family_tag: str, rooting: int, tagged: bool) -> Source:
+def _source(where: _Place, rooting: int) -> Source:
     document, number, alone = where
-    place = f"{document.place}, tree {number}"
-    family = heading and unquote_label(_COMMENT.sub("", heading).strip().rstrip(":= \t"))
-    if family := family or (family_tag and unquote(family_tag)):
-        place += f" ({family})"
-    else:
-        family = document.stem if alone else f"{document.stem}.{number}"
-    # Only our own writer gives a root FAMILY= and S=. Its tags overrule what the names suggest.
-    return Source(family, place, _ROOTED.get(rooting), names_species=tagged and bool(family_tag))
+    return Source(
+        family=document.stem if alone else f"{document.stem}.{number}",
+        place=f"{document.place}, tree {number}",
+        rooted=_ROOTED.get(rooting),
+        file=document.place,
+        number=number,
+        may_repeat=document.may_repeat,
+    )
+
+
+def _label(heading: str) -> str:
+    """The name in what stands before a tree. Of several columns, as PhylomeDB has, the first."""
+    label = _COMMENT.sub("", heading).strip().rstrip(":= \t")
+    unquoted = unquote_label(label)
+    return unquoted if unquoted != label else unquote_label(label.partition("\t")[0].strip())
 
 
 def _lines(text: bytes) -> Iterator[tuple[bytes, int]]:

@@ -1,19 +1,20 @@
 """Says where and why Newick text is malformed, and finds the next tree after a fault."""
 
+import re
 from functools import cached_property
 
 from segrec_ete.errors import InputError, quoted
 from segrec_ete.read import newick_scanner as scanner
 from segrec_ete.read.text import Document
 
-#: InputReport gives up after this many malformed trees, even if they are to be skipped.
+#: Reading stops after this many malformed trees, even if they are to be skipped.
 MAX_FAULTS = 10_000
 
 _QUOTE_NAMES = "Put a name that holds ( ) [ ] , : or ; in single quotes."
 _LIMITS = {
     scanner.TOO_DEEP: f"the tree is nested deeper than the limit of {scanner.MAX_DEPTH:,}.",
-    scanner.TOO_MANY_NODES: f"the trees pass the limit of {scanner.MAX_NODES:,} nodes. Give fewer.",
-    scanner.TOO_MANY_TREES: f"the trees pass the limit of {scanner.MAX_TREES:,}. Give fewer.",
+    scanner.TOO_MANY_NODES: f"this is above the limit of {scanner.MAX_NODES:,} nodes. Give fewer.",
+    scanner.TOO_MANY_TREES: f"the trees exceed the limit of {scanner.MAX_TREES:,}. Give fewer.",
 }
 _MESSAGES = {
     **_LIMITS,
@@ -25,6 +26,9 @@ _MESSAGES = {
     scanner.UNEXPECTED: f"expected ',', ')' or ';' here. {_QUOTE_NAMES}",
     scanner.NO_NAME: "a leaf has no name. Name it, or remove the extra comma.",
 }
+_BROKEN_WORD = "a line break stands inside a name or a number. Remove the line breaks in the tree."
+# A line ends in the middle of a word, and the next line goes on with it.
+_WORD_BREAK = re.compile(rb"[^\s(),:;\[\]]\n[^\s(),:;\[\]]+[,):\[]")
 
 
 class Faults:
@@ -39,14 +43,24 @@ class Faults:
     def record(self, fault: int, tree: int, at: int) -> int:
         """Describe a fault in the document's tree number `tree`. Return where to read on."""
         messages = self._messages
-        messages.append(f"{self._place}, tree {tree}, {self._position(at)}: {_MESSAGES[fault]}")
+        messages.append(
+            f"{self._place}, tree {tree}, {self._position(at)}: {self._what(fault, at)}"
+        )
         if fault in _LIMITS:
             raise InputError(messages[-1])
         malformed = len(messages) - self._first
         if malformed > 100 + (tree - malformed) or len(messages) > MAX_FAULTS:
-            raise InputError(f"{messages[self._first]}\nToo much is malformed to read on.")
+            raise InputError(f"{messages[self._first]}\nToo much is malformed to continue.")
         self._resumed = len(self._text) if fault == scanner.OPEN_COMMENT else self._next_tree(at)
         return self._resumed
+
+    def _what(self, fault: int, at: int) -> str:
+        if fault in (scanner.BAD_LENGTH, scanner.UNEXPECTED):
+            line_end = self._text.find(b"\n", max(at - 1, 0), at + 30)
+            is_near = line_end > 0 and not re.search(rb"[(),;]", self._text[at:line_end])
+            if is_near and _WORD_BREAK.match(self._text, line_end - 1, line_end + 1000):
+                return _BROKEN_WORD
+        return _MESSAGES[fault]
 
     def _position(self, at: int) -> str:
         passed = self._text[self._at : at]

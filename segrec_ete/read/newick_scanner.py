@@ -1,5 +1,7 @@
 """Kernels that find the nodes of Newick text. They record spans and never copy a string."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from segrec_ete.jit import lean_kernel
@@ -23,23 +25,33 @@ BAD_LENGTH, UNCLOSED, UNOPENED, UNEXPECTED, NO_NAME = range(6, 11)
 
 _OPEN, _CLOSE, _COMMA, _COLON, _SEMICOLON, _OPEN_SQUARE, _CLOSE_SQUARE = b"(),:;[]"
 _QUOTE, _DOUBLE_QUOTE, _SPACE, _NEWLINE, _EQUALS, _SLASH, _HASH, _AMPERSAND = b"'\" \n=/#&"
-_LOWER_CASE = 0x20
+_LOWER_CASE = 0x20  #: The bit that a lower-case letter has.
 
 _ENDS_LABEL = np.zeros(256, np.bool_)
 _ENDS_LABEL[list(b"(),:;[]\n")] = True
 
-#: What scanning fills in: parents, spans, headings, and a stack with a cell for each depth.
-Tables = tuple[Ints, Ints, Ints, Ints]
+#: Lengths that programs write where they have none, in lower case and each followed by a space.
+_NO_LENGTHS = np.frombuffer(b"nan -nan na inf -inf infinity ", np.uint8)
 
 
-def empty_tables(size: int) -> Tables:
-    """Room for all that `size` bytes can hold. Pages that stay untouched cost no memory."""
-    num_nodes = min(size + 1, MAX_NODES)
-    return (
+class Tables(NamedTuple):
+    """What scanning fills in."""
+
+    nodes_parent: Ints
+    spans: Ints  #: A column for each node.
+    headings: Ints  #: A row for each tree.
+    stack: Ints  #: A cell for each depth.
+
+
+def empty_tables(text: bytes, num_documents: int) -> Tables:
+    """Room for all that the text can hold. Each node ends at a mark or with its document."""
+    num_trees = text.count(b";") + text.count(b"\n") + num_documents + 1
+    num_nodes = min(text.count(b",") + text.count(b")") + num_trees, MAX_NODES)
+    return Tables(
         np.empty(num_nodes, np.int32),
         np.empty((6, num_nodes), np.int32),
-        np.empty((min(size + 1, MAX_TREES), 3), np.int32),
-        np.empty(min(size, MAX_DEPTH) + 2, np.int32),
+        np.empty((min(num_trees, MAX_TREES), 3), np.int32),
+        np.empty(min(len(text), MAX_DEPTH) + 2, np.int32),
     )
 
 
@@ -61,9 +73,9 @@ def scan_trees(
         begin = _name_end(text, name, end)
         headings[tree, NAME_START], headings[tree, NAME_END] = name, begin
         headings[tree, ROOTING] = _rooting(text, at, begin)
-        found, at, node = _scan_tree(text, begin, end, node, parents, spans, stack)
-        if found != DONE:
-            return found, at, tree, node
+        status, at, node = _scan_tree(text, begin, end, node, parents, spans, stack)
+        if status != DONE:
+            return status, at, tree, node
         tree += 1
 
 
@@ -90,9 +102,9 @@ def _scan_tree(
             at += 1
         if node == len(parents):
             return TOO_MANY_NODES, at, first
-        found, at = _scan_node(text, at, end, depth == 0, spans, node)
-        if found != DONE:
-            return found, at, first
+        status, at = _scan_node(text, at, end, depth == 0, spans, node)
+        if status != DONE:
+            return status, at, first
         if closed:
             child = stack[depth + 1]
             while child != NO_NODE:
@@ -191,12 +203,14 @@ def _scan_node(
                 spans[COMMENT, node] = at
             spans[COMMENT + 1, node] = after
         elif wants_number:
-            after = number_end(text, at, end)
-            if after == at or (
-                after < end and text[after] > _SPACE and not _ENDS_LABEL[text[after]]
-            ):
+            after = stop = number_end(text, at, end)
+            while after < end and text[after] > _SPACE and not _ENDS_LABEL[text[after]]:
+                after += 1
+            if stop == after > at:
+                spans[LENGTH, node], spans[LENGTH + 1, node] = at, after
+            elif not _means_no_length(text, at, after):
                 return BAD_LENGTH, at
-            spans[LENGTH, node], spans[LENGTH + 1, node], wants_number = at, after, False
+            wants_number = False
         elif byte == _COLON and may_length:
             may_label, may_length, wants_number = False, False, True
         elif _ENDS_LABEL[byte] or not may_label:
@@ -214,6 +228,20 @@ def _scan_node(
             spans[LABEL, node], spans[LABEL + 1, node], may_label = at, after, False
         at = after
     return BAD_LENGTH if wants_number else DONE, at
+
+
+@lean_kernel
+def _means_no_length(text: Bytes, start: int, end: int) -> bool:
+    word = 0
+    for stop in range(len(_NO_LENGTHS)):
+        if _NO_LENGTHS[stop] == _SPACE:
+            same = stop - word == end - start
+            for offset in range(end - start if same else 0):
+                same = same and text[start + offset] | _LOWER_CASE == _NO_LENGTHS[word + offset]
+            if same:
+                return True
+            word = stop + 1
+    return False
 
 
 @lean_kernel
@@ -271,28 +299,3 @@ def blank_comments(text: Bytes, blanked: Bytes) -> int:
             after = closed if closed <= end else after
         at = after
     return at
-
-
-@lean_kernel
-def find_tag(text: Bytes, starts: Ints, ends: Ints, key: Bytes, values: Ints) -> None:
-    """Where a comment has `key` and `values` no span yet, record the span that follows the key.
-
-    A key follows ':' in NHX and '&' or ',' in NEXUS. The empty key finds a comment's whole text.
-    """
-    for node in range(len(starts)):
-        end = ends[node]
-        for at in range(starts[node], end - len(key)):
-            if values[1, node] > 0:
-                break
-            lead = text[at]
-            found = lead in (_COLON, _AMPERSAND, _COMMA) if len(key) else lead == _OPEN_SQUARE
-            for offset in range(len(key)):
-                found = found and text[at + 1 + offset] == key[offset]
-            if found:
-                start = stop = _blank_end(text, at + 1 + len(key), end)
-                separator = _COLON if lead == _COLON else _COMMA
-                while stop < end and text[stop] not in (separator, _CLOSE_SQUARE):
-                    stop += 1
-                while stop > start and text[stop - 1] <= _SPACE:
-                    stop -= 1
-                values[0, node], values[1, node] = start, stop

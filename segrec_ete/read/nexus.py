@@ -1,7 +1,7 @@
 """Reads the TREES blocks of NEXUS by blanking out all but their Newick."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,8 +9,9 @@ import numpy as np
 from segrec_ete.errors import InputError
 from segrec_ete.model.strings import as_array
 from segrec_ete.model.trees import Trees
-from segrec_ete.read.newick import read_newick, unquote_label
+from segrec_ete.read.newick import read_newick
 from segrec_ete.read.newick_scanner import blank_comments
+from segrec_ete.read.tags import unquote_label
 from segrec_ete.read.text import Document
 
 _HEADER = re.compile(rb"^[ \t]*#NEXUS", re.IGNORECASE | re.MULTILINE)
@@ -24,18 +25,23 @@ _AS_HEADING = bytes.maketrans(b"*\n", b"  ")
 
 
 def is_nexus(document: Document) -> bool:
+    """Whether the text starts with `#NEXUS`, perhaps below a title."""
     return _HEADER.search(document.text, 0, 1000) is not None
 
 
 def read_nexus(document: Document, notes: list[str], faults: list[str]) -> Trees:
+    """Read every TREE command, and give the leaves their names."""
     text = document.text
     newick = bytearray(text.translate(_BLANKS))  # Lines and columns stay right in messages.
-    table: dict[str, str] = {}
+    taxa: dict[str, str] = {}
+    table = taxa
     trees_table: list[dict[str, str]] = []
     for statement in _statements(document):
         command, start, end = statement[1].lower(), statement.end(1), statement.end()
         if command == b"begin":
-            table = {}
+            table = taxa
+        elif command == b"taxlabels":
+            table = taxa = numbered_taxa(statement[2].decode())
         elif command == b"translate":
             table = _translation(statement[2], document.place)
         elif command in (b"tree", b"utree"):
@@ -54,6 +60,18 @@ def read_nexus(document: Document, notes: list[str], faults: list[str]) -> Trees
         trees_table = trees_table[:1] * len(trees.sources) or [{}] * len(trees.sources)
     if len(trees.sources) == 1 and _STOCK_NAME.fullmatch(trees.sources[0].family):
         trees = replace(trees, sources=[replace(trees.sources[0], family=document.stem)])
+    return translated(trees, trees_table)
+
+
+def numbered_taxa(labels: str) -> dict[str, str]:
+    """The taxa of TAXLABELS by number. A number that is itself a taxon's name is left out."""
+    names = [unquote_label(word.decode()) for word in _WORD.findall(labels.encode())]
+    taken = set(names)
+    return {key: name for number, name in enumerate(names, 1) if (key := str(number)) not in taken}
+
+
+def translated(trees: Trees, trees_table: Sequence[Mapping[str, str]]) -> Trees:
+    """Replace the name of each leaf that is a key in the table of its tree."""
     leaves = np.flatnonzero(trees.nodes_is_leaf)
     keys = zip(trees.nodes_tree[leaves], trees.nodes_name.take(leaves).tolist(), strict=True)
     names = (trees_table[tree].get(key, key) for tree, key in keys)

@@ -1,4 +1,4 @@
-"""Turns whatever the caller gave (tree objects, Newick text, files, folders) into `Trees`."""
+"""Turns whatever the caller gave (tree objects, text, files, folders, archives) into `Trees`."""
 
 import io
 import os
@@ -9,142 +9,223 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from segrec_ete.errors import InputError, counted, listed, quoted
-from segrec_ete.hosts.host_tree import HostTree, read_borrowed
+from segrec_ete.errors import InputError, listed, quoted
+from segrec_ete.hosts.adapter import Adapter
+from segrec_ete.hosts.host_tree import HostTree
+from segrec_ete.hosts.treeswift import nexus_contents
 from segrec_ete.model.trees import Trees
 from segrec_ete.plugins import registry
-from segrec_ete.read.folders import is_earlier_result, list_folder
+from segrec_ete.read.file_names import folder_names
+from segrec_ete.read.folders import TreeFiles, find_tree_files, is_earlier_result
+from segrec_ete.read.formats import read_documents
+from segrec_ete.read.listing import (
+    ArchiveEntry,
+    Entry,
+    archive_around,
+    open_archive,
+    open_path,
+    read_entries,
+)
 from segrec_ete.read.newick import read_newick
-from segrec_ete.read.nexus import is_nexus, read_nexus
-from segrec_ete.read.text import MAX_BYTES, Document, from_string, read_file, read_stream
+from segrec_ete.read.objects import read_objects
+from segrec_ete.read.text import MAX_BYTES, Document, File, from_string, read_file
 
 
-@dataclass
-class TreeReader:
-    """Reads gene trees, or the species tree. It remembers the caller's objects for annotation."""
+@dataclass(frozen=True)
+class OrthoFinderRun:
+    """What OrthoFinder wrote down beside its gene trees."""
 
-    role: str  #: "gene tree" or "species tree", for messages.
-    notes: list[str]
-    use_naming: bool = False  #: Whether to ask each tree's own naming function for species.
-    besides: Iterable[Any] = ()  #: Other inputs, which a folder of gene trees may hold too.
-    faults: list[str] = field(default_factory=list)
-    #: The caller's objects by tree number, each with the number of its first node.
-    borrowed: dict[int, tuple[HostTree, int]] = field(default_factory=dict)
-    species_files: list[Path] = field(default_factory=list)  #: Those that folders brought.
-    files: list[Path] = field(default_factory=list)  #: Those that no output may replace.
-    _room: int = MAX_BYTES
-    _texts_places: dict[bytes, list[str]] = field(default_factory=dict)
+    gene_files: frozenset[str]  #: Their places.
+    species_tree: Document | None
+    orthogroups: Document | None
 
-    def read(self, given: Any) -> Trees:
-        parts: list[Trees] = []
-        for kind, run in groupby(list(self._pieces(given)), key=_kind):
-            pieces: list[Any] = list(run)
-            if kind == "objects":
-                self._remember(pieces, parts)
-                parts.append(read_borrowed(pieces, use_naming=self.use_naming))
-            elif kind == "nexus":
-                parts += [read_nexus(piece, self.notes, self.faults) for piece in pieces]
-            else:
-                parts.append(read_newick(pieces, self.notes, self.faults))
-        if not parts:
-            raise InputError(f"No {self.role} was given. Give a tree, Newick text or a path.")
-        self._note_repeats()
-        return Trees.concatenate(parts)
 
-    def read_one(self, given: Any) -> Trees:
-        trees = self.read(given)
-        if self.faults:
-            raise InputError(listed(self.faults, len(self.faults), separator="\n"))
-        return trees
+@dataclass(frozen=True, eq=False)
+class TreeInput:
+    """All the trees of one argument, as they were given."""
 
-    def _note_repeats(self) -> None:
-        repeats = [
-            f"{place} as {first}"
-            for first, *later in self._texts_places.values()
-            for place in later
-        ]
-        if repeats:
-            self.notes.append(
-                f"Counted again the trees of {counted(len(repeats), 'file')} with the same text as "
-                f"an earlier one: {listed(repeats, len(repeats), most=5)}."
-            )
-        self._texts_places.clear()
+    trees: Trees
+    faults: list[str]  #: Why each tree that was left out could not be read.
+    objects: list[HostTree]  #: One for each tree whose source `is_object`, in order.
+    files: list[Path]  #: Those that no output may replace.
+    species_trees: list[Document]  #: Those that folders brought.
+    orthofinder_runs: list[OrthoFinderRun]
+    same_texts: list[list[str]]  #: Each group of files that have the same text.
 
-    def _remember(self, borrowed: list[HostTree], before: list[Trees]) -> None:
-        node = sum(part.num_nodes for part in before)
-        for number, tree in enumerate(borrowed, sum(len(part.sources) for part in before)):
-            self.borrowed[number] = tree, node
-            node += len(tree.nodes)
 
-    def _pieces(self, given: Any) -> Iterator[Document | HostTree]:
-        items = items_of(given)
-        keys = list(given) if isinstance(given, Mapping) else [None] * len(items)
-        single = len(items) == 1 and items[0] is given
-        seen: dict[int, str] = {}
-        for number, (key, item) in enumerate(zip(keys, items, strict=True), 1):
-            family = f"family{number}" if key is None else str(key)
-            place = (
-                self.role if single else f"{self.role} {number if key is None else quoted(family)}"
-            )
-            if adapted := _adapted(item):
-                tree = HostTree(*adapted, family, place)
-                if shared := next((seen[id(node)] for node in tree.nodes if id(node) in seen), ""):
-                    raise InputError(
-                        f"{place} shares its nodes with {shared}. Give each tree once."
-                    )
-                seen.update(dict.fromkeys(map(id, tree.nodes), place))
-                yield tree
-                continue
-            if len(items) > 1 and self._is_other_input(item):  # As `*.nwk` brings it.
-                self.notes.append(f"Did not read {item} as gene trees: it is another input.")
-                continue
-            for document in self._documents(item, place, family):
-                self._room -= len(document.text)
-                yield document if key is None else replace(document, stem=family)
+def read_gene_trees(
+    given: Any, notes: list[str], *, use_naming: bool = False, besides: Iterable[Any] = ()
+) -> TreeInput:
+    """Read gene trees.
 
-    def _documents(self, item: Any, place: str, family: str) -> Iterator[Document]:
-        if isinstance(item, bytes):
-            item = io.BytesIO(item)
-        if _is_open_file(item):
-            yield read_stream(item, f"{place} text", family, self.notes, self._room)
-        elif isinstance(item, str) and _is_newick(item):
-            yield from_string(item, f"{place} text", family, self._room)
-        elif not isinstance(item, str | os.PathLike):
-            raise InputError(
-                f"{place} is a {type(item).__name__}, which no adapter reads. Give a tree of "
-                f"{', '.join(registry.entries('adapters'))}, Newick text or a path."
-            )
-        elif os.path.isdir(item):
-            folder = list_folder(Path(item), self.notes, self._other_inputs)
-            self.species_files += [folder.species_file] if folder.species_file else []
-            yield from map(self._file, folder.gene_files)
-        else:
-            yield self._file(item)
+    `use_naming` asks each tree object's own naming function for species. `besides` are the other
+    inputs of the run, which are left out if they lie among the gene trees.
+    """
+    return _Sources("gene tree", notes, besides).read(given, use_naming=use_naming)
 
-    def _file(self, path: str | os.PathLike[str]) -> Document:
-        document = read_file(path, self.notes, self._room)
-        self._texts_places.setdefault(document.text, []).append(document.place)
-        if not is_earlier_result(Path(path)):
-            self.files.append(Path(os.path.realpath(path)))
-        return document
 
-    @cached_property
-    def _other_inputs(self) -> set[Path]:
-        return {Path(path).resolve() for path in self.besides if _is_path(path)}
-
-    def _is_other_input(self, item: Any) -> bool:
-        return (
-            _is_path(item) and os.path.isfile(item) and Path(item).resolve() in self._other_inputs
-        )
+def read_species_tree(given: Any, notes: list[str]) -> TreeInput:
+    """Read what should be the species tree. Here a malformed tree is always an error."""
+    read = _Sources("species tree", notes).read(given, use_naming=False)
+    if read.faults:
+        raise InputError(listed(read.faults, len(read.faults), separator="\n"))
+    return read
 
 
 def items_of(given: Any) -> list[Any]:
     """The items of a collection, or else the one thing. Trees, text and files are iterable too."""
     if isinstance(given, str | bytes) or _is_open_file(given) or not isinstance(given, Iterable):
         return [given]
-    if _adapted(given):
+    if _adapter_of(given):
         return [given]
     return list(given.values() if isinstance(given, Mapping) else given)
+
+
+@dataclass
+class _Sources:
+    """Opens the items of one argument, and keeps count of what they bring."""
+
+    role: str  #: "gene tree" or "species tree", for messages.
+    notes: list[str]
+    besides: Iterable[Any] = ()
+    room: int = MAX_BYTES
+    files: list[Path] = field(default_factory=list)
+    species_trees: list[Document] = field(default_factory=list)
+    orthofinder_runs: list[OrthoFinderRun] = field(default_factory=list)
+    unnamed_places: list[str] = field(default_factory=list)  #: Those that no key has named.
+    texts_places: dict[bytes, list[str]] = field(default_factory=dict)
+
+    def read(self, given: Any, *, use_naming: bool) -> TreeInput:
+        if not (pieces := list(self._pieces(given))):
+            raise InputError(f"No {self.role} was given. Give a tree, Newick text or a path.")
+        stems = folder_names(self.unnamed_places)
+        parts: list[Trees] = []
+        faults: list[str] = []
+        for are_objects, group in groupby(pieces, lambda piece: isinstance(piece, HostTree)):
+            run: list[Any] = list(group)
+            if are_objects:
+                parts.append(read_objects(run, self.notes, use_naming=use_naming))
+            else:
+                run = [replace(d, stem=stems[d.place]) if d.place in stems else d for d in run]
+                parts += read_documents(run, self.notes, faults)
+        return TreeInput(
+            Trees.concatenate(parts) if parts else read_newick([], self.notes, faults),
+            faults,
+            [piece for piece in pieces if isinstance(piece, HostTree)],
+            self.files,
+            self.species_trees,
+            self.orthofinder_runs,
+            [places for places in self.texts_places.values() if len(places) > 1],
+        )
+
+    def _pieces(self, given: Any) -> Iterator[Document | HostTree]:
+        taxon_labels = ""
+        if isinstance(given, Mapping):
+            given, taxon_labels = nexus_contents(given)
+        items = items_of(given)
+        keys = list(given) if isinstance(given, Mapping) else [None] * len(items)
+        single = len(items) == 1 and items[0] is given
+        nodes_place: dict[int, str] = {}
+        for number, (key, item) in enumerate(zip(keys, items, strict=True), 1):
+            family = f"family{number}" if key is None else str(key)
+            which = number if key is None else quoted(family)
+            place = self.role if single else f"{self.role} {which}"
+            if adapter := _adapter_of(item):
+                tree = HostTree(adapter, item, family, place, taxon_labels)
+                if shared := nodes_place.keys() & set(map(id, tree.nodes)):
+                    other = nodes_place[shared.pop()]
+                    raise InputError(f"{place} shares its nodes with {other}. Give each tree once.")
+                nodes_place.update(dict.fromkeys(map(id, tree.nodes), place))
+                yield tree
+            elif len(items) > 1 and self._is_other_file(item):  # As `*.nwk` brings it.
+                self.notes.append(f"Did not read {item} as gene trees: it is another input.")
+            else:
+                documents = self._documents(item, place, family)
+                self.room -= sum(len(document.text) for document in documents)
+                if key is None:
+                    self.unnamed_places += [document.place for document in documents]
+                yield from (d if key is None else replace(d, stem=family) for d in documents)
+
+    def _documents(self, item: Any, place: str, family: str) -> list[Document]:
+        if isinstance(item, Document):
+            return [item]
+        if isinstance(item, str) and _is_newick(item):
+            return [from_string(item, f"{place} text", family, self.room)]
+        if isinstance(item, bytes) or _is_open_file(item):
+            stream = io.BytesIO(item) if isinstance(item, bytes) else item
+            file = File.of_stream(stream, f"{place} text", self.room)
+            if file.is_archive:
+                return self._in_folder(open_archive(file))
+            return [replace(file.read(self.notes, self.room), stem=family)]
+        if not isinstance(item, str | os.PathLike):
+            raise InputError(
+                f"{place} is a {type(item).__name__}, which no adapter reads. Give a tree of "
+                f"{', '.join(registry.entries('adapters'))}, Newick text or a path."
+            )
+        documents = self._at_path(item)
+        for document in documents:
+            self.texts_places.setdefault(document.text, []).append(document.place)
+        return documents
+
+    def _at_path(self, path: str | os.PathLike[str]) -> list[Document]:
+        opened = open_path(path, self.room)
+        if isinstance(opened, File):
+            self._spare([opened.path])
+            return [opened.read(self.notes, self.room)]
+        if opened.is_folder:
+            return self._in_folder(opened)
+        self._spare([opened.path])
+        return read_entries([opened], self.notes, self.room)
+
+    def _in_folder(self, folder: Entry) -> list[Document]:
+        groups = find_tree_files(folder, self.notes, self._is_other_input)
+        entries = [e for g in groups for e in (*g.genes, g.species, g.orthogroups) if e]
+        self._spare(dict.fromkeys(entry.path for entry in entries))
+        documents = dict(zip(entries, read_entries(entries, self.notes, self.room), strict=True))
+        return [document for group in groups for document in self._genes_of(group, documents)]
+
+    def _genes_of(self, group: TreeFiles, documents: dict[Entry, Document]) -> list[Document]:
+        species = documents[group.species] if group.species else None
+        self.species_trees += [species] if species else []
+        if group.is_orthofinder:
+            places = frozenset(entry.place for entry in group.genes)
+            table = documents[group.orthogroups] if group.orthogroups else None
+            self.orthofinder_runs.append(OrthoFinderRun(places, species, table))
+        return [
+            replace(documents[entry], may_repeat=group.may_repeat)
+            for entry in group.genes
+            if not self._is_copy_of_other_input(entry, documents[entry])
+        ]
+
+    def _spare(self, paths: Iterable[Path | None]) -> None:
+        self.files += [Path(os.path.realpath(p)) for p in paths if p and not is_earlier_result(p)]
+
+    @cached_property
+    def _other_inputs(self) -> dict[str, set[Path]]:
+        """The real paths of the other inputs, by the name that they were given with."""
+        paths: dict[str, set[Path]] = {}
+        for path in filter(_is_path, self.besides):
+            real = Path(os.path.realpath(path))
+            for name in (Path(path).name, real.name):
+                paths.setdefault(name, set()).add(real)
+        return paths
+
+    def _is_other_input(self, entry: Entry) -> bool:
+        paths = self._other_inputs.get(entry.name)
+        return paths is not None and Path(os.path.realpath(entry.place)) in paths
+
+    def _is_other_file(self, item: Any) -> bool:
+        if not (isinstance(item, str | os.PathLike) and os.path.isfile(item)):
+            return False
+        real = Path(os.path.realpath(item))
+        return real in self._other_inputs.get(real.name, ())
+
+    def _is_copy_of_other_input(self, entry: Entry, document: Document) -> bool:
+        """A user may take the species tree out of an archive, which then still holds it."""
+        paths = self._other_inputs.get(entry.name, ()) if isinstance(entry, ArchiveEntry) else ()
+        if is_copy := any(p.is_file() and read_file(p, []).text == document.text for p in paths):
+            self.notes.append(f"Did not read {entry.place} as gene trees: it is another input.")
+        return is_copy
 
 
 def _is_open_file(value: object) -> bool:
@@ -157,23 +238,20 @@ def _is_newick(text: str) -> bool:
 
 
 def _is_path(value: object) -> bool:
-    return isinstance(value, str | os.PathLike) and os.path.exists(value)
+    if not isinstance(value, str | os.PathLike) or (isinstance(value, str) and _is_newick(value)):
+        return False
+    return os.path.exists(value) or archive_around(os.fspath(value)) is not None
 
 
-def _kind(piece: Document | HostTree) -> str:
-    return "objects" if isinstance(piece, HostTree) else "nexus" if is_nexus(piece) else "newick"
-
-
-def _adapted(tree: Any) -> tuple[Any, Any] | None:
-    """The adapter for a tree object, and the tree's root node."""
-    if isinstance(tree, str | bytes | os.PathLike):
+def _adapter_of(tree: Any) -> Adapter | None:
+    if isinstance(tree, str | bytes | os.PathLike | Document):
         return None
     for name, entry in registry.entries("adapters").items():
         try:
-            root = entry.item.root(tree)
-        except Exception as error:
-            registry.warn_broken(entry.plugin, f"adapter {name!r} raised {error!r} and was passed.")
-            continue
-        if root is not None:
-            return entry.item, root
+            if entry.item.root(tree) is not None:
+                return entry.item
+        except (Exception, SystemExit) as error:
+            registry.warn_broken(
+                entry.plugin, f"adapter {name!r} raised {error!r} and was skipped."
+            )
     return None

@@ -1,23 +1,29 @@
-"""The one place where files are read: unzipped, decoded and given Unix line ends."""
+"""The one place where files become text: decompressed, decoded and given Unix line ends."""
 
 import codecs
-import gzip
 import io
 import os
 import re
+import stat
 import sys
-import zlib
-from contextlib import suppress
+from collections.abc import Generator
+from contextlib import closing, suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import IO, Any
 from unicodedata import normalize
 
 from segrec_ete.errors import InputError
+from segrec_ete.read.archives import Member, members, packing_of
+from segrec_ete.read.file_names import stem_of
 
-#: The most text, after unzipping, that one run reads. 1.9 million genes take 60 MB.
+#: The most text, after decompression, that one run reads. 1.9 million genes take 60 MB.
 MAX_BYTES = 1 << 30
 
 _CHUNK = 1 << 20
+_SMALL = 1 << 24  #: A file up to this size is held in memory without asking what it is.
+_USUAL_RATIO = 20  #: Trees rarely shrink more than this.
+_STANDARD_INPUT = "standard input"
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -30,39 +36,111 @@ _NO_BREAK_SPACE = "\N{NO-BREAK SPACE}".encode()
 
 @dataclass(frozen=True)
 class Document:
+    """The text of one file."""
+
     place: str  #: What messages call it.
     stem: str  #: What its families are named after.
     text: bytes  #: UTF-8.
+    may_repeat: bool = False  #: It was found in a folder, which may have others of its family.
+
+
+@dataclass(frozen=True, eq=False)
+class File:
+    """A file, compressed or not, that can be read more than once even if it came through a pipe."""
+
+    place: str
+    path: Path | None  #: None for a stream.
+    size: int
+    data: bytes | None  #: None for a large file, which stays on disk.
+
+    @classmethod
+    def at(cls, path: str | os.PathLike[str], room: int = MAX_BYTES) -> "File":
+        """Open a path, or standard input for "-"."""
+        place = os.fspath(path)
+        if place == "-":
+            if sys.stdin is None:
+                raise InputError("Standard input is closed. Give the path of a file.")
+            return cls.of_stream(sys.stdin.buffer, _STANDARD_INPUT, room)
+        try:
+            with open(place, "rb") as stream:
+                status = os.fstat(stream.fileno())
+                if stat.S_ISREG(status.st_mode) and status.st_size > _SMALL:
+                    return cls(place, Path(place), status.st_size, None)
+                data = _all_of(stream, place, max(room, _SMALL))
+        except (OSError, ValueError) as error:
+            raise _unreadable(place, error) from None
+        return cls(place, Path(place), len(data), data)
+
+    @classmethod
+    def of_stream(cls, stream: IO[Any], place: str, room: int) -> "File":
+        """Take all that an open file holds, binary or text."""
+        try:
+            data = _all_of(stream, place, room)
+        except (OSError, ValueError) as error:
+            raise _unreadable(place, error) from None
+        return cls(place, None, len(data), data)
+
+    def members(self) -> Generator[Member, None, None]:
+        """Yield the file itself, decompressed, or the files in it if it is an archive."""
+        return members(self.place if self.data is None else io.BytesIO(self.data), self.place)
+
+    @property
+    def is_archive(self) -> bool:
+        """Whether it holds files."""
+        if self._plain_data is not None:
+            return False
+        with closing(self.members()) as files:
+            return next((name for name, _ in files), None) != self.place
+
+    def read(self, notes: list[str], room: int) -> Document:
+        """Return its text, or that of the only file in it. Refuse more than `room` bytes."""
+        data = self._decompressed(room) if self._plain_data is None else self._plain_data
+        stem = "stdin" if self.place == _STANDARD_INPUT else stem_of(self.place)
+        return _document(self.place, stem, _as_utf8(data, self.place, notes), room)
+
+    @property
+    def _plain_data(self) -> bytes | None:
+        return None if self.data is None or packing_of(self.data) else self.data
+
+    def _decompressed(self, room: int) -> bytes:
+        """A file that grows more than trees do is measured before memory is spent on it."""
+        with suppress(_TooLongError):
+            return self._only_member(min(_USUAL_RATIO * self.size, room))
+        for _, stream in self.members():
+            check_size(stream, self.place, room)
+        return self._only_member(room)
+
+    def _only_member(self, room: int) -> bytes:
+        data = b""
+        for number, (_, stream) in enumerate(self.members()):
+            if number:
+                raise InputError(f"{self.place}: holds several files. Give one of them.")
+            data = _all_of(stream, self.place, room)
+        return data
 
 
 def read_file(path: str | os.PathLike[str], notes: list[str], room: int = MAX_BYTES) -> Document:
     """Read a file, or standard input for "-". Refuse more than `room` bytes."""
-    place = os.fspath(path)
-    if place == "-":
-        return read_stream(sys.stdin.buffer, "standard input", "stdin", notes, room)
-    try:
-        stream = open(path, "rb")  # noqa: SIM115
-    except (OSError, ValueError) as error:
-        raise _unreadable(place, error) from None
-    with stream:
-        return read_stream(stream, place, _stem(place), notes, room)
+    return File.at(path, room).read(notes, room)
 
 
-def read_stream(stream: IO[Any], place: str, stem: str, notes: list[str], room: int) -> Document:
-    """Read an open file, binary or text."""
-    try:
-        data = _all_of(stream, place, room)
-        if data.startswith(b"\x1f\x8b"):
-            data = _unzipped(data, place, room)
-    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-        raise InputError(f"{place}: the gzip data is damaged ({error}). Copy it again.") from None
-    except (OSError, ValueError) as error:
-        raise _unreadable(place, error) from None
-    return _document(place, stem, _as_utf8(data, place, notes), room)
+def read_member(member: Member, notes: list[str], room: int) -> Document:
+    """Read one file of an archive."""
+    place, stream = member
+    data = _as_utf8(_all_of(stream, place, room), place, notes)
+    return _document(place, stem_of(place), data, room)
 
 
 def from_string(text: str, place: str, stem: str, room: int = MAX_BYTES) -> Document:
+    """Treat text as a file with that text would be treated."""
     return _document(place, stem, text.encode(errors="replace"), room)
+
+
+def check_size(stream: IO[bytes], place: str, room: int) -> None:
+    """Read to the end without keeping anything, and refuse more than `room` bytes."""
+    while chunk := stream.read(_CHUNK):
+        if (room := room - len(chunk)) < 0:
+            raise _too_long(place)
 
 
 def _document(place: str, stem: str, text: bytes, room: int) -> Document:
@@ -71,27 +149,7 @@ def _document(place: str, stem: str, text: bytes, room: int) -> Document:
     return Document(place, stem, _tidied(text))
 
 
-def _stem(path: str) -> str:
-    """A file's name, less what tree builders and OrthoFinder add to that of the family."""
-    name = os.path.basename(path).removesuffix(".gz")
-    if name.startswith("RAxML_"):
-        return name.partition(".")[2] or name
-    return os.path.splitext(name)[0].removesuffix("_tree").removesuffix(".raxml")
-
-
-def _unzipped(data: bytes, place: str, room: int) -> bytes:
-    """Trees rarely shrink twentyfold. What does is measured before memory is spent on it."""
-    stream = gzip.GzipFile(fileobj=io.BytesIO(data))
-    with suppress(InputError):
-        return _all_of(stream, place, min(20 * len(data), room))
-    while stream.read(_CHUNK):
-        if stream.tell() > room:
-            raise _too_long(place)
-    stream.rewind()
-    return _all_of(stream, place, room)
-
-
-def _all_of(stream: IO[Any] | gzip.GzipFile, place: str, room: int) -> bytes:
+def _all_of(stream: IO[Any], place: str, room: int) -> bytes:
     data = io.BytesIO()
     while chunk := stream.read(_CHUNK):
         data.write(chunk.encode(errors="replace") if isinstance(chunk, str) else chunk)
@@ -107,9 +165,13 @@ def _unreadable(place: str, error: OSError | ValueError) -> InputError:
     return InputError(f"{place}: cannot be read ({reason}). Check the path.")
 
 
+class _TooLongError(InputError):
+    pass
+
+
 def _too_long(place: str) -> InputError:
-    return InputError(
-        f"{place}: the input passes the limit of {MAX_BYTES >> 30} GiB of text. Check "
+    return _TooLongError(
+        f"{place}: the input is above the limit of {MAX_BYTES >> 30} GiB of text. Check "
         "that it holds trees; if so, strip their comments or give fewer families."
     )
 
@@ -118,7 +180,7 @@ def _as_utf8(data: bytes, place: str, notes: list[str]) -> bytes:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and data[:2].count(0) == 1:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    not_text = InputError(f"{place}: this is not a text file. Give plain or gzipped text.")
+    not_text = InputError(f"{place}: this is not a text file. Give text, plain or compressed.")
     try:
         if encoding or not data.isascii():
             data = data.decode(encoding or "utf-8").encode()

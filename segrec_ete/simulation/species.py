@@ -9,7 +9,7 @@ from segrec_ete.errors import InputError
 from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.prepare.species_tree import prepare_species
-from segrec_ete.read.reader import TreeReader
+from segrec_ete.read.reader import read_species_tree
 from segrec_ete.simulation.dice import Dice
 from segrec_ete.simulation.history import DatedTree
 
@@ -31,7 +31,7 @@ def random_tree(num_species: int, dice: Dice) -> DatedTree:
 
 def read_tree(path: Path, notes: list[str]) -> DatedTree:
     """Read a species tree, and date it by its branch lengths or as if they were all equal."""
-    species, trees = prepare_species(TreeReader("species tree", notes).read_one(path), notes)
+    species, trees = prepare_species(read_species_tree(path, notes).trees, notes)
     place = trees.sources[0].place
     if species.num_branches == 1:
         raise InputError(f"{place}: has one species. Give a tree of two or more.")

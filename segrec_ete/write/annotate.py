@@ -1,37 +1,73 @@
 """Writes a result back on the caller's trees. All that can fail happens before the first change."""
 
 import operator
+from typing import Any
 
-from segrec_ete.hosts.host_tree import Columns
+from segrec_ete.hosts.host_tree import Columns, HostTree
+from segrec_ete.model.arrays import NO_NODE
+from segrec_ete.model.species import SpeciesTree
 from segrec_ete.plugins import registry
 from segrec_ete.prepare.inputs import Inputs
 from segrec_ete.view import ResultView
 
 
 def annotate_trees(result: ResultView, inputs: Inputs) -> None:
+    """Give the caller's tree objects their new shapes and their features."""
     changed = inputs.screened.trees_pruned | inputs.reshaped.trees_changed
     kept = {number: tree for tree, number in enumerate(inputs.screened.trees_number.tolist())}
-    for number, (borrowed, _) in inputs.gene_objects.items():
+    for number, (host, _) in inputs.gene_objects.items():
         if number in kept and changed[kept[number]]:
-            borrowed.check_can_reshape()
+            host.check_can_reshape()
+    species_host, species = inputs.species_object, result.forest.species
+    if species_host and inputs.species_object_shape:
+        species_host.check_can_reshape()
     gene_columns = (
         _columns("gene_features", result, len(result.mapping)) if inputs.gene_objects else {}
     )
-    branches = result.forest.species.given_order.tolist()
     species_columns = (
-        _columns("species_features", result, len(branches)) if inputs.species_objects else {}
+        _columns("species_features", result, species.num_branches) if species_host else {}
     )
 
-    for number, (borrowed, first_node) in inputs.gene_objects.items():
+    trees = inputs.gene_trees
+    for number, (host, first_origin) in inputs.gene_objects.items():
         if (tree := kept.get(number)) is None:  # It was skipped, so earlier features are stale.
-            borrowed.annotate([], {}, [])
+            host.annotate([], {}, [])
             continue
-        nodes = borrowed.nodes_as(result.gene_trees, tree, first_node)
-        if changed[tree]:
-            nodes = borrowed.reshape(nodes, result.gene_trees, tree)
-        borrowed.annotate(nodes, gene_columns, result.gene_trees.nodes_of(tree))
-    for borrowed, _ in inputs.species_objects.values():
-        borrowed.annotate(borrowed.nodes_as(result.species_tree, 0, 0), species_columns, branches)
+        nodes = (host.reshape if changed[tree] else host.nodes_as)(trees, tree, first_origin)
+        host.annotate(nodes, gene_columns, trees.nodes_of(tree))
+    if species_host:
+        _annotate_species(species_host, inputs, species_columns)
+
+
+def _annotate_species(host: HostTree, inputs: Inputs, columns: Columns) -> None:
+    species, table = inputs.forest.species, inputs.species_tree
+    rows = zip(host.nodes_as(table, 0, 0), species.given_order.tolist(), strict=True)
+    leaves_branch = {
+        id(node): branch for node, branch in rows if species.branches_left[branch] == NO_NODE
+    }
+    if shape := inputs.species_object_shape:
+        host.reshape(shape, 0, 0)
+        host = HostTree(host.adapter, host.root, host.source.family, host.source.place)
+    nodes, branches = _nodes_that_are_branches(host, species, leaves_branch)
+    host.annotate(nodes, columns, branches)
+
+
+def _nodes_that_are_branches(
+    host: HostTree, species: SpeciesTree, leaves_branch: dict[int, int]
+) -> tuple[list[Any], list[int]]:
+    """Compare by species, since the object may have another root, or species that were dropped."""
+    lcas = [leaves_branch.get(id(node), NO_NODE) for node in host.nodes]
+    sizes = [int(branch != NO_NODE) for branch in lcas]
+    branches_node: dict[int, Any] = {}
+    for index, parent in enumerate(host.nodes_parent):
+        if (lca := lcas[index]) == NO_NODE:
+            continue
+        if sizes[index] == species.branches_num_species[lca]:
+            branches_node.setdefault(lca, host.nodes[index])
+        if parent != NO_NODE:
+            lcas[parent] = species.lca(lcas[parent], lca) if sizes[parent] else lca
+            sizes[parent] += sizes[index]
+    return list(branches_node.values()), list(branches_node)
 
 
 def _columns(kind: str, result: ResultView, count: int) -> Columns:
@@ -45,7 +81,7 @@ def _columns(kind: str, result: ResultView, count: int) -> Columns:
             if len(values) != count:
                 raise ValueError(f"it gave {len(values)} values for {count} nodes")
             columns[name] = values
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             registry.warn_broken(entry.plugin, f"feature {name!r} is left out after {error!r}.")
     return columns
 

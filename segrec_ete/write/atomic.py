@@ -1,5 +1,6 @@
 """Output appears whole or not at all: it is made out of sight, then moved into place."""
 
+import errno
 import os
 import shutil
 import tempfile
@@ -8,6 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from segrec_ete.errors import OutputError
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 
 
 @contextmanager
@@ -30,15 +33,17 @@ def staged(folder: str | os.PathLike[str], sparing: Iterable[Path] = ()) -> Iter
             else:
                 target.parent.mkdir(parents=True, exist_ok=True)
                 new.rename(target)
-    except OutputError:
-        raise
     except OSError as error:
-        raise _cannot_write(target, error.strerror or str(error)) from error
+        # Staging may be nested, and the inner error names a folder that the user does not know.
+        cause = error.__cause__ if isinstance(error, OutputError) else error
+        if not isinstance(cause, OSError) or (cause is not error and cause.errno not in _NO_ROOM):
+            raise
+        raise _cannot_write(target, cause.strerror or str(cause)) from cause
 
 
 @contextmanager
 def staged_file(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """Yield a path to write to. On success the file moves to `path`, or is poured through it."""
+    """Yield a path to write to. On success the file moves to `path`, or is copied into a pipe."""
     target = output_path(path)
     if not _leads_elsewhere(target):
         with staged(target.parent) as folder:
@@ -53,12 +58,14 @@ def staged_file(path: str | os.PathLike[str]) -> Iterator[Path]:
 
 
 def output_path(path: str | os.PathLike[str]) -> Path:
+    """Check a path that the user gave for output."""
     if path == "":  # As from a shell variable that is not set.
         raise OutputError("The path to write to is empty. Give one; '.' is the current folder.")
     return Path(path)
 
 
 def check_writable_file(path: Path) -> None:
+    """`check_writable` for one file."""
     if not _leads_elsewhere(path):
         check_writable(path.parent)
 

@@ -1,0 +1,14 @@
+"""The tags in a tree's comments that mean something to us, as in `[&&NHX:S=human:B=95]`."""
+
+#: Tags that may hold a support. The first that holds a number counts.
+SUPPORT_KEYS = ("B", "posterior", "prob", "bootstrap", "support", "label")
+#: Tags that may hold a leaf's species: that of NHX, and that of ETE.
+SPECIES_KEYS = ("S", "species")
+#: On a root, the name of the family. Only this package writes it.
+FAMILY_KEY = "FAMILY"
+#: ETE's own `reconcile` draws each loss as leaves with this tag and value.
+EVENT_KEY, LOSS_EVENT = "evoltype", "L"
+#: Notung draws each loss as a leaf whose name ends so.
+LOST = "*LOST"
+
+ALL_KEYS = frozenset({*SUPPORT_KEYS, *SPECIES_KEYS, FAMILY_KEY, EVENT_KEY})
