@@ -38,6 +38,7 @@ def draw_calls(sheet: Sheet, left: float, rows: Sequence[Row]) -> float:
     bars = calls + width_of("genome ×16", bold=True) + GAP / 2
     shares = bars + _BAR_WIDTH + width_of(" 100%", bold=True)
     blocks = shares + GAP + width_of("Blocks", bold=True)
+    tested = [row for row in rows if row.record.call != "untested"]
     called = [row for row in rows if row.record.copies]
 
     sheet.boxes(
@@ -47,17 +48,17 @@ def draw_calls(sheet: Sheet, left: float, rows: Sequence[Row]) -> float:
     for x, heading in ((left, "Branch"), (calls, "Call"), (bars, "Coverage")):
         sheet.text(x, HEADER, heading, bold=True)
     sheet.text(blocks, HEADER, "Blocks", align="right", bold=True)
-    coverages = {row: _bar(bars, row, row.record.coverage or 0) for row in rows}
+    coverages = {row: _bar(bars, row, row.record.coverage or 0) for row in tested}
     sheet.boxes((bar for row, bar in coverages.items() if row not in called), LIGHT_GREY)
     sheet.boxes((coverages[row] for row in called), VERMILION)
     threshold = bars + _BAR_WIDTH * GENOME_COVERAGE
     sheet.lines([[(threshold, -ROW / 2), (threshold, rows[-1].y + ROW / 2)]], GREY, width=0.3)
     for _, record, y in rows:
-        bold, tested = bool(record.copies), record.call != "untested"
+        bold, is_tested = bool(record.copies), record.call != "untested"
         sheet.text(left, y, label(record.branch), colour=_name_colour(record), bold=bold)
         call = f"genome ×{record.copies}" if bold else record.call
-        sheet.text(calls, y, call, colour=INK if tested else GREY, bold=bold)
-        if tested:
+        sheet.text(calls, y, call, colour=INK if is_tested else GREY, bold=bold)
+        if is_tested:
             sheet.text(shares, y, f"{record.coverage:.0%}", align="right", bold=bold)
             sheet.text(blocks, y, f"{record.blocks:,}", align="right", bold=bold)
     return blocks

@@ -42,7 +42,7 @@ def dot_plot(result: ResultView, species: int, stressed: int | None = None) -> P
     top = _draw_frame(sheet, edges, [order.sequences_name[sequence] for sequence in shown])
     sheet.title(top - 1.4 * ROW, f"Duplicated blocks in the genome of {label(name)}")
     groups = list(_groups(result, synteny, species, dots_branch, stressed))
-    size = float(np.clip(70 / np.sqrt(max(visible.sum(), 1)), 1.1, 3))
+    size = float(np.clip(45 / np.sqrt(max(visible.sum(), 1)), 1.1, 2.5))
     for members, colour, _ in reversed(groups):
         both_halves = np.concatenate([dots[members & visible], dots[members & visible, ::-1]])
         sheet.dots(both_halves, colour, size)
@@ -132,8 +132,8 @@ def _caption(sequences_size: Ints, shown: Ints, visible: Bools) -> Iterator[str]
     if not len(visible):
         yield "No block was found in this genome."
     if len(shown) < total:
-        pairs = f" and {visible.mean():.0%} of the pairs" if len(visible) else ""
+        pairs = f" and {int(100 * visible.mean())}% of the pairs" if len(visible) else ""
         yield (
             f"Of {total:,} sequences, {len(shown)} are shown. They hold "
-            f"{genes / sequences_size.sum():.0%} of the genes{pairs}."
+            f"{100 * genes // sequences_size.sum()}% of the genes{pairs}."
         )

@@ -10,7 +10,7 @@ from segrec_ete.jit import kernel
 from segrec_ete.model.arrays import Floats, Ints
 from segrec_ete.synteny.chains import MIN_ANCHORS, Chains, find_chains, find_strays
 from segrec_ete.synteny.dots import MAX_GAP, DotPlot, Dots, dot_plot
-from segrec_ete.synteny.genomes import TANDEM_GAP, Genome
+from segrec_ete.synteny.genomes import Genome
 
 NUM_SHUFFLES = 10
 
@@ -45,15 +45,9 @@ def find_blocks(genome: Genome) -> Blocks:
 
 
 def _segments(plot: DotPlot, least: float) -> Chains:
-    """The chains whose two sides do not overlap, and reach further than a tandem array may.
-
-    A few adjacent genes are often copied as one unit, near telomeres or by transposons, and often
-    assembled twice. Like a tandem array, such a unit says nothing about the genome around it.
-    """
+    """The chains whose two sides do not overlap."""
     chains = find_chains(plot, least)
-    sides = chains.sides
-    apart = sides[:, 0, 1] < sides[:, 1, 0]
-    return chains.only(apart & (np.diff(sides).max(axis=(1, 2)) >= TANDEM_GAP))
+    return chains.only(chains.sides[:, 0, 1] < chains.sides[:, 1, 0])
 
 
 def _crowding(plot: DotPlot, chains: Chains) -> Floats:

@@ -9,12 +9,11 @@ from segrec_ete.model.gene_order import IdMatch
 from segrec_ete.model.synteny import BranchCall
 from segrec_ete.synteny.copies import count_copies
 from segrec_ete.synteny.dots import MAX_GAP
-from segrec_ete.synteny.survey import Survey
+from segrec_ete.synteny.genomes import MIN_FAMILIES
+from segrec_ete.synteny.survey import LEAST_COVERAGE, Survey
 
 #: The coverage from which a branch has a genome duplication.
 GENOME_COVERAGE = 0.4
-#: With fewer families in a genome, one block can span most of it.
-MIN_FAMILIES = 500
 
 # To show that there was no event, a genome also needs this share of its genes placed, half of them
 # on sequences of MAX_GAP genes, and this much of its gene order conserved outside the clade.
@@ -23,6 +22,7 @@ _MIN_CONSERVATION = 0.1
 # A segmental call rests on single blocks, so one must be far beyond chance and firmly dated.
 _SURE_MARGIN, _SURE_CONFIDENCE = math.log(1000), 0.95
 _MOST_COUNTED = 3  #: The copies are counted in this many of the best covered genomes.
+_PATCHY = 0.25
 
 
 def call_branch(
@@ -31,14 +31,19 @@ def call_branch(
     """The call on a branch, from the surveys of the species below it."""
     if not surveys:
         return BranchCall("untested", "no species below it has gene positions")
-    large = [survey for survey in surveys if survey.genome.num_families >= MIN_FAMILIES]
-    coverages = {survey: survey.coverage(branch) for survey in large}
-    large.sort(key=lambda survey: -coverages[survey])
-    coverage = max(coverages.values(), default=None)
+    large = [survey for survey in surveys if survey.genome.is_large]
+    large.sort(key=lambda survey: -survey.coverage(branch))
+    coverage = large[0].coverage(branch) if large else None
 
     if coverage is not None and coverage >= GENOME_COVERAGE:
-        supporting = [survey for survey in large if coverages[survey] >= GENOME_COVERAGE / 2]
-        counts = sorted(count_copies(survey, branch) for survey in supporting[:_MOST_COUNTED])
+        if _is_patchy(large[0], branch):
+            return BranchCall("segmental", None, coverage)
+        supporting = [survey for survey in large if survey.coverage(branch) >= GENOME_COVERAGE / 2]
+        if len(against := [s for s in large if _contradicts(s, branch)]) > len(supporting):
+            one, other = (matches[s.genome.species].species for s in (large[0], against[0]))
+            reason = f"the genomes below it disagree (it is seen in {one}, but not in {other})"
+            return BranchCall("untested", reason, coverage)
+        counts = sorted(count_copies(s, s.blocks_on(branch)) for s in supporting[:_MOST_COUNTED])
         species = tuple(survey.genome.species for survey in supporting)
         return BranchCall("genome", None, coverage, counts[(len(counts) - 1) // 2], species)
 
@@ -51,20 +56,44 @@ def call_branch(
     return BranchCall("segmental" if segmental else "none", None, coverage)
 
 
+def _is_patchy(survey: Survey, branch: int) -> bool:
+    """Whether a large part of the genome shows that it was not duplicated.
+
+    A genome duplication leaves pairs everywhere, also where no block is left to be found. Many
+    segmental ones, or a partly redundant assembly, leave them in the blocks alone. So at least a
+    quarter of the genome lies outside, and there the share of genes with a copy is a quarter lower.
+    """
+    if survey.coverage(branch) > 1 - _PATCHY:
+        return False
+    copied, inside = (
+        survey.genome.sites_copied_on <= branch,
+        survey.sites_in(survey.blocks_on(branch)),
+    )
+    return copied[inside].mean() - copied[survey.genome.sites_searched & ~inside].mean() > _PATCHY
+
+
+def _contradicts(survey: Survey, branch: int) -> bool:
+    """Whether a genome shows an older event clearly, and yet almost nothing of this one."""
+    older = survey.lineage.branches[survey.steps[branch] + 1 :].tolist()
+    sees_further = max(map(survey.coverage, older), default=0) >= GENOME_COVERAGE
+    return sees_further and survey.coverage(branch) < LEAST_COVERAGE
+
+
 def _flaw(survey: Survey, branch: int, match: IdMatch) -> str | None:
     """Why a genome duplication on the branch could have gone unseen in this genome."""
     genome, name = survey.genome, match.species
     if match.share < MIN_MATCHED:
         return f"too few genes have a position ({match.share:.0%} in {name})"
-    if (families := len(np.unique(genome.sites_family))) < MIN_FAMILIES:
+    if (families := np.count_nonzero(np.bincount(genome.sites_family))) < MIN_FAMILIES:
         return f"there are too few families ({families} in {name}, and {MIN_FAMILIES} are needed)"
     room = int(np.median(genome.sites_room))
-    if room < MAX_GAP or genome.num_families < MIN_FAMILIES:
+    if room < MAX_GAP or not genome.is_large:
         return (
             f"the sequences are too short (a typical one of {name} holds {room:,} of the trees' "
             f"genes, and {MAX_GAP} are needed)"
         )
-    if survey.share(survey.sites_in(survey.blocks_branch == branch)) >= GENOME_COVERAGE:
+    with_identical = (survey.blocks_branch == branch) & ~survey.blocks_short
+    if survey.share(survey.sites_in(with_identical)) >= GENOME_COVERAGE:
         return f"the copies are as alike as unmerged haplotypes (in {name})"
     shares = survey.lineage.conservation
     outside = shares[min(survey.steps[branch], len(shares) - 1) :]

@@ -15,9 +15,8 @@ _MOST_COPIES = 16
 _SHARE_SHOWING = 0.25
 
 
-def count_copies(survey: Survey, branch: int) -> int:
-    """The most copies that are seen at a fair share of the covered sites."""
-    blocks = survey.blocks_on(branch)
+def count_copies(survey: Survey, blocks: Bools) -> int:
+    """The most copies that some blocks show at a fair share of the sites that they cover."""
     sides, covered = survey.blocks.chains.sides[blocks], np.flatnonzero(survey.sites_in(blocks))
     here, there = np.concatenate([sides, sides[:, ::-1]]).swapaxes(0, 1)
     counts = []

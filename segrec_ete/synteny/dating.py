@@ -16,6 +16,8 @@ from segrec_ete.synteny.neighbours import FamilyIndex
 from segrec_ete.synteny.votes import Votes, count_votes
 
 _MOST_COMPARED = 12  #: Species of a sister clade, among which the best conserved is sought.
+#: Unrelated orders reach about this much. Their few neighbours are no evidence of any age.
+_CHANCE_CONSERVATION = 0.02
 _ROUNDS = 50
 
 
@@ -50,7 +52,9 @@ def weigh_branches(
         clade = [index for species, index in indexes.items() if species_split[species] == split]
         if clade := clade[:: len(clade) // _MOST_COMPARED + 1]:
             shares = [neighbours.conservation(genome, other) for other in clade]
-            conserved[split], splits_index[split] = max(shares), clade[np.argmax(shares)]
+            conserved[split] = max(shares)
+            if conserved[split] > _CHANCE_CONSERVATION:
+                splits_index[split] = clade[np.argmax(shares)]
     pairs = neighbours.single_pairs(genome, chains, forest.num_families)
     from_order = neighbours.evidence_from_order(pairs, splits_index, num_blocks)
     return Lineage(branches, from_trees + from_order, votes, conserved)

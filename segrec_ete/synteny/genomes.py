@@ -13,6 +13,8 @@ from segrec_ete.model.strings import Strings
 
 #: Genes of one family are a tandem array if each lies within this many genes of the next.
 TANDEM_GAP = 10
+#: With fewer families in a genome, one block can span most of it.
+MIN_FAMILIES = 500
 #: A family with more arrays in a species is split into subtrees that have at most this many.
 MAX_COPIES = 12
 
@@ -28,6 +30,8 @@ class Genome:
     sites_sequence: Ints
     sites_family: Ints
     sites_subfamily: Ints
+    #: The branch on which a site meets its closest relative. It is past the root if there is none.
+    sites_copied_on: Ints
 
     @property
     def num_sites(self) -> int:
@@ -48,7 +52,12 @@ class Genome:
     @cached_property
     def num_families(self) -> int:
         """Those with a gene on such a sequence."""
-        return len(np.unique(self.sites_family[self.sites_searched]))
+        return int(np.count_nonzero(np.bincount(self.sites_family[self.sites_searched])))
+
+    @property
+    def is_large(self) -> bool:
+        """Whether it has enough families to show a genome duplication."""
+        return self.num_families >= MIN_FAMILIES
 
 
 def genes_by_species(forest: Forest, order: GeneOrder, nodes_name: Strings) -> list[Ints]:
@@ -82,6 +91,7 @@ def make_genome(forest: Forest, order: GeneOrder, genes_node: Ints) -> Genome:
     genes_site = np.empty(len(genes), np.int32)
     genes_site[genes] = firsts.searchsorted(genes[starts_array])[starts_array.cumsum() - 1]
     sites_node = genes_node[firsts]
+    sites_subfamily, sites_copied_on = _relatives(forest, sites_node)
     return Genome(
         species=int(forest.nodes_lca[genes_node[0]]),
         genes_node=genes_node,
@@ -89,19 +99,26 @@ def make_genome(forest: Forest, order: GeneOrder, genes_node: Ints) -> Genome:
         sites_node=sites_node,
         sites_sequence=sequences[firsts].astype(np.int32),
         sites_family=families[firsts],
-        sites_subfamily=_subfamilies(forest, sites_node),
+        sites_subfamily=sites_subfamily,
+        sites_copied_on=sites_copied_on,
     )
 
 
-def _subfamilies(forest: Forest, sites_node: Ints) -> Ints:
-    """Number the largest subtrees that hold at most MAX_COPIES of these leaves."""
+def _relatives(forest: Forest, sites_node: Ints) -> tuple[Ints, Ints]:
+    """Each site's subfamily, and the branch on which it meets its closest relative.
+
+    The subfamilies are the largest subtrees that hold at most MAX_COPIES of these leaves.
+    """
     sites = np.argsort(sites_node)
     leaves = sites_node[sites]
     joins = meeting_nodes(forest.nodes_parent, leaves[:-1], leaves[1:])
     below = leaves.searchsorted(joins) - leaves.searchsorted(forest.nodes_first[joins])
-    sites_subfamily = np.zeros(len(sites), np.int32)
+    sites_subfamily, sites_copied_on = np.zeros((2, len(sites)), np.int32)
     sites_subfamily[sites[1:]] = ((joins == NO_NODE) | (below > MAX_COPIES)).cumsum()
-    return sites_subfamily
+    never = forest.species.num_branches
+    branches = np.where(joins == NO_NODE, never, forest.nodes_lca[joins])
+    sites_copied_on[sites] = np.minimum(np.append(branches, never), np.append(never, branches))
+    return sites_subfamily, sites_copied_on
 
 
 @kernel

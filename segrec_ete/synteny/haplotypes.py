@@ -43,5 +43,5 @@ def look_like_haplotypes(survey: Survey) -> Bools:
 
 def suspect_share(survey: Survey) -> float:
     """The share of a genome that lies in such blocks, or 0 if it is too small to mention."""
-    share = float(survey.sites_in(look_like_haplotypes(survey)).mean())
+    share = float(survey.sites_in(look_like_haplotypes(survey) & ~survey.blocks_short).mean())
     return share if share >= _WORTH_A_WARNING else 0.0

@@ -5,12 +5,10 @@ from dataclasses import replace
 from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.synteny.copies import count_copies
-from segrec_ete.synteny.survey import Survey, below
+from segrec_ete.synteny.survey import LEAST_COVERAGE, Survey, below
 
-#: Blocks that cover less of every genome are too few to be judged as a part of an event.
-_LEAST_COVERAGE = 0.1
-#: Trees that all exclude a sister clade give a mean vote of -1, and trees that cannot tell give 0.
-_CLEARLY_YOUNGER = -0.5
+#: The mean vote on a split is 1 or -1 if all trees agree, and 0 if they cannot tell.
+_CLEAR_VOTE = 0.5
 #: Over what independent blocks would give. It is 1 for two events, and 0 for the halves of one.
 _LEAST_OVERLAP = 0.5
 
@@ -23,7 +21,7 @@ def merge_events(species: SpeciesTree, surveys: list[Survey]) -> tuple[list[Surv
         if daughters[0] == NO_NODE:
             continue
         for branch, sister in (daughters, daughters[::-1]):
-            if not _complementary(surveys, branch, parent):
+            if not (_complementary(surveys, branch, parent) or _redundant(surveys, branch, parent)):
                 continue
             inherited = _best(below(surveys, sister), parent) is not None
             if not inherited and not _more_likely_above(surveys, branch, parent):
@@ -44,9 +42,24 @@ def _complementary(surveys: list[Survey], branch: int, parent: int) -> bool:
             younger, older = (survey.sites_in(survey.blocks_on(b)) for b in (branch, parent))
             shares = survey.share(younger), survey.share(older)
             few = _LEAST_OVERLAP * shares[0] * shares[1]
-            if min(shares) >= _LEAST_COVERAGE and survey.share(younger & older) < few:
+            if min(shares) >= LEAST_COVERAGE and survey.share(younger & older) < few:
                 return True
     return False
+
+
+def _redundant(surveys: list[Survey], branch: int, parent: int) -> bool:
+    """Two events multiply their copies. Two groups of blocks of one event add none to each other.
+
+    Old copies are hard to count, so this is asked only if the trees cannot tell the groups apart.
+    """
+    best = _best(below(surveys, branch), branch)
+    if best is None or best.coverage(parent) < LEAST_COVERAGE:
+        return False
+    if _clearly_younger(surveys, branch) or _mean_vote(surveys, parent, branch) > _CLEAR_VOTE:
+        return False
+    younger, older = best.blocks_on(branch), best.blocks_on(parent)
+    apart = max(count_copies(best, younger), count_copies(best, older))
+    return count_copies(best, younger | older) <= apart
 
 
 def _one_event(surveys: list[Survey], daughters: tuple[int, int]) -> bool:
@@ -61,18 +74,23 @@ def _one_event(surveys: list[Survey], daughters: tuple[int, int]) -> bool:
             return False
         if _clearly_younger(surveys, branch):
             return False
-        copies.add(count_copies(best, branch))
+        copies.add(count_copies(best, best.blocks_on(branch)))
     return len(copies) == 1
 
 
 def _clearly_younger(surveys: list[Survey], branch: int) -> bool:
     """Whether the trees of a branch's blocks exclude its sister."""
+    return _mean_vote(surveys, branch, branch) < -_CLEAR_VOTE
+
+
+def _mean_vote(surveys: list[Survey], dated: int, branch: int) -> float:
+    """The vote on the split above `branch`, by its species' blocks that are `dated` to a branch."""
     total = voters = 0.0
     for survey in below(surveys, branch):
-        cells = survey.blocks_on(branch), survey.steps[branch]
+        cells = survey.blocks_on(dated), survey.steps[branch]
         total += survey.lineage.votes.total[cells].sum()
         voters += survey.lineage.votes.voters[cells].sum()
-    return total < _CLEARLY_YOUNGER * voters
+    return total / max(voters, 1)
 
 
 def _more_likely_above(surveys: list[Survey], branch: int, parent: int) -> bool:
@@ -85,8 +103,9 @@ def _more_likely_above(surveys: list[Survey], branch: int, parent: int) -> bool:
 
 def _best(surveys: list[Survey], branch: int) -> Survey | None:
     """The genome that a branch's blocks cover best, if they cover enough of any."""
-    best = max(surveys, key=lambda survey: survey.coverage(branch), default=None)
-    return best if best and best.coverage(branch) >= _LEAST_COVERAGE else None
+    large = [survey for survey in surveys if survey.genome.is_large]
+    best = max(large, key=lambda survey: survey.coverage(branch), default=None)
+    return best if best and best.coverage(branch) >= LEAST_COVERAGE else None
 
 
 def _moved(surveys: list[Survey], clade: int, source: int, target: int) -> list[Survey]:

@@ -8,7 +8,6 @@ from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.reconciliation import Reconciliation
 from segrec_ete.model.synteny import BLOCK, DISPERSED, TANDEM, UNKNOWN, AnchorTable
-from segrec_ete.synteny.calls import MIN_FAMILIES
 from segrec_ete.synteny.genomes import Genome, meeting_nodes
 
 
@@ -22,7 +21,7 @@ def find_modes(
     forest = reconciliation.forest
     nodes_mode = np.full(forest.num_nodes + 1, UNKNOWN, np.int8)  # The last slot is NO_NODE's.
     for genome in genomes:
-        if genome.num_families >= MIN_FAMILIES:
+        if genome.is_large:
             leaves = np.sort(genome.genes_node[genome.sites_searched[genome.genes_site]])
             nodes_mode[meeting_nodes(forest.nodes_parent, leaves[:-1], leaves[1:])] = DISPERSED
     for genome in genomes:

@@ -1,27 +1,28 @@
 """The whole way from gene order to calls. Each species is searched in a thread of its own."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from segrec_ete.errors import listed
 from segrec_ete.model.arrays import Floats, Ints
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.gene_order import GeneOrder
 from segrec_ete.model.lengths import root_distances
 from segrec_ete.model.reconciliation import Reconciliation
-from segrec_ete.model.synteny import AnchorTable, BlockTable, Synteny
+from segrec_ete.model.synteny import AnchorTable, BlockTable, BranchCall, Synteny
 from segrec_ete.model.trees import Trees
 from segrec_ete.synteny import haplotypes
 from segrec_ete.synteny.anchors import find_anchors
 from segrec_ete.synteny.blocks import Blocks, find_blocks
 from segrec_ete.synteny.calls import call_branch
 from segrec_ete.synteny.dating import Lineage, pool, weigh_branches
+from segrec_ete.synteny.doubts import DOUBT, find_doubts
 from segrec_ete.synteny.genomes import Genome, genes_by_species, make_genome
 from segrec_ete.synteny.merging import merge_events
 from segrec_ete.synteny.modes import block_branches, find_modes
 from segrec_ete.synteny.neighbours import index_families
+from segrec_ete.synteny.notes import describe_calls
 from segrec_ete.synteny.survey import Survey, below
 
 
@@ -35,8 +36,12 @@ def find_synteny(
     matches = {species.leaf_named[match.species]: match for match in order.matches}
     calls = [call_branch(b, below(surveys, b), matches) for b in range(species.num_branches)]
 
-    blocks, anchors = _tables(order, surveys)
-    called = [branch for branch in joined if calls[branch].call == "genome"]
+    doubts = list(find_doubts(species, surveys, calls))
+    for _, other in doubts:
+        if calls[other].call != "genome":
+            calls[other] = BranchCall("untested", DOUBT, calls[other].coverage)
+
+    blocks, anchors = _tables(order, surveys, calls)
     return Synteny(
         order,
         blocks,
@@ -44,7 +49,7 @@ def find_synteny(
         calls,
         find_modes(reconciliation, [survey.genome for survey in surveys], anchors),
         block_branches(forest, anchors, blocks.branch),
-        list(_notes(species.branches_name, surveys, called)),
+        list(describe_calls(species.branches_name, surveys, calls, joined, doubts)),
     )
 
 
@@ -68,25 +73,31 @@ def _survey_genomes(forest: Forest, trees: Trees, order: GeneOrder, threads: int
     return list(map(survey, genomes, searched, posteriors))
 
 
-def _tables(order: GeneOrder, surveys: Sequence[Survey]) -> tuple[BlockTable, AnchorTable]:
+def _tables(
+    order: GeneOrder, surveys: Sequence[Survey], calls: Sequence[BranchCall]
+) -> tuple[BlockTable, AnchorTable]:
     """The blocks and anchors of all species, numbered in one run."""
+    branches_called = np.array([call.call == "genome" for call in calls])
     blocks, anchors, first = [], [], 0
     for survey in surveys:
-        chains = survey.blocks.chains
-        blocks.append(
-            BlockTable(
-                species=np.full(len(chains.scores), survey.genome.species),
-                loci=_outermost_loci(order, survey.anchors),
-                forward=chains.dots.y[chains.offsets[:-1]] == chains.sides[:, 1, 0],
-                score=chains.scores,
-                branch=survey.blocks_branch,
-                confidence=survey.posteriors.max(axis=1),
-                distance=survey.blocks_distance,
-                haplotype=haplotypes.look_like_haplotypes(survey),
-            )
+        chains, kept = (
+            survey.blocks.chains,
+            ~survey.blocks_short | branches_called[survey.blocks_branch],
         )
-        anchors.append(survey.anchors._replace(block=survey.anchors.block + first))
-        first += len(chains.scores)
+        table = BlockTable(
+            species=np.full(len(kept), survey.genome.species),
+            loci=_outermost_loci(order, survey.anchors),
+            forward=chains.dots.y[chains.offsets[:-1]] == chains.sides[:, 1, 0],
+            score=chains.scores,
+            branch=survey.blocks_branch,
+            confidence=survey.posteriors.max(axis=1),
+            distance=survey.blocks_distance,
+            haplotype=haplotypes.look_like_haplotypes(survey),
+        )
+        blocks.append([column[kept] for column in table])
+        numbered = survey.anchors._replace(block=(first + kept.cumsum() - 1)[survey.anchors.block])
+        anchors.append([column[kept[survey.anchors.block]] for column in numbered])
+        first += kept.sum()
     return (
         BlockTable(*map(np.concatenate, zip(*blocks, strict=True))),
         AnchorTable(*map(np.concatenate, zip(*anchors, strict=True))),
@@ -97,18 +108,3 @@ def _outermost_loci(order: GeneOrder, anchors: AnchorTable) -> Ints:
     loci = order.nodes_locus[np.column_stack([anchors.gene_1, anchors.gene_2])]
     starts = np.unique(anchors.block, return_index=True)[1]
     return np.stack([np.minimum.reduceat(loci, starts), np.maximum.reduceat(loci, starts)], axis=2)
-
-
-def _notes(names: Sequence[str], surveys: Sequence[Survey], joined: Sequence[int]) -> Iterator[str]:
-    shares = [(haplotypes.suspect_share(s), names[s.genome.species]) for s in surveys]
-    if suspects := [f"{name} ({share:.0%})" for share, name in sorted(shares)[::-1] if share]:
-        yield (
-            "Warning: Some blocks look like unmerged haplotypes, because their two sides are next "
-            f"to identical. They hold this share of the genes: {listed(suspects, len(suspects))}. "
-            "See the column haplotype of blocks.tsv, and use an assembly with one haplotype."
-        )
-    for branch in joined:
-        yield (
-            f"Both daughter branches of {names[branch]} show a genome duplication, and the gene "
-            "trees do not separate the two. They are reported as one event, just before the split."
-        )

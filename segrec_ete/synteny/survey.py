@@ -10,7 +10,10 @@ from segrec_ete.model.arrays import Bools, Floats, Ints
 from segrec_ete.model.synteny import AnchorTable
 from segrec_ete.synteny.blocks import Blocks
 from segrec_ete.synteny.dating import Lineage
-from segrec_ete.synteny.genomes import Genome
+from segrec_ete.synteny.genomes import TANDEM_GAP, Genome
+
+#: Blocks that cover less of a genome are too few to be judged as a part of an event.
+LEAST_COVERAGE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +38,19 @@ class Survey:
         """The place of each branch on the way from this species to the root."""
         return {branch: step for step, branch in enumerate(self.lineage.branches.tolist())}
 
+    @cached_property
+    def blocks_short(self) -> Bools:
+        """The blocks that reach no further than a tandem array may.
+
+        A few adjacent genes are often copied as one unit, near telomeres or by transposons, and
+        often assembled twice. Such a unit says nothing about the genome around it. So a short block
+        is no evidence, and is reported only if it is dated to a genome duplication.
+        """
+        return np.diff(self.blocks.chains.sides).max(axis=(1, 2)) < TANDEM_GAP
+
     def blocks_on(self, branch: int) -> Bools:
         """The blocks that are evidence of a duplication on a branch."""
-        return (self.blocks_branch == branch) & ~self.blocks_identical
+        return (self.blocks_branch == branch) & ~self.blocks_identical & ~self.blocks_short
 
     def sites_in(self, blocks: Bools) -> Bools:
         """The sites that lie on either side of any of some blocks."""
@@ -49,21 +62,25 @@ class Survey:
         return int(np.count_nonzero(sites & searched)) / max(int(np.count_nonzero(searched)), 1)
 
     def coverage(self, branch: int) -> float:
-        """The share of the genome that descends from regions duplicated on a branch.
+        """The share of the genome that descends from regions duplicated on a branch."""
+        return self._coverages.get(branch, 0.0)
 
-        A later duplication makes several copies of such a region, and the old block is often left
-        in only one of them. So what a younger block pairs with a covered region is covered too.
+    @cached_property
+    def _coverages(self) -> dict[int, float]:
+        """For each branch that has blocks.
+
+        A later duplication makes several copies of a region, and the old block is often left in
+        only one of them. So what a younger block pairs with a covered region is covered too.
         """
-        if not (blocks := self.blocks_on(branch)).any():
-            return 0.0
-        covered, chains = self.sites_in(blocks), self.blocks.chains
-        dots_block = chains.dots_chain
-        links = np.flatnonzero(
-            (np.diff(dots_block) == 0) & (self.blocks_branch < branch)[dots_block[1:]]
-        )
-        x, y = (np.sort(np.column_stack([sites[links], sites[links + 1]])) for sites in chains.dots)
-        copies = np.concatenate([x[covered[y].all(axis=1)], y[covered[x].all(axis=1)]])
-        return self.share(covered | self._spanned(copies))
+        chains, coverages = self.blocks.chains, {}
+        links = np.flatnonzero(np.diff(chains.dots_chain) == 0)
+        links_branch = self.blocks_branch[chains.dots_chain[links]]
+        for branch in np.unique(self.blocks_branch).tolist():
+            covered, younger = self.sites_in(self.blocks_on(branch)), links[links_branch < branch]
+            x, y = (np.sort([sites[younger], sites[younger + 1]], axis=0) for sites in chains.dots)
+            copies = np.hstack([x[:, covered[y].all(axis=0)], y[:, covered[x].all(axis=0)]])
+            coverages[branch] = self.share(covered | self._spanned(copies.T))
+        return coverages
 
     def _spanned(self, intervals: Ints) -> Bools:
         size = self.genome.num_sites + 1
