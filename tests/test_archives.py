@@ -5,44 +5,14 @@ import gzip
 import io
 import lzma
 import random
-import tarfile
-import zipfile
 
 import pytest
+from files import ARCHIVERS
 
 from segrec_ete import InputError
 from segrec_ete.read.archives import members
 
 FILES = {"d/one.nwk": b"(A_1,B_1);\n", "d/two.nwk": random.Random(1).randbytes(3000).hex().encode()}
-
-
-def zipped(files):
-    data = io.BytesIO()
-    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return data.getvalue()
-
-
-def tarred(files):
-    data = io.BytesIO()
-    with tarfile.open(fileobj=data, mode="w") as archive:
-        for name, content in files.items():
-            entry = tarfile.TarInfo(name)
-            entry.size = len(content)
-            archive.addfile(entry, io.BytesIO(content))
-    return data.getvalue()
-
-
-ARCHIVERS = {
-    "zip": zipped,
-    "tar": tarred,
-    "tar.gz": lambda files: gzip.compress(tarred(files)),
-    "tar.bz2": lambda files: bz2.compress(tarred(files)),
-    "tar.xz": lambda files: lzma.compress(tarred(files)),
-    "zip.gz": lambda files: gzip.compress(zipped(files)),
-    "gz.zip": lambda files: zipped({name: gzip.compress(text) for name, text in files.items()}),
-}
 
 
 def contents(source):

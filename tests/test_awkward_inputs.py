@@ -155,6 +155,17 @@ def test_two_families_share_one_episode():
     assert [row[column] for column in columns] == ["2", "2", "1", "0"]
 
 
+def test_equal_shares_are_ranked_by_retained_families():
+    result = reconcile("((A_1,A_2),C_1);(B_1,B_2);(B_3,B_4);", "((A,C),B);", dup_cost=1)
+    ranked = sorted(result.branches, key=lambda branch: branch.rank)
+    assert [(b.branch, b.retained_share) for b in ranked[:2]] == [("B", 1), ("A", 1)]
+
+
+def test_equal_retained_families_are_ranked_by_duplications():
+    result = reconcile("((A_1,A_2),C_1);((B_1,B_2),B_3);", "((A,C),B);", dup_cost=1)
+    assert [b.branch for b in sorted(result.branches, key=lambda b: b.rank)[:2]] == ["B", "A"]
+
+
 def test_a_family_of_one_gene_costs_nothing():
     result = reconcile("A_1;", SPECIES)
     assert (genes(result), result.cost) == ([["A_1"]], 0)

@@ -6,11 +6,13 @@ import io
 import json
 from pathlib import Path
 
+import files
 import pytest
 from click.testing import CliRunner
+from files import in_an_empty_folder, refusal  # noqa: F401
 from prepared import events, figures, genes, species_of_genes
 
-from segrec_ete import SegrecError, reconcile
+from segrec_ete import reconcile
 from segrec_ete.cli import main
 
 SPECIES = "((A,B),C);"
@@ -32,23 +34,9 @@ begin trees; translate 1 C_9, 2 A_9; utree third=(1,2); end;
 """
 
 
-@pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def write(name, content):
-    path = Path(name)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    data = content.encode() if isinstance(content, str) else content
-    path.write_bytes(gzip.compress(data) if name.endswith(".gz") else data)
-    return path
-
-
-def refusal(gene_trees, species=SPECIES, **options):
-    with pytest.raises(SegrecError) as caught:
-        reconcile(gene_trees, species, **options)
-    return str(caught.value)
+    data = files.as_bytes(content)
+    return files.write(name, gzip.compress(data) if name.endswith(".gz") else data)
 
 
 def test_nexus():

@@ -145,15 +145,16 @@ class Matching:
         for rival in fits[1:]:
             if (differs := rival[1].branches != fits[0][1].branches).any():
                 gene = differs.argmax()
+                by_tags = ["use_tags"] if fits[0][0].title == BY_TAGS else []
                 one, other = (
                     f"by {self._title(*fit)}, {self._shown(gene, fit[1])}"
                     for fit in (fits[0], rival)
                 )
                 raise InputError(
                     f"{self._trees.place_of(self._leaves[gene])}: two rules fit the leaves and "
-                    f"disagree: {one}; {other}. Choose one with --separator and --position, "
-                    "--use-tags or --map (in Python: separator, position, use_tags, species_of).",
-                    advised_options=["separator", "position", "use_tags", "species_of"],
+                    f"disagree: {one}; {other}. Choose one with --separator and --position"
+                    f"{', --use-tags' * bool(by_tags)} or --map (species_of).",
+                    advised_options=["separator", "position", *by_tags, "species_of"],
                 )
         return fits[0]
 

@@ -57,7 +57,9 @@ def refusal(obstacles: Obstacles, matching: Matching, options: Options) -> Input
     ]
     total = len(faults) + len(strays) + len(misshapen)
     lines = [listed(problems, total, separator="\n", most=_MOST_SHOWN)]
-    advised = ["strict" if options.strict else "reshape"] if len(misshapen) else []
+    advised = ["strict"] if len(misshapen) and options.strict else []
+    if any(_is_object(obstacles.trees, node) for node in misshapen):
+        advised.append("reshape")
     if len(strays):
         if options.species_of is None:
             advised += ["separator", "pattern", "species_of"]
@@ -77,6 +79,10 @@ def refusal(obstacles: Obstacles, matching: Matching, options: Options) -> Input
     return InputError("\n".join(lines), advised_options=advised)
 
 
+def _is_object(trees: Trees, node: np.integer) -> bool:
+    return trees.sources[trees.nodes_tree[node]].is_object
+
+
 def _describe_shape(obstacles: Obstacles, node: np.integer, options: Options) -> str:
     trees = obstacles.trees
     groups = describe_children(trees, node)
@@ -84,5 +90,7 @@ def _describe_shape(obstacles: Obstacles, node: np.integer, options: Options) ->
         what, verb = f"the tree is unrooted; its root has {groups}", "root"
     else:
         what, verb = f"a polytomy has {groups}", "resolve"
-    how = "Leave out --strict" if options.strict else "Pass reshape=True"
+    how = "Pass reshape=True" if _is_object(trees, node) else "Leave out --strict"
+    if options.strict and _is_object(trees, node):
+        how += " in the place of strict=True"
     return f"{trees.place_of(node)}: {what}. {how} to {verb} it."
