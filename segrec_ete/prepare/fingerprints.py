@@ -1,6 +1,6 @@
 """Hashes of subtrees that ignore the order of children. They break ties in rooting and resolving.
 
-Ties are broken first by species alone, so that renaming genes changes no figure, then by name.
+Ties are broken first by species alone, so that renaming genes changes no count, then by name.
 """
 
 import numpy as np
@@ -11,6 +11,7 @@ from segrec_ete.model.trees import Trees
 
 
 def leaf_keys(trees: Trees, nodes_leaf: Ints) -> tuple[Ints, Ints]:
+    """Two keys for each leaf: one of its species, and one of its name."""
     names = trees.nodes_name
     return nodes_leaf.astype(np.int64) + 1, _hash_strings(names.data, names.starts, names.ends)
 

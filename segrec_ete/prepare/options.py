@@ -14,6 +14,8 @@ SpeciesOf = Mapping[str, str] | Callable[[str], str | None] | FilePath | Sequenc
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
+    """The arguments of `reconcile` that concern the input, checked against each other."""
+
     species_of: SpeciesOf | None = None
     separator: str | None = None
     position: int = 0
@@ -54,7 +56,9 @@ class Options:
         if self.min_support is not None and exact(self.min_support, "min_support") > 100:
             raise InputError(f"min_support is {self.min_support}. Give 0 to 1, or 0 to 100.")
         if self.strict and self.asks_to_reshape:
-            raise InputError("strict forbids what reshape, reroot and min_support do. Drop one.")
+            raise InputError(
+                "strict forbids what reshape, reroot and min_support do. Give only one."
+            )
 
     @property
     def detects(self) -> bool:
@@ -78,7 +82,7 @@ class Options:
         return () if self.outgroup is None else (str(self.outgroup),)
 
     def recorded(self) -> dict[str, object]:
-        """The choices for a summary. `InputReport.matched_by` tells of `species_of`."""
+        """The choices for a summary. `InputReport.matched_by` describes `species_of`."""
         values = {**vars(self), "pattern": self.pattern and re.compile(self.pattern).pattern}
         simple = {
             name: value if isinstance(value, str | int | None) else float(value)

@@ -4,6 +4,8 @@ This is the dynamic programme over copy numbers of Lafond, Swenson and El-Mabrou
 works on the branches that lie between the children and their last common ancestor.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from segrec_ete.jit import kernel, lean_kernel
@@ -20,15 +22,27 @@ IMPOSSIBLE = 1 << 61
 # The rows of a plan, which has a column for each branch involved, children first.
 BRANCH, OWN, LEFT, RIGHT = range(4)
 
-#: Parents, depths, the LCA table, and one scratch cell for each branch that rests at NO_NODE.
-Species = tuple[Ints, Ints, Ints, Ints]
-#: Rows of unequal length, one for each column of a plan: where each starts, and all their cells.
-Table = tuple[Ints, Ints]
+
+class Species(NamedTuple):
+    """The species tree, as the kernels need it."""
+
+    branches_parent: Ints
+    branches_depth: Ints
+    lca_table: Ints
+    branches_mark: Ints  #: Scratch space. Between two calls, every cell is NO_NODE.
+
+
+class Table(NamedTuple):
+    """Rows of scores of unequal length, one for each column of a plan."""
+
+    starts: Ints  #: Where each row starts, and where the last one ends.
+    cells: Ints
 
 
 def species_arrays(species: SpeciesTree) -> Species:
-    scratch = np.full(species.num_branches, NO_NODE, np.int32)
-    return species.branches_parent, species.branches_depth, species.lca_table, scratch
+    """Gather the arrays for one run of a kernel."""
+    marks = np.full(species.num_branches, NO_NODE, np.int32)
+    return Species(species.branches_parent, species.branches_depth, species.lca_table, marks)
 
 
 @kernel
@@ -39,7 +53,7 @@ def best_score(species: Species, children: Ints) -> int:
     if len(children) > 2:
         plan = make_plan(species, children)
         return score_entering(score_table(plan), plan.shape[1] - 1, 1)
-    _, depths, table, _ = species
+    depths, table = species.branches_depth, species.lca_table
     top = lca(table, children[0], children[1])
     losses = depths[children[0]] + depths[children[1]] - 2 * depths[top]
     if top in (children[0], children[1]):
@@ -50,7 +64,7 @@ def best_score(species: Species, children: Ints) -> int:
 @kernel
 def make_plan(species: Species, children: Ints) -> Ints:
     """For each branch: its number, how many children map to it, and the columns below it."""
-    parents, _, table, marks = species
+    parents, table, marks = species.branches_parent, species.lca_table, species.branches_mark
     low = high = children[0]
     for branch in children:
         low, high = min(low, branch), max(high, branch)
@@ -89,9 +103,9 @@ def score_table(plan: Ints) -> Table:
         below = max(needed[plan[LEFT, column]], needed[plan[RIGHT, column]])
         needed[column] = plan[OWN, column] + below
         starts[column + 1] = starts[column] + needed[column] + 1
-    table = starts, np.full(starts[-1], IMPOSSIBLE, np.int64)
+    table = Table(starts, np.full(starts[-1], IMPOSSIBLE, np.int64))
     for column in range(plan.shape[1]):
-        row = table[1][starts[column] : starts[column + 1]]
+        row = table.cells[starts[column] : starts[column + 1]]
         for copies in range(1, len(row)):
             row[copies] = min(score_at_foot(plan, table, column, copies), row[copies - 1] + LOSS)
         for copies in range(len(row) - 2, 0, -1):

@@ -35,7 +35,7 @@ def _resolve_all(species: Species, nodes_degree: Ints, children: Ints, nodes: In
     start, free = 0, len(nodes_degree)
     for node, degree in enumerate(nodes_degree):
         if degree == 2:
-            _join(species[2], nodes, children[start], children[start + 1], node)
+            _join(species.lca_table, nodes, children[start], children[start + 1], node)
         elif degree > 2:
             _resolve_one(species, children[start : start + degree], nodes, node, free)
             free += degree - 2
@@ -45,7 +45,7 @@ def _resolve_all(species: Species, nodes_degree: Ints, children: Ints, nodes: In
 @kernel
 def _resolve_one(species: Species, children: Ints, nodes: Ints, top: int, free: int) -> None:
     """Join `children` under `top`, with new nodes numbered from `free`."""
-    table, last = species[2], free + len(children) - 2
+    table, last = species.lca_table, free + len(children) - 2
     branches = np.empty(len(children), np.int32)
     for index, child in enumerate(children):
         branches[index] = nodes[_LCA, child]
@@ -94,11 +94,11 @@ def _resolve_one(species: Species, children: Ints, nodes: Ints, top: int, free: 
 @kernel
 def _entering(plan: Ints) -> Ints:
     """How many lineages enter each branch in a best resolution."""
-    starts, _ = table = polytomy.score_table(plan)
+    table = polytomy.score_table(plan)
     entering = np.ones(plan.shape[1] + 1, np.int32)  # The last slot is NO_NODE's.
     for column in range(plan.shape[1] - 1, -1, -1):
         best = polytomy.score_entering(table, column, entering[column])
-        for copies in range(1, starts[column + 1] - starts[column]):
+        for copies in range(1, table.starts[column + 1] - table.starts[column]):
             gained = copies - entering[column]
             change = gained * DUPLICATION if gained > 0 else -gained * LOSS
             if polytomy.score_at_foot(plan, table, column, copies) + change == best:

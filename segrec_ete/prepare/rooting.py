@@ -79,14 +79,14 @@ def _scores(
     species: Species, nodes_parent: Ints, nodes_degree: Ints, nodes_leaf: Ints, nodes_wanted: Bools
 ) -> Ints:
     """The score of a root at each node (column 0), and on the edge above it (column 1)."""
-    count, table = len(nodes_parent), species[2]
+    count, table = len(nodes_parent), species.lca_table
     nodes_child, nodes_sibling = child_lists(nodes_parent)
     scores = np.full((count, 2), IMPOSSIBLE, np.int64)
     lca_below, lca_above = nodes_leaf.copy(), nodes_leaf.copy()
     score_below, score_above = np.zeros(count, np.int64), np.zeros(count, np.int64)
     sides, pair = np.empty(count + 1, np.int32), np.empty(2, np.int32)
     # Leaving out either of two children of one branch gives the same answer, so keep it.
-    memo = np.full((len(species[0]), 3), NO_NODE, np.int64)
+    memo = np.full((len(species.branches_parent), 3), NO_NODE, np.int64)
 
     for node in range(count):
         if nodes_wanted[node] and nodes_degree[node]:

@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -17,25 +17,44 @@ Side = Literal["whole", "start", "end"]
 _LOOSE = as_array(bytes(range(256)).lower().translate(bytes.maketrans(b" .-", b"___")))
 _IN_WORD = np.array([byte > 127 or chr(byte).isalnum() for byte in range(256)])
 
-_Spans = tuple[Bytes, Ints, Ints]
+
+class _Spans(NamedTuple):
+    """`Strings`, as a kernel can take them."""
+
+    data: Bytes
+    starts: Ints
+    ends: Ints
+
+
+class _Table(NamedTuple):
+    """A hash table of the species names by their loose spelling, at most a quarter full."""
+
+    slots: Ints  #: The number of a name, or NO_NODE.
+    names: _Spans
+    sizes: Ints  #: The lengths that the names have, longest first.
 
 
 @dataclass(frozen=True)
 class Matches:
+    """The species that were found in a column of strings."""
+
     branches: Ints  #: The species of each string, or NO_NODE.
     loose: Bools  #: Where the string does not spell it as the species tree does.
 
 
 class SpeciesNames:
+    """An index of the names of species, each with its branch."""
+
     def __init__(self, leaf_named: Mapping[str, int]) -> None:
         self._names = list(leaf_named)
         self._branches = np.array([*leaf_named.values(), NO_NODE], np.int32)
         names = Strings.of(self._names)
-        self._spans = names.data, names.starts, names.ends
-        self._sizes = np.array(sorted(set(names.sizes.tolist()), reverse=True))
-        # A hash table of the names by their loose spelling, at most a quarter full.
-        self._slots = np.full(4 << len(names).bit_length(), NO_NODE, np.int32)
-        _fill(self._slots, self._spans)
+        self._table = _Table(
+            np.full(4 << len(names).bit_length(), NO_NODE, np.int32),
+            _spans_of(names),
+            np.array(sorted(set(names.sizes.tolist()), reverse=True)),
+        )
+        _fill(self._table.slots, self._table.names)
 
     def count(self, texts: list[str]) -> int:
         """How many of the texts name a species."""
@@ -48,16 +67,14 @@ class SpeciesNames:
         return [folded[name] for name in close] or self._names[:3]
 
     def find(self, strings: Strings, side: Side) -> Matches:
-        """The longest name wins. It must be the whole string, or be set off by a mark."""
+        """The longest name wins. It must be the whole string, or end at a punctuation mark."""
         rows, loose = np.empty(len(strings), np.int32), np.empty(len(strings), np.bool_)
-        spans = (
-            strings.data,
-            np.ascontiguousarray(strings.starts),
-            np.ascontiguousarray(strings.ends),
-        )
-        table = self._slots, self._spans, self._sizes
-        _find_all(table, spans, side == "whole", side == "end", rows, loose)
+        _find_all(self._table, _spans_of(strings), side == "whole", side == "end", rows, loose)
         return Matches(self._branches[rows], loose)
+
+
+def _spans_of(strings: Strings) -> _Spans:
+    return _Spans(strings.data, *map(np.ascontiguousarray, (strings.starts, strings.ends)))
 
 
 @lean_kernel
@@ -72,7 +89,7 @@ def _fill(slots: Ints, names: _Spans) -> None:
 
 @lean_kernel
 def _find_all(
-    table: tuple[Ints, _Spans, Ints],
+    table: _Table,
     strings: _Spans,
     whole: bool,
     at_end: bool,

@@ -61,7 +61,11 @@ def _names(trees: Trees, notes: list[str]) -> list[str]:
         label if is_leaf or not _ANNOTATION.fullmatch(label) else ""
         for label, is_leaf in zip(trees.nodes_name.tolist(), trees.nodes_is_leaf, strict=True)
     ]
-    bare = [_MARK.sub("", label) for label in labels]
+    tags = trees.nodes_species.tolist()  # A tag that repeats the label confirms all of it.
+    bare = [
+        label if label == tag else _MARK.sub("", label)
+        for label, tag in zip(labels, tags, strict=True)
+    ]
     if bare != labels and len(set(bare)) == len(set(labels)):
         old, new = next(pair for pair in zip(labels, bare, strict=True) if pair[0] != pair[1])
         notes.append(
@@ -70,7 +74,7 @@ def _names(trees: Trees, notes: list[str]) -> list[str]:
         labels = bare
     leaves = np.flatnonzero(trees.nodes_is_leaf).tolist()
     for leaf in leaves:
-        labels[leaf] = labels[leaf] or trees.nodes_species[leaf]
+        labels[leaf] = labels[leaf] or tags[leaf]
     for name, count in Counter(labels[leaf] for leaf in leaves).items():
         if not name:
             raise InputError(f"{place}: a species has no name. Name every leaf.")

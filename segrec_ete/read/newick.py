@@ -15,7 +15,7 @@ from segrec_ete.read.text import Document
 _Place = tuple[Document, int, bool]  #: A tree's document, its number there, and if it is alone.
 
 _ROOTED = {scanner.ROOTED: True, scanner.UNROOTED: False}
-_COMMENT = re.compile(r"\[[^\[\]]*\]")
+_QUOTED_OR_COMMENT = re.compile(r"('[^']*')|\[[^\[\]]*\]")
 # Above the first tree, a line is a title if it neither begins a tree nor ends one.
 _BEGINS_TREE = re.compile(
     rb"""\s*(?:[(\['"#]|[^(),]*[:=\t]\s*(?:\[.*?\]\s*)?\(|\S+\s+\(.*,.*\);)"""
@@ -97,7 +97,7 @@ def _source(where: _Place, rooting: int) -> Source:
 
 def _label(heading: str) -> str:
     """The name in what stands before a tree. Of several columns, as PhylomeDB has, the first."""
-    label = _COMMENT.sub("", heading).strip().rstrip(":= \t")
+    label = _QUOTED_OR_COMMENT.sub(r"\1", heading).strip().rstrip(":= \t")
     unquoted = unquote_label(label)
     return unquoted if unquoted != label else unquote_label(label.partition("\t")[0].strip())
 

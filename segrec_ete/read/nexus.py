@@ -36,6 +36,7 @@ def read_nexus(document: Document, notes: list[str], faults: list[str]) -> Trees
     taxa: dict[str, str] = {}
     table = taxa
     trees_table: list[dict[str, str]] = []
+    lone_genes: list[tuple[int, int]] = []  # The spans of the trees that are only a leaf.
     for statement in _statements(document):
         command, start, end = statement[1].lower(), statement.end(1), statement.end()
         if command == b"begin":
@@ -45,10 +46,17 @@ def read_nexus(document: Document, notes: list[str], faults: list[str]) -> Trees
         elif command == b"translate":
             table = _translation(statement[2], document.place)
         elif command in (b"tree", b"utree"):
-            begin = start + len(statement[2].partition(b"(")[0])
+            heading, bracket, _ = statement[2].partition(b"(")
+            if not bracket and (equals := heading.rfind(b"=")) >= 0:
+                gene = heading[equals + 1 :]
+                heading = heading[: len(heading) - len(gene.lstrip())]
+                lone_genes.append((start + len(heading), statement.end(2)))
+            begin = start + len(heading)
             newick[start:end] = text[start:begin].translate(_AS_HEADING) + text[begin:end]
             trees_table.append(table)
 
+    for begin, end in reversed(lone_genes):  # Only a '(' tells a tree from its name.
+        newick[begin:end] = b"(" + newick[begin:end] + b")"
     faults_before = len(faults)
     trees = read_newick([replace(document, text=bytes(newick))], notes, faults)
     if len(trees.sources) != len(trees_table):

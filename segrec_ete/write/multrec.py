@@ -15,6 +15,7 @@ NO_SOLUTION = "NO SOLUTION FOUND"
 
 
 def as_multrec(result: ResultView) -> str:
+    """The text that MultRec would print for this result."""
     reconciliation, order = result.reconciliation, result.forest.species.given_order
     labels = _species_labels(result)
     nodes_place = np.argsort(order)[

@@ -23,6 +23,7 @@ _END = "</clade>\n"
 
 
 def write_recphyloxml(result: ResultView, path: Path) -> None:
+    """Write the species tree and every family as one recPhyloXML file."""
     clades = _Clades(result.forest.species)
     with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
         file.write('<?xml version="1.0" encoding="UTF-8"?>\n<recPhylo>\n')
