@@ -5,19 +5,33 @@ from dataclasses import dataclass
 
 from segrec_ete.model.arrays import Ints
 
+#: A species with a smaller share of its genes placed is no evidence that there was no event.
+MIN_SHARE = 0.5
+
 
 @dataclass(frozen=True)
 class IdMatch:
-    """How well the genes of one species were found in the files of positions."""
+    """How well the genes of one species were found in the files of positions.
+
+    Attributes:
+        species: Its name in the species tree.
+        file: The file that gave it the most positions, or None if no file gave it any.
+        rule: How its leaves match the ids of that file. It can be passed back as `gene_ids`.
+        genes: The number of its leaves in the gene trees.
+        matched: How many of them got a position.
+        share: `matched` divided by `genes`, or 0 if it has no genes.
+        isoforms: How many matched leaves repeat the gene of another leaf.
+        unused_positions: How many of its genes in the files match no leaf.
+    """
 
     species: str
-    file: str | None  #: None if no file gave it a position.
-    rule: str | None  #: How a leaf's name became an id of that file.
-    genes: int  #: Its leaves in the gene trees.
-    matched: int  #: Those that got a position.
-    share: float  #: `matched` over `genes`, or 0.
-    isoforms: int  #: Matched leaves beyond the first of each locus.
-    unused_positions: int  #: Loci of the file that are in no gene tree.
+    file: str | None
+    rule: str | None
+    genes: int
+    matched: int
+    share: float
+    isoforms: int
+    unused_positions: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +39,8 @@ class GeneOrder:
     """A locus is the place of one gene. All its isoforms share it.
 
     Sequences are sorted by species and then by name, with "chr2" before "chr10". Loci are sorted
-    by sequence, start, end and name. So no number here depends on the order of the input.
+    by sequence, start and end, and genes with the same span are one locus. So no number here
+    depends on the order of the input.
     Only loci that hold a leaf are kept, and only sequences that hold such a locus.
     """
 

@@ -1,27 +1,42 @@
-"""Reads where genes lie in their genomes, and finds the leaves of the gene trees among them."""
+"""Reads where genes lie in their genomes, and finds the leaves of the gene trees among them.
+
+`files` and `formats` turn each file into an `Annotation`. `matching` finds the species that claim
+it, after which its ids are let go. `assignment` decides between claims, and `loci` sorts the genes.
+docs/gene-order-files.md describes the formats and the rules.
+"""
 
 import os
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 
-from segrec_ete.errors import InputError
 from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.gene_order import GeneOrder, IdMatch
 from segrec_ete.model.input_report import InputReport
 from segrec_ete.model.strings import Strings
-from segrec_ete.read.positions.fields import coordinates, split, strands
-from segrec_ete.read.positions.index import ABSENT, Index, numbered
-from segrec_ete.read.text import read_file
+from segrec_ete.read.positions.annotation import Annotation
+from segrec_ete.read.positions.assignment import assign, same_ids
+from segrec_ete.read.positions.claims import Claim, MatchedFile
+from segrec_ete.read.positions.files import Skipped, Source, list_sources, read_source
+from segrec_ete.read.positions.leaves import Leaves, Species
+from segrec_ete.read.positions.loci import make_loci
+from segrec_ete.read.positions.mapping import read_mapping
+from segrec_ete.read.positions.matching import match_file
+from segrec_ete.read.positions.notes import describe, nothing_matches, rule_fails
+from segrec_ete.read.positions.rules import Rule, parse_rules
 
 __all__ = ["GeneIds", "GenePositions", "read_gene_order"]
 
 _Path = str | os.PathLike[str]
 GenePositions = _Path | Iterable[_Path] | Mapping[str, tuple[str, int, int]]
 GeneIds = str | Iterable[str]
+
+_MOST_THREADS = 4  # Each holds the ids of one file.
+#: With more pairs of a file and a species that only their ids could tell apart, none is tried.
+_MOST_CONTESTED = 1000
 
 
 def read_gene_order(
@@ -33,50 +48,104 @@ def read_gene_order(
     gene_ids: GeneIds | None = None,
     threads: int | None = None,
 ) -> GeneOrder:
-    """Give the leaves their places, from one plain table or a mapping."""
+    """Give the leaves their places, and add the notes and the files read to `report`."""
+    leaves = Leaves(forest, nodes_name, parse_rules(gene_ids, forest.species.leaf_named))
+    skipped: list[Skipped] = []
     if isinstance(given, Mapping):
-        place = "gene_order"
-        text = "".join(f"{g}\t{s}\t{a}\t{b}\n" for g, (s, a, b) in given.items()).encode()
+        files, paths = [match_file(read_mapping(given), leaves)], []
     else:
-        [path] = [given] if isinstance(given, str | os.PathLike) else given
-        place = os.fspath(path)
-        text = read_file(path, report.notes).text.partition(b"\n")[2] + b"\n"
-        report.files.append(Path(path))
-    lines, (ids, names, firsts, lasts, signs) = split(text, 2, "\t", range(5))
-    starts, ends = (
-        coordinates(firsts, lines, place, "start"),
-        coordinates(lasts, lines, place, "end"),
-    )
-    leaves = np.flatnonzero(forest.nodes_left == NO_NODE)
-    rows = Index(ids).find(nodes_name.take(leaves))
-    genes = np.bincount(forest.nodes_lca[leaves], minlength=forest.species.num_branches)
-    leaves, rows = leaves[rows != ABSENT], rows[rows != ABSENT]
-    if not len(rows):
-        raise InputError(f"{place}: no id matches a leaf of the gene trees.")
-    codes, distinct = numbered(names)
-    labels = distinct.tolist()
-    natural = sorted(labels, key=lambda s: re.sub(r"\d+", lambda m: m[0].zfill(20), s))
-    ranks = Index(Strings.of(natural)).find(distinct)
-    species = forest.nodes_lca[leaves].astype(np.int64)
-    keys, sequences = np.unique(species * len(labels) + ranks[codes[rows]], return_inverse=True)
-    order = np.lexsort((ends[rows], sequences << 40 | starts[rows]))
-    leaves, rows, sequences = leaves[order], rows[order], sequences[order]
-    new = np.diff([sequences, starts[rows], ends[rows]], prepend=-1).any(axis=0)
+        sources = list_sources(given)
+        files, skipped = _match_sources(sources, leaves, threads)
+        unread = {file for file, _ in skipped}
+        paths = [Path(path) for path, _ in sources if path not in unread and path != "-"]
+    for rule in leaves.rules if files else ():
+        if _is_idle(rule, leaves, files):
+            raise rule_fails(rule, leaves.species, files)
+    notes: list[str] = []
+    if not (standing := assign(files, notes)):
+        raise nothing_matches(leaves.species, files, skipped)
+    order = _gene_order(forest, leaves.species, standing)
+    report.notes.extend(notes + describe(leaves.species, order.matches, standing, files, skipped))
+    report.files.extend(paths)
+    return order
+
+
+def _match_sources(
+    sources: Sequence[Source], leaves: Leaves, threads: int | None
+) -> tuple[list[MatchedFile], list[Skipped]]:
+    asked = {rule.attribute for rule in leaves.rules if rule.attribute}
+
+    def match(source: Source) -> list[MatchedFile | Skipped]:
+        items = read_source(source, asked)
+        return [match_file(i, leaves) if isinstance(i, Annotation) else i for i in items]
+
+    files: list[MatchedFile] = []
+    skipped: list[Skipped] = []
+    contested: list[Claim] = []
+    workers = min(threads or os.cpu_count() or 1, _MOST_THREADS, len(sources))
+    with ThreadPoolExecutor(workers, "segrec") as pool:
+        for items in (pool.map if workers > 1 else map)(match, sources):
+            skipped += [item for item in items if isinstance(item, Skipped)]
+            for file in (item for item in items if isinstance(item, MatchedFile)):
+                files.append(file)
+                contested += (contest := [claim for claim in file.claims if claim.is_contested])
+                if len(contested) > _MOST_CONTESTED:
+                    pool.shutdown(wait=False, cancel_futures=True)
+                    raise same_ids(contest)
+    return sorted(files, key=lambda file: file.file), sorted(skipped)
+
+
+def _is_idle(rule: Rule, leaves: Leaves, files: Sequence[MatchedFile]) -> bool:
+    """Whether the rule is meant for some genes, and matches none."""
+    with_own = {other.species for other in leaves.rules}
+    meant = {
+        species
+        for species in filter(len, leaves.species)
+        if species.name == rule.species or not (rule.species or species.name in with_own)
+    }
+    claims = (claim for file in files if rule.is_for_file(file.file) for claim in file.claims)
+    return bool(meant) and not any(c.species in meant and rule.admits(c.spelling) for c in claims)
+
+
+def _gene_order(
+    forest: Forest, all_species: Sequence[Species], standing: Mapping[Species, Sequence[Claim]]
+) -> GeneOrder:
     nodes_locus = np.full(forest.num_nodes, NO_NODE, np.int32)
-    nodes_locus[leaves] = new.cumsum() - 1
-    matched = np.bincount(species, minlength=len(genes)).tolist()
-    loci = np.bincount(forest.nodes_lca[leaves[new]], minlength=len(genes)).tolist()
+    columns, matches, num_loci = [], [], 0
+    sequences_name: list[str] = []
+    sequences_species: list[int] = []
+    for species in all_species:
+        if not (claims := standing.get(species)):
+            matches.append(IdMatch(species.name, None, None, len(species), 0, 0.0, 0, 0))
+            continue
+        leaves_locus, places, names = make_loci(claims, forest.nodes_family)
+        is_placed = leaves_locus != NO_NODE
+        nodes_locus[species.nodes[is_placed]] = leaves_locus[is_placed] + num_loci
+        columns.append((places.sequences + len(sequences_name), *places[1:4]))
+        num_loci += len(places.starts)
+        sequences_name += names
+        sequences_species += [species.branch] * len(names)
+        matches.append(_match(claims, int(is_placed.sum()), len(places.starts)))
+    sequences, starts, ends, strands = map(np.concatenate, zip(*columns, strict=True))
+    species_array = np.array(sequences_species, np.int32)
     return GeneOrder(
-        nodes_locus,
-        sequences[new].astype(np.int32),
-        starts[rows[new]],
-        ends[rows[new]],
-        strands(signs)[rows[new]],
-        [natural[key % len(labels)] for key in keys],
-        (keys // len(labels)).astype(np.int32),
-        [
-            IdMatch(name, place, None, total, hits, hits / max(total, 1), hits - loci[branch], 0)
-            for name, branch in forest.species.leaf_named.items()
-            for total, hits in [(int(genes[branch]), matched[branch])]
-        ],
+        nodes_locus, sequences, starts, ends, strands, sequences_name, species_array, matches
+    )
+
+
+def _match(claims: Sequence[Claim], num_placed: int, num_loci: int) -> IdMatch:
+    main, num_genes = claims[0], len(claims[0].species)
+    is_seen, num_unused = np.zeros(num_genes, np.bool_), 0
+    for claim in claims:  # A file that repeats genes of another is likely to repeat these too.
+        num_unused += 0 if (is_seen & claim.is_placed).any() else claim.num_unused
+        is_seen |= claim.is_placed
+    return IdMatch(
+        species=main.species.name,
+        file=main.layout.file,
+        rule=str(main.rule),
+        genes=num_genes,
+        matched=num_placed,
+        share=num_placed / num_genes,
+        isoforms=num_placed - num_loci,
+        unused_positions=num_unused,
     )

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,46 +9,58 @@ from segrec_ete.errors import InputError, quoted
 from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import Bytes, Ints
 from segrec_ete.model.strings import Strings, as_array
-from segrec_ete.read.positions.index import Spans
+from segrec_ete.read.positions.chunks import Chunk
+from segrec_ete.read.positions.index import Spans, numbered
 
 #: The largest coordinate. The longest known chromosomes have a hundredth of this.
 MAX_COORDINATE = 10**12 - 1
+#: As a delimiter, it means any run of spaces and tabs.
+BLANKS = " "
 
 _NEWLINE, _TAB, _SPACE, _QUOTE, _HASH, _ZERO, _NINE = b'\n\t "#09'
 _UNREAD = -1
-_DECIMAL = re.compile(r"\d{1,15}(\.\d{0,15})?([eE]\+?\d\d?)?|\d{1,3}(,\d{3}){1,3}", re.ASCII)
+# Three decimals are refused, since 12.000 is twelve thousand in many countries.
+_DECIMAL = re.compile(r"\d{1,15}(\.(?!\d{3}$)\d{0,15})?([eE]\+?\d\d?)?", re.ASCII)
+_GROUPED = re.compile(r"\d{1,3}([, '\u2019\u202f]\d{3}){1,3}(\.00?)?", re.ASCII)
+_STRANDS = {
+    **dict.fromkeys(["+", "1", "+1", "1.0", "plus", "forward"], 1),
+    **dict.fromkeys(["-", "\N{MINUS SIGN}", "\N{EN DASH}", "-1", "-1.0", "minus", "reverse"], -1),
+}
 
 
-class Rows(NamedTuple):
-    lines: Ints  #: The number of each row's line in its file.
-    columns: list[Strings]
+def split(
+    chunk: Chunk, delimiter: str, wanted: Sequence[int], *, open_ended: bool = False
+) -> tuple[Ints, list[Strings]]:
+    """The number of each line that is neither blank nor a comment, and its wanted columns.
 
-
-def split(text: bytes, first_line: int, delimiter: str, wanted: Sequence[int]) -> Rows:
-    """The wanted columns of each line that is neither blank nor a comment.
-
-    The text ends with a line end. A space as the delimiter means any run of spaces and tabs.
-    A column that a line lacks is empty.
+    A column that a line lacks is empty. With `open_ended`, the last one is the rest of the line.
     """
-    data, most = as_array(text), text.count(b"\n")
-    columns_slot = np.full(max(wanted) + 1, _UNREAD, np.int32)
+    data, last = as_array(chunk.text), max(wanted)
+    columns_slot = np.full(last + 1, _UNREAD, np.int32)
     columns_slot[list(wanted)] = range(len(wanted))
-    starts, ends = np.zeros((2, len(wanted), most), np.int32)
-    lines = np.empty(most, np.int32)
-    count = _split(data, ord(delimiter), columns_slot, starts, ends, lines)
+    starts, ends = np.zeros((2, len(wanted), chunk.num_lines), np.int32)
+    lines = np.empty(chunk.num_lines, np.int32)
+    count = _split(data, ord(delimiter), open_ended, columns_slot, starts, ends, lines)
     slots = columns_slot[list(wanted)]
     columns = [Strings(data, starts[slot, :count], ends[slot, :count]) for slot in slots]
-    return Rows(lines[:count] + first_line, columns)
+    return lines[:count] + np.int64(chunk.first_line), columns
+
+
+def coordinate(text: str) -> int | None:
+    """Read a whole number, also as R and spreadsheets write it: 1e+05, 100000.0 or 100,000."""
+    if _GROUPED.fullmatch(text):
+        text = re.sub(r"[^\d.]", "", text)
+    if _DECIMAL.fullmatch(text) and (number := float(text)).is_integer():
+        return int(number) if number <= MAX_COORDINATE else None
+    return None
 
 
 def coordinates(texts: Strings, lines: Ints, place: str, what: str) -> Ints:
-    """Read whole numbers, also as R and spreadsheets write them: 1e+05, 100000.0 or 100,000."""
+    """Read a column of coordinates, or refuse the first row that has none."""
     numbers = np.empty(len(texts), np.int64)
     _read_digits(Spans.of(texts), numbers)
     for row in np.flatnonzero(numbers == _UNREAD):
-        text = texts[row]
-        number = float(text.replace(",", "")) if _DECIMAL.fullmatch(text) else -1.0
-        if not (0 <= number <= MAX_COORDINATE and number.is_integer()):
+        if (number := coordinate(text := texts[row])) is None:
             raise InputError(
                 f"{place}, line {lines[row]}: the {what} is {quoted(text) if text else 'missing'}. "
                 f"It must be a whole number from 0 to {MAX_COORDINATE:,}. Fix or remove that line."
@@ -58,12 +69,16 @@ def coordinates(texts: Strings, lines: Ints, place: str, what: str) -> Ints:
     return numbers
 
 
+def strand(text: str) -> int:
+    """1 for forward, -1 for reverse, and 0 for anything else."""
+    return _STRANDS.get(text.lower().removeprefix("'"), 0)
+
+
 def strands(texts: Strings) -> Ints:
-    """1 for "+" or "1", -1 for "-" or "-1", and 0 for anything else."""
-    bytes_strand = np.zeros(256, np.int8)
-    bytes_strand[list(b"+1-")] = 1, 1, -1
+    """Read a column of strands."""
     rows_strand = np.zeros(len(texts), np.int8)
-    rows_strand[texts.present] = bytes_strand[texts.data[texts.starts[texts.present]]]
+    codes, distinct = numbered(texts.take(texts.present))
+    rows_strand[texts.present] = np.array([*map(strand, distinct.tolist())], np.int8)[codes]
     return rows_strand
 
 
@@ -76,36 +91,40 @@ def require(texts: Strings, lines: Ints, place: str, what: str) -> None:
 
 @lean_kernel
 def _split(
-    data: Bytes, delimiter: int, columns_slot: Ints, starts: Ints, ends: Ints, rows_line: Ints
+    data: Bytes,
+    delimiter: int,
+    open_ended: bool,
+    columns_slot: Ints,
+    starts: Ints,
+    ends: Ints,
+    rows_line: Ints,
 ) -> int:
     row = at = 0
     for line in range(len(rows_line)):
-        column, filled = 0, False
-        while data[at] != _NEWLINE and not (column == 0 and data[at] == _HASH):
-            start, end, at = _field(data, at, delimiter)
+        filled = False
+        for column, slot in enumerate(columns_slot):
+            while data[at] == _SPACE or (delimiter == _SPACE and data[at] == _TAB):
+                at += 1
+            if data[at] == _NEWLINE or (column == 0 and data[at] == _HASH):
+                break
+            is_rest = open_ended and column == len(columns_slot) - 1
+            start, end, at = _field(data, at, _NEWLINE if is_rest else delimiter)
             filled |= end > start
-            if column < len(columns_slot) and columns_slot[column] != _UNREAD:
-                starts[columns_slot[column], row], ends[columns_slot[column], row] = start, end
-            column += 1
+            if slot != _UNREAD and end > start:
+                starts[slot, row], ends[slot, row] = start, end
         while data[at] != _NEWLINE:
             at += 1
         at += 1
         if filled:
             rows_line[row] = line
             row += 1
-        else:
-            for slot in range(len(starts)):
-                starts[slot, row] = ends[slot, row] = 0
     return row
 
 
 @lean_kernel
 def _field(data: Bytes, at: int, delimiter: int) -> tuple[int, int, int]:
     """The span of the field at `at`, without quotes or padding, and where the next one begins."""
-    other = _TAB if delimiter == _SPACE else delimiter
-    while data[at] == _SPACE or (delimiter == _SPACE and data[at] == _TAB):
-        at += 1
-    start = at
+    start, other = at, _TAB if delimiter == _SPACE else delimiter
     if data[at] == _QUOTE:
         at += 1
         while data[at] != _NEWLINE and not (data[at] == _QUOTE and data[at + 1] != _QUOTE):
@@ -113,7 +132,7 @@ def _field(data: Bytes, at: int, delimiter: int) -> tuple[int, int, int]:
     while data[at] != delimiter and data[at] != _NEWLINE and data[at] != other:
         at += 1
     end = at
-    while end > start and data[end - 1] == _SPACE:
+    while end > start and data[end - 1] <= _SPACE:
         end -= 1
     if end - start > 1 and data[start] == _QUOTE and data[end - 1] == _QUOTE:
         start, end = start + 1, end - 1

@@ -7,10 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from segrec_ete.jit import lean_kernel
-from segrec_ete.model.arrays import Bytes, Ints
-from segrec_ete.model.strings import Strings
+from segrec_ete.model.arrays import Bools, Bytes, Ints
+from segrec_ete.model.strings import Strings, as_array
 
 ABSENT = -1
+
+# What each byte is read as. Tree builders and OrthoFinder turn many marks into underscores.
+_EXACT = as_array(bytes(range(256)))
+_MARKS = b" !\"#$%&'()*+,-./:;<=>?@[\\]^`{|}~"
+_LOOSE = as_array(bytes(range(256)).lower().translate(bytes.maketrans(_MARKS, b"_" * len(_MARKS))))
 
 
 class Spans(NamedTuple):
@@ -27,10 +32,13 @@ class Spans(NamedTuple):
 
 
 class Index:
-    """A hash table of a column's rows. The empty string is never found."""
+    """A hash table of a column's rows. The empty string is never found.
 
-    def __init__(self, strings: Strings) -> None:
-        self._spans = Spans.of(strings)
+    A loose one ignores letter case, and takes all punctuation marks for the same.
+    """
+
+    def __init__(self, strings: Strings, *, loose: bool = False) -> None:
+        self._spans, self._read_as = Spans.of(strings), _LOOSE if loose else _EXACT
         self._slots = np.full(2 << len(strings).bit_length(), ABSENT, np.int32)
         #: For each row, the first one that holds the same string.
         self.rows_first = self._search(self._spans, adding=True)
@@ -40,16 +48,10 @@ class Index:
         return self._search(Spans.of(strings), adding=False)
 
     def _search(self, wanted: Spans, *, adding: bool) -> Ints:
-        rows = hashes(Strings(*wanted))
-        _search(self._slots, self._spans, wanted, adding, rows)
+        rows = np.empty(len(wanted.starts), np.int32)
+        _hash(wanted, self._read_as, rows)
+        _search(self._slots, self._spans, wanted, self._read_as, adding, rows)
         return rows
-
-
-def hashes(strings: Strings) -> Ints:
-    """A number of 31 bits for each string, the same on every machine."""
-    rows_hash = np.empty(len(strings), np.int32)
-    _hash(Spans.of(strings), rows_hash)
-    return rows_hash
 
 
 def numbered(strings: Strings) -> tuple[Ints, Strings]:
@@ -59,34 +61,65 @@ def numbered(strings: Strings) -> tuple[Ints, Strings]:
     return (is_first.cumsum(dtype=np.int32) - 1)[rows_first], strings.take(is_first)
 
 
+def sample(strings: Strings, size: int) -> Strings:
+    """About `size` of the strings. Their order has no effect on which are drawn."""
+    if len(strings) <= size:
+        return strings
+    rows_hash = np.empty(len(strings), np.int32)
+    _hash(Spans.of(strings), _EXACT, rows_hash)
+    mixed = rows_hash.astype(np.uint32) * np.uint32(2_654_435_761)
+    return strings.take(mixed <= np.partition(mixed, size - 1)[size - 1])
+
+
+def repeats(strings: Strings) -> Bools:
+    """Which strings are the same as the one before."""
+    rows_repeat = np.zeros(len(strings), np.bool_)
+    _mark_repeats(Spans.of(strings), _EXACT, rows_repeat)
+    return rows_repeat
+
+
 @lean_kernel
-def _hash(strings: Spans, rows_hash: Ints) -> None:
+def _hash(strings: Spans, read_as: Bytes, rows_hash: Ints) -> None:
     data, starts, ends = strings
     for row in range(len(starts)):
         key = np.int64(0x811C9DC5)
         for byte in data[starts[row] : ends[row]]:
-            key = ((key ^ np.int64(byte)) * 16_777_619) & 0xFFFFFFFF  # FNV-1a
+            key = ((key ^ np.int64(read_as[byte])) * 16_777_619) & 0xFFFFFFFF  # FNV-1a
         rows_hash[row] = (key ^ (key >> 15)) & 0x7FFFFFFF
 
 
 @lean_kernel
-def _search(slots: Ints, held: Spans, wanted: Spans, adding: bool, rows: Ints) -> None:
+def _search(
+    slots: Ints, held: Spans, wanted: Spans, read_as: Bytes, adding: bool, rows: Ints
+) -> None:
     """Replace the hash of each wanted string, in `rows`, by the row that holds the string."""
     mask = len(slots) - 1
     for row in range(len(rows)):
-        start, end = wanted.starts[row], wanted.ends[row]
         slot, rows[row] = rows[row] & mask, ABSENT
-        while start < end:
-            other = slots[slot]
-            if other == ABSENT:
+        while wanted.starts[row] < wanted.ends[row]:
+            if slots[slot] == ABSENT:
                 if adding:
                     slots[slot] = rows[row] = row
                 break
-            size, other_start = end - start, held.starts[other]
-            if held.ends[other] - other_start == size:
-                while size and held.data[other_start + size - 1] == wanted.data[start + size - 1]:
-                    size -= 1
-                if size == 0:
-                    rows[row] = other
-                    break
+            if _equal(held, np.int64(slots[slot]), wanted, row, read_as):
+                rows[row] = slots[slot]
+                break
             slot = (slot + 1) & mask
+
+
+@lean_kernel
+def _mark_repeats(strings: Spans, read_as: Bytes, rows_repeat: Bools) -> None:
+    for row in range(1, len(rows_repeat)):
+        rows_repeat[row] = _equal(strings, np.int64(row - 1), strings, row, read_as)
+
+
+@lean_kernel
+def _equal(some: Spans, one: np.int64, others: Spans, other: int, read_as: Bytes) -> bool:
+    size = some.ends[one] - some.starts[one]
+    if size != others.ends[other] - others.starts[other]:
+        return False
+    for back in range(1, size + 1):  # Ids differ most at their ends.
+        byte, rival = some.data[some.ends[one] - back], others.data[others.ends[other] - back]
+        if byte != rival and read_as[byte] != read_as[rival]:
+            return False
+    return True

@@ -1,0 +1,255 @@
+"""Reads GFF3, GTF and older GFF, which differ only in their ninth column.
+
+Each line names the group that it belongs to: its parent, its gene or else itself. Groups that are
+linked by such names make one gene, in whatever order the lines come.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
+from dataclasses import replace
+from typing import NamedTuple
+from urllib.parse import unquote
+
+import numpy as np
+
+from segrec_ete.jit import lean_kernel
+from segrec_ete.model.arrays import Bools, Bytes, Ints
+from segrec_ete.model.strings import Strings
+from segrec_ete.read.positions import fields
+from segrec_ete.read.positions.annotation import Annotation, Ids, Layout, Rows, may_hold_ids
+from segrec_ete.read.positions.chunks import Chunk
+from segrec_ete.read.positions.grouping import as_genes, components, on_sequences
+from segrec_ete.read.positions.index import ABSENT, Index, Spans, numbered, repeats
+
+_GENE = re.compile(r"(?i)(.*_|pseudo)?gene$")
+_TRANSCRIPT = re.compile(r"(?i).*(rna|transcript|gene_segment)$")
+_PRODUCT = re.compile(r"(?i)(.*_)?(cds|orf)$|(protein|polypeptide)$")
+_EXON = re.compile(r"(?i)(.*_)?exon$")
+
+#: The first of these that a line has names its group. A gene line has no parent worth following.
+_GROUP_KEYS = (
+    *("Parent", "Derives_from", "gene_id", "geneID", "ID", "transcript_id"),
+    *("name", "Name", "locus_tag", "protein_id", "proteinId"),
+)
+_GENE_GROUP_KEYS = ("ID", *_GROUP_KEYS[2:])
+#: Those by which other lines refer to a line.
+_OWN_KEYS = ("ID", "transcript_id")
+#: NCBI gives a trans-spliced gene several lines with one ID, and one of these.
+_IN_PARTS = ("part", "exception")
+_GROUP = "(group)"  # No attribute can have this name.
+
+_SPACE, _QUOTE, _COMMA, _SEMICOLON, _EQUALS, _FASTA = b' ",;=>'
+
+
+class _Pairs(NamedTuple):
+    """The values of one attribute within a chunk."""
+
+    texts: Strings
+    lines: Ints  #: Counted among the lines that were kept.
+
+
+def read_gff(
+    chunks: Iterable[Chunk], file: str, labels: Sequence[str], delimiter: str, asked: Set[str]
+) -> Iterator[Annotation]:
+    """Read the genes of a file. `asked` are attributes to keep whatever their names."""
+    rows, has_fasta = Rows(file), False
+    for chunk in chunks:
+        lines, columns = fields.split(chunk, delimiter, (0, 2, 3, 4, 6, 8), open_ended=True)
+        names, starts = columns[0], columns[2]
+        is_title = names.present & (names.data[names.starts] == _FASTA)
+        if has_fasta or is_title.any():
+            in_fasta = (is_title.cumsum() > 0) | has_fasta
+            kept = ~(is_title | (in_fasta & ~starts.present))
+            lines, columns, has_fasta = lines[kept], [c.take(kept) for c in columns], True
+        _add_lines(rows, file, lines, columns, asked)
+    if len(rows):
+        yield _assembled(*rows.finish(), labels, asked)
+
+
+def _add_lines(rows: Rows, file: str, lines: Ints, columns: list[Strings], asked: Set[str]) -> None:
+    names, types, firsts, lasts, signs, attributes = columns
+    starts = fields.coordinates(firsts, lines, file, "start (column 4)")
+    ends = fields.coordinates(lasts, lines, file, "end (column 5)")
+    fields.require(names, lines, file, "sequence (column 1)")
+    fields.require(types, lines, file, "type (column 3)")
+    is_gene, is_transcript, is_product, is_exon = _classes(types)
+    # In GFF3 an exon adds nothing to its transcript. A GTF file may have no other lines.
+    is_exon[is_exon] = ~_is_gff3(attributes.take(is_exon))
+    kept = np.flatnonzero(is_gene | is_transcript | is_product | is_exon)
+    fields.require(attributes.take(kept), lines[kept], file, "column of attributes (column 9)")
+
+    def is_wanted(key: str) -> bool:
+        return key in asked or key in _GROUP_KEYS or key in _IN_PARTS or may_hold_ids(key)
+
+    is_gene, names = is_gene[kept], names.take(kept)
+    pairs = _attributes(attributes.take(kept), is_gene, is_wanted)
+    groups = _groups(pairs, attributes.take(kept), is_gene)
+    # A run of lines of one group, such as the parts of a CDS, is one row.
+    begins = ~(repeats(groups) & repeats(names) & groups.present) | is_gene | is_transcript[kept]
+    if not len(runs := np.flatnonzero(begins)):
+        return
+    low, high = np.minimum(starts, ends)[kept], np.maximum(starts, ends)[kept]
+    numbers = rows.add(
+        names.take(runs).escaped(unquote, b"%"),
+        np.minimum.reduceat(low, runs),
+        np.maximum.reduceat(high, runs),
+        fields.strands(signs.take(kept[runs])),
+        lines[kept[runs]],
+        is_gene[runs],
+    )
+    rows.add_ids(_GROUP, groups.take(runs).escaped(unquote, b"%"), numbers)
+    lines_row = numbers[begins.cumsum() - 1]
+    for key, (texts, owners) in pairs.items():
+        is_new = ~repeats(texts) | (np.diff(lines_row[owners], prepend=-1) != 0)
+        rows.add_ids(key, texts.take(is_new).escaped(unquote, b"%"), lines_row[owners[is_new]])
+
+
+def _classes(types: Strings) -> list[Bools]:
+    codes, distinct = numbered(types)
+    return [
+        np.array([bool(kind.match(name)) for name in distinct.tolist()], np.bool_)[codes]
+        for kind in (_GENE, _TRANSCRIPT, _PRODUCT, _EXON)
+    ]
+
+
+def _attributes(
+    attributes: Strings, is_gene: Bools, is_wanted: Callable[[str], bool]
+) -> dict[str, _Pairs]:
+    """The values of each wanted attribute."""
+    spans = Spans.of(attributes)
+    most = len(attributes) + sum(np.count_nonzero(spans.data == mark) for mark in b";,")
+    table = np.empty((5, most), np.int32)
+    lines, *bounds = table[:, : _read_pairs(spans, table)]
+    keys, values = Strings(spans.data, *bounds[:2]), Strings(spans.data, *bounds[2:])
+    # AUGUSTUS writes the id alone on the lines of genes and transcripts.
+    keys = keys.replaced(bare := np.flatnonzero(~keys.present), _bare_keys(is_gene[lines[bare]]))
+    codes, distinct = numbered(keys)
+    order = np.argsort(codes.astype(np.min_scalar_type(len(distinct))), kind="stable")
+    runs = np.split(order, np.bincount(codes).cumsum()[:-1])
+    named = zip(distinct.tolist(), runs, strict=False)
+    return {key: _Pairs(values.take(run), lines[run]) for key, run in named if is_wanted(key)}
+
+
+def _bare_keys(is_gene: Bools) -> list[str]:
+    return ["gene_id" if gene else "transcript_id" for gene in is_gene.tolist()]
+
+
+def _groups(pairs: dict[str, _Pairs], attributes: Strings, is_gene: Bools) -> Strings:
+    """The name of each line's group, which is empty if it has none."""
+    starts, ends = np.zeros((2, len(attributes)), np.int32)
+    for keys, chosen in (_GROUP_KEYS, ~is_gene), (_GENE_GROUP_KEYS, is_gene):
+        for texts, lines in (pairs[key] for key in reversed(keys) if key in pairs):
+            used = chosen[lines] & (np.diff(lines, prepend=-1) != 0)  # The first of several.
+            starts[lines[used]], ends[lines[used]] = texts.starts[used], texts.ends[used]
+    return Strings(attributes.data, starts, ends)
+
+
+def _assembled(
+    layout: Layout, ids: dict[str, Ids], labels: Sequence[str], asked: Set[str]
+) -> Annotation:
+    places, nothing = layout.places, Ids(Strings.of([]), np.zeros(0, np.int32))
+    names, named = ids.pop(_GROUP, nothing)
+    groups = Index(on_sequences(names, places.sequences[named]))
+    ones, others = [named], [named[groups.rows_first]]
+    for texts, rows in (ids[key] for key in _OWN_KEYS if key in ids):
+        children = groups.find(on_sequences(texts, places.sequences[rows]))
+        ones.append(rows[children != ABSENT])
+        others.append(named[children[children != ABSENT]])
+    rows_group = components(len(places.lines), np.concatenate(ones), np.concatenate(others))
+
+    rows_whole, is_gene = places.is_gene.copy(), places.is_gene.copy()
+    for key in _IN_PARTS:
+        rows_whole[ids.get(key, nothing).entries] = False
+    for key in "gene_id", "geneID":
+        is_gene[ids.get(key, nothing).entries] = True
+    in_parts = np.isin(rows_group, rows_group[places.is_gene & ~rows_whole])
+    layout = replace(layout, places=places._replace(is_gene=is_gene))
+    unique = frozenset(["ID"] if "ID" in ids else ["gene_id", "transcript_id"])
+    if "Parent" in ids:  # It is of use only where the parent has no line of its own.
+        texts, rows = ids.pop("Parent")
+        if (orphans := Index(ids.get("ID", nothing).texts).find(texts) == ABSENT).any():
+            ids["Parent"] = Ids(texts.take(orphans), rows[orphans])
+    ids = {key: column for key, column in ids.items() if key in asked or may_hold_ids(key)}
+    for key in unique & ids.keys():  # Parts on several sequences are no error, and have no place.
+        ids[key] = _without_scattered(ids[key], in_parts, places.sequences)
+    layout, ids = as_genes(layout, ids, rows_group, rows_whole)
+    return Annotation(layout, labels, ids, unique)
+
+
+def _without_scattered(ids: Ids, rows_in_parts: Bools, rows_sequence: Ints) -> Ids:
+    texts, rows = ids
+    firsts = Index(texts.only(rows_in_parts[rows])).rows_first
+    scattered = (firsts != ABSENT) & (rows_sequence[rows] != rows_sequence[rows[firsts]])
+    kept = ~np.isin(firsts, firsts[scattered])
+    return Ids(texts.take(kept), rows[kept])
+
+
+def _is_gff3(attributes: Strings) -> Bools:
+    """Which lines have "=" after their first word."""
+    lines_is_gff3 = np.zeros(len(attributes), np.bool_)
+    _mark_gff3(Spans.of(attributes), lines_is_gff3)
+    return lines_is_gff3
+
+
+@lean_kernel
+def _mark_gff3(attributes: Spans, lines_is_gff3: Bools) -> None:
+    data, starts, ends = attributes
+    for line in range(len(starts)):
+        at = _word_end(data, np.int64(starts[line]), np.int64(ends[line]))
+        lines_is_gff3[line] = at < ends[line] and data[at] == _EQUALS
+
+
+@lean_kernel
+def _word_end(data: Bytes, at: np.int64, end: np.int64) -> np.int64:
+    while at < end and data[at] > _SPACE and data[at] != _EQUALS and data[at] != _SEMICOLON:
+        at += 1
+    return at
+
+
+@lean_kernel
+def _read_pairs(attributes: Spans, table: Ints) -> int:
+    """Fill a column of the table for each value: its line, its key's span and its own span.
+
+    It reads `key=one,two;`, `key "one";`, `key one;` and a line's only word, whose key is empty.
+    """
+    data, starts, ends = attributes
+    count = 0
+    for line in range(len(starts)):
+        at, end = np.int64(starts[line]), np.int64(ends[line])
+        while at < end:
+            key, key_end = at, _word_end(data, at, end)
+            if key_end == key:
+                at += 1
+                continue
+            at = key_end
+            if key == starts[line] and at + 1 >= end and data[end - 1] != _EQUALS:
+                at = key_end = key
+            while at < end and (data[at] <= _SPACE or data[at] == _EQUALS):
+                at += 1
+            while at < end and data[at] != _SEMICOLON:
+                start, stop, at = _value(data, at, end)
+                if stop > start:
+                    table[0, count], table[1, count], table[2, count] = line, key, key_end
+                    table[3, count], table[4, count] = start, stop
+                    count += 1
+    return count
+
+
+@lean_kernel
+def _value(data: Bytes, at: np.int64, end: np.int64) -> tuple[np.int64, np.int64, np.int64]:
+    """The span of the value at `at`, and where the next one of the same key would begin."""
+    start = at
+    while start < end and data[start] == _QUOTE:  # A spreadsheet doubles them.
+        start += 1
+    stop = start
+    if start > at and not (start == end or data[start] == _SEMICOLON):
+        while stop < end and data[stop] != _QUOTE:
+            stop += 1
+    at, is_quoted = stop, start > at
+    while at < end and data[at] != _SEMICOLON and data[at] != _COMMA:
+        at += 1
+    if not is_quoted:
+        stop = at
+        while stop > start and data[stop - 1] <= _SPACE:
+            stop -= 1
+    return start, stop, at + 1 if at < end and data[at] == _COMMA else at

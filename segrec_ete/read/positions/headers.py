@@ -1,0 +1,81 @@
+"""Finds the meaning of a table's columns from its header."""
+
+import re
+from collections.abc import Sequence, Set
+
+from segrec_ete.read.positions.annotation import may_hold_ids
+from segrec_ete.read.positions.fields import coordinate
+from segrec_ete.read.positions.tables import Table
+
+# Each is matched against a heading's letters and digits in lower case. The first that fits wins.
+_SEQUENCE = (
+    "genomicaccession(version)?",
+    "(sequence|seq|seqregion|chr|chro|chrm|chrom|chromosome|scaffold|scaf|contig|linkagegroup|lg"
+    "|chromosomescaffold|replicon|molecule)(names?|id|accession)?",
+    "accession",
+)
+_START, _END = "(start|begin|from|left)", "(end|stop|to|right)"
+_SPANS = (
+    "(gene|locus)%s(bp|pos|position)?",
+    "(chr|chrom|chromosome|seqregion|genomic|pos)?%s(bp|pos|position|coord|coordinate)?"
+    "(onthegenomicaccession)?",
+    "(transcript|tx|mrna|cds)%s(bp|pos|position)?",
+)
+_STRAND = ("(gene|seqregion)?(strand|orientation|direction)",)
+_SPECIES = ("(species|organism|genome|taxon)(name)?",)
+_GENE = ("(ensembl|ncbi)?gene(stable)?id(version)?", "locus(tag|id)", "gene|locus", "name2")
+_TRANSCRIPT = re.compile("transcript|protein|peptide|mrna|isoform|product|^name$|^id$")
+
+
+def table_with_header(
+    header: Sequence[str], rows: Sequence[Sequence[str]], delimiter: str, asked: Set[str]
+) -> Table | None:
+    """The table that this line is the header of, if it names a sequence, a start and an end."""
+    header = [heading.lstrip("# ") for heading in header]
+    words = [re.sub(r"[\W_]", "", heading.lower()) for heading in header]
+    sequence = _column(words, _SEQUENCE)
+    spans = [(_column(words, [span % _START]), _column(words, [span % _END])) for span in _SPANS]
+    kind, (start, end) = next(((k, s) for k, s in enumerate(spans) if None not in s), (0, spans[0]))
+    if sequence is None or start is None or end is None:
+        return None
+    if _has_row_names(rows, len(header), start, end):
+        return table_with_header(["", *header], rows, delimiter, asked)
+
+    strand, species = _column(words, _STRAND), _column(words, _SPECIES)
+    others = [c for c in range(len(header)) if c not in (sequence, start, end, strand, species)]
+    named = [c for c in others if header[c] in asked or may_hold_ids(header[c])]
+    if not (ids := {header[c] or f"column{c + 1}": c for c in named or others[:1]}):
+        return None
+    gene = _column([word if c in named else "" for c, word in enumerate(words)], _GENE)
+    has_isoforms = any(_TRANSCRIPT.search(words[c]) for c in named if c != gene)
+    if gene is not None and not has_isoforms and words[gene] == "gene":
+        ids, gene = {header[gene]: gene} | ids, None
+    return Table(
+        delimiter=delimiter,
+        sequence=sequence,
+        start=start,
+        end=end,
+        ids=ids,
+        strand=strand,
+        species=species,
+        gene=None if gene is None else header[gene],
+        spans_gene=kind == 0 or not has_isoforms,
+        from_zero=words[start] in ("chromstart", "txstart"),  # UCSC's names.
+        is_plain=gene is None and words[next(iter(ids.values()))] == "gene",
+        headings=(header[sequence],),
+    )
+
+
+def _column(words: Sequence[str], patterns: Sequence[str]) -> int | None:
+    fits = (c for p in patterns for c, word in enumerate(words) if re.fullmatch(p, word))
+    return next(fits, None)
+
+
+def _has_row_names(rows: Sequence[Sequence[str]], width: int, start: int, end: int) -> bool:
+    """R writes a column of row names that has no heading."""
+    return bool(rows) and all(
+        len(row) == width + 1
+        and row[width] != ""
+        and None not in (coordinate(row[start + 1]), coordinate(row[end + 1]))
+        for row in rows
+    )

@@ -1,0 +1,65 @@
+"""Finds the species that a label names, such as the name of a file or the prefix of an id."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+
+_WORD = re.compile(r"[^\W_]+")
+_SHORTEST = 3  # A shorter name, or a number, counts only at the start of a label.
+
+
+class SpeciesLabels:
+    """Letter case and punctuation are ignored, and either side may be abbreviated."""
+
+    def __init__(self, leaf_named: Mapping[str, int]) -> None:
+        self._leaf_named = leaf_named
+        self._words = {branch: _words(name) for name, branch in leaf_named.items()}
+        self._spelt: dict[str, list[int]] = defaultdict(list)
+        for branch, words in self._words.items():
+            self._spelt["".join(words)].append(branch)
+
+    def named_by(self, labels: Iterable[str]) -> set[int]:
+        """The species of the first label that names any."""
+        labels = list(labels)
+        ways = (way(label) for way in (self._in_full, self._abbreviated) for label in labels)
+        return next(filter(None, ways), set())
+
+    def _in_full(self, label: str) -> set[int]:
+        for name in label, label.rpartition(".")[0]:
+            if name in self._leaf_named:
+                return {self._leaf_named[name]}
+        words, named, first = _words(label), set(), 0
+        while first < len(words):  # The longest name wins: Ecoli_K12 is not Ecoli.
+            ends = range(len(words), first, -1)
+            end = next((end for end in ends if "".join(words[first:end]) in self._spelt), first)
+            name = "".join(words[first:end])
+            if name and (first == 0 or (len(name) >= _SHORTEST and not name.isdigit())):
+                named.update(self._spelt[name])
+            first = max(end, first + 1)
+        return named
+
+    def _abbreviated(self, label: str) -> set[int]:
+        words = _words(label)
+        named = {
+            branch
+            for branch, species in self._words.items()
+            if _abbreviates(words, species) or _abbreviates(species, words)
+        }
+        return named if len(named) == 1 else set()
+
+
+def _words(text: str) -> list[str]:
+    return _WORD.findall(text.casefold())
+
+
+def _abbreviates(short: list[str], full: list[str]) -> bool:
+    """As Hsap, HomSap, H_sapiens and Hsapiens_38 do for Homo_sapiens, and Hsap for Hsapiens."""
+    if not short or not full:
+        return False
+    word = "".join(short[:2]) if len(short[0]) == 1 else short[0]
+    if len(word) < _SHORTEST or not word.isalpha():
+        return False
+    if len(word) < len(full[0]) and full[0].startswith(word):
+        return True
+    cuts = range(1, len(word) - 1) if len(full) > 1 else ()
+    return any(full[0].startswith(word[:cut]) and full[1].startswith(word[cut:]) for cut in cuts)

@@ -1,0 +1,137 @@
+"""The rules of `--gene-ids`, which are also how a detected match is reported."""
+
+from __future__ import annotations
+
+import os
+import re
+import shlex
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import PurePath
+from typing import Any, NamedTuple
+
+from segrec_ete.errors import InputError, listed, quoted
+from segrec_ete.read.positions.patterns import WHOLE, Pattern
+
+OPTION = "--gene-ids (in Python: gene_ids)"
+
+_EXAMPLE = "'species=Hsap file=human.gff3 leaf=Hsap_{id} ID=gene:{id}'"
+
+
+class Spelling(NamedTuple):
+    """A leaf and a value of the attribute match if their patterns cut the same id from them."""
+
+    leaf: Pattern
+    attribute: str
+    id: Pattern
+
+    @property
+    def complexity(self) -> tuple[int, int, bool, int, str]:
+        """Of spellings that give the same places, the least complex is reported."""
+        text = f"{self.leaf} {self.id}"
+        cuts = (self.id != WHOLE) + self.id.has_suffix + self.leaf.has_suffix + 2 * text.count("*")
+        is_vague = not self.attribute.lower().endswith("id")
+        return self.id != WHOLE, cuts, is_vague, len(text), f"{self.attribute} {text}"
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A spelling, and what it is for. Each part that is None is detected."""
+
+    species: str | None = None
+    file: str | None = None
+    leaf: Pattern | None = None
+    attribute: str | None = None
+    id: Pattern | None = None
+
+    def __str__(self) -> str:
+        parts = {"species": self.species, "file": self.file, "leaf": self.leaf}
+        terms = [f"{key}={_shielded(str(value))}" for key, value in parts.items() if value]
+        if self.attribute:
+            terms.append(_shielded(self.attribute) + f"={_shielded(str(self.id))}" * bool(self.id))
+        return " ".join(terms)
+
+    def is_for_file(self, file: str) -> bool:
+        """A file is named by its path, or by the end of it."""
+        if self.file is None or os.path.realpath(self.file) == os.path.realpath(file):
+            return True
+        parts = PurePath(self.file).parts
+        return PurePath(file).parts[-len(parts) :] == parts
+
+    def admits(self, spelling: Spelling) -> bool:
+        """Whether the spelling has all that this rule asks for."""
+        pairs = zip((self.leaf, self.attribute, self.id), spelling, strict=True)
+        return all(asked in (None, actual) for asked, actual in pairs)
+
+
+def parse_rules(given: Any, species: Collection[str]) -> list[Rule]:
+    """Read one rule or several."""
+    texts = [] if given is None else [given] if isinstance(given, str) else given
+    texts = list(texts) if isinstance(texts, Iterable) and not hasattr(texts, "keys") else [texts]
+    if not all(isinstance(text, str) for text in texts):
+        raise refusal(f"gene_ids must be a rule or a list of rules, such as {_EXAMPLE}.")
+    return sorted({_parsed(text, species) for text in texts}, key=str)
+
+
+def rules_for(
+    rules: Sequence[Rule], species: str, file: str, attributes: Collection[str]
+) -> list[Rule]:
+    """The rules of which one must admit a match. With none, the species may not use the file.
+
+    A rule for the species overrides one for the file, and that overrides one for all.
+    """
+    if own := [rule for rule in rules if rule.species == species]:
+        return [rule for rule in own if rule.is_for_file(file)]
+    general = [rule for rule in rules if rule.species is None and rule.is_for_file(file)]
+    return (
+        [rule for rule in general if rule.file]
+        or [rule for rule in general if rule.attribute is None or rule.attribute in attributes]
+        or [Rule()]
+    )
+
+
+def refusal(message: str) -> InputError:
+    """An error that a rule can fix."""
+    return InputError(message, advised_options=["gene_ids"])
+
+
+def _parsed(text: str, species: Collection[str]) -> Rule:
+    def refused(problem: str) -> InputError:
+        return refusal(
+            f"The rule {quoted(text, 200)} of {OPTION} {problem}. A rule is an attribute such as "
+            f"protein_id, or some of the parts of {_EXAMPLE}."
+        )
+
+    lexer = shlex.shlex(text, posix=True)
+    lexer.whitespace_split, lexer.commenters, lexer.escape = True, "", ""
+    try:
+        terms = list(lexer)
+    except ValueError:
+        raise refused("has a quote that is not closed") from None
+    if not any(terms):
+        raise refused("is empty")
+    parts: dict[str, Any] = {}
+    for term in terms if "=" in text else [" ".join(terms)]:
+        key, equals, value = term.partition("=")
+        is_attribute = not equals or key not in ("species", "file", "leaf")
+        role = "attribute" if is_attribute else key
+        if role in parts:
+            raise refused(f"has more than one {role}. Put quotes around a name with spaces")
+        if not key or (equals and not value):
+            raise refused(f"has the incomplete part {quoted(term)}")
+        parts[role] = key if is_attribute else value
+        if equals and role in ("leaf", "attribute"):
+            parts["id" if is_attribute else "leaf"] = pattern = Pattern.parse(value)
+            if pattern is None:
+                raise refused(f"has the pattern {quoted(value)}, which must hold {{id}} once")
+    if "species" in parts and parts["species"] not in species:
+        known = listed(species, len(species), most=5)
+        raise refused(f"names a species that is not in the species tree, which has {known}")
+    return Rule(**parts)
+
+
+def _shielded(text: str) -> str:
+    """Double quotes, so that the whole rule can stand in single quotes in a shell."""
+    if not re.search(r"""[\s'"]""", text):
+        return text
+    return '"' + text.replace('"', '"\'"\'"') + '"'

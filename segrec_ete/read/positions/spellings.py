@@ -1,0 +1,153 @@
+"""Proposes the patterns that are worth trying for a species' leaves and for a column of ids.
+
+Pipelines wrap an id in all sorts of text, so a leaf may be cut at any punctuation mark. An id of
+an annotation loses much less. Otherwise Potri.001G000100 would match Sobic.001G000100.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from segrec_ete.jit import lean_kernel
+from segrec_ete.model.strings import Strings
+from segrec_ete.read.positions.index import Index, Spans, sample
+from segrec_ete.read.positions.patterns import Pattern
+
+_MARKS = re.compile(r"[\W_]+")
+_LETTER = re.compile(r"[^\W\d_]")
+#: What says the kind of a feature or the database of an id, and nothing about the gene.
+_KIND = re.compile(
+    r"(?i)((gene|m?rna|cds|transcript|protein|id)[-.:])?(gnl\|[^|]*\|((mrna|cds)\.)?)?"
+)
+_DATABASE = re.compile(r"([^:]*:)?")
+_BEFORE_FIELD = re.compile(r"(\||jgi_[^_]+_)$")  # Some programs turn "|" into "_".
+_MOST_FIXED, _MOST_VARIED = 4, 6  # How many cuts of each kind are tried at one end of a name.
+_LONGEST = 300  # No cut is looked for further from the end of a name.
+
+
+class IdSpelling(NamedTuple):
+    """A pattern for ids."""
+
+    pattern: Pattern
+    #: What it removes if that may tell one species from another, and otherwise "".
+    label: str = ""
+    is_common: bool = True  #: It fits a good part of the column.
+
+
+def leaf_patterns(names: Strings, drawn: Strings, species: str) -> list[Pattern]:
+    """`drawn` is a sample of the names."""
+    texts, (prefix, suffix) = drawn.tolist(), common_ends(names)
+    name = _MARKS.pattern.join(_MARKS.split(species))
+    own = re.match(rf"(?i){name}[\W_]*|[^\W_]*[\W_]+", prefix)  # Or else the first field.
+    label = own[0] if own else ""
+    befores = dict.fromkeys([*_cuts(texts, prefix), label])
+    afters = [cut[::-1] for cut in _cuts((text[::-1] for text in texts), suffix[::-1])]
+    patterns = [Pattern(before, after) for before in befores for after in afters]
+    patterns += _with_suffix(patterns, names)
+    return [
+        pattern
+        for pattern in patterns
+        if not re.search("[{}]", pattern.before + pattern.after)
+        and keeps_apart(pattern, drawn)
+        and (_may_be_number(pattern, label) or not _cuts_numbers(pattern, drawn))
+    ]
+
+
+def id_spellings(attribute: str, ids: Strings, sample_size: int) -> list[IdSpelling]:
+    """One column may mix the ids of genes, transcripts and proteins, or of several species."""
+    texts = [text[:_LONGEST] for text in sample(ids, sample_size).tolist()]
+    kind = _DATABASE if "xref" in attribute.lower() else _KIND
+    kinds = _most_common((kind.match(text) or [""])[0] for text in texts)[: 2 * _MOST_FIXED]
+    befores = dict.fromkeys(["", *kinds], "")
+    # A number alone is no evidence: gene_7 is rarely the gene of protein 7.
+    heads = Counter(
+        text[: mark.end()]
+        for text in texts
+        for mark in list(_MARKS.finditer(text))[:2]
+        if _LETTER.search(text, mark.end()) and not kind.fullmatch(text[: mark.end()])
+    )
+    befores |= {head: head for head in sorted(heads) if heads[head] > 1 or len(ids) < 20}
+    tails = [text[mark.start() :] for text in texts for mark in list(_MARKS.finditer(text))[-2:]]
+    afters = ["", *(t for t in _most_common(tails, len(texts) / 4) if _LETTER.search(t))]
+    patterns = [Pattern(before, after) for before in befores for after in afters]
+    patterns = [p for p in patterns if not re.search("[{}*]", p.before + p.after)]
+    patterns += [Pattern(p.before, p.after, has_suffix=True) for p in patterns]
+    labels = [befores[pattern.before] for pattern in patterns]
+    return [
+        IdSpelling(pattern, label, not label or 4 * heads[label] >= len(texts))
+        for pattern, label in zip(patterns, labels, strict=True)
+    ]
+
+
+def keeps_apart(pattern: Pattern, names: Strings) -> bool:
+    """Whether most names keep an id of their own. If not, a wildcard has taken the real id."""
+    ids = pattern.cut(names)
+    if not pattern.has_wildcard:
+        return bool(ids.present.any())
+    firsts = Index(ids).rows_first
+    return bool(2 * np.count_nonzero(firsts == np.arange(len(ids))) > ids.present.sum())
+
+
+def common_ends(names: Strings) -> tuple[str, str]:
+    """The text with which all the names begin, and that with which they end."""
+    first = names.data[names.starts[0] : names.ends[0]].tobytes()
+    before, after = _common_sizes(Spans.of(names))
+    return first[:before].decode(errors="ignore"), first[len(first) - after :].decode(
+        errors="ignore"
+    )
+
+
+def _may_be_number(pattern: Pattern, label: str) -> bool:
+    """A number is an id only if it is a field of its own, or all but the species' label."""
+    return pattern.before in ("", label) or bool(_BEFORE_FIELD.search(pattern.before))
+
+
+def _cuts_numbers(pattern: Pattern, names: Strings) -> bool:
+    ids = pattern.cut(names)
+    return bool((ids.numeric() | ~ids.present).all())
+
+
+def _cuts(texts: Iterable[str], common: str) -> list[str]:
+    """What could be cut from the start of these texts. Fields that vary become wildcards."""
+    fixed = ["", *(common[: mark.end()] for mark in _MARKS.finditer(common[:_LONGEST]))]
+    start = len(fixed[-1])
+    varied = (
+        fixed[-1] + f"*{mark[0][-1]}" * text.count(mark[0][-1], start, mark.end())
+        for text in texts
+        for mark in _MARKS.finditer(text, start, _LONGEST)
+    )
+    kept = [cut for cut in fixed[1:] if cut.endswith("|") or cut in fixed[-_MOST_FIXED:]]
+    return ["", *kept[-2 * _MOST_FIXED :], *_most_common(varied)[:_MOST_VARIED]]
+
+
+def _with_suffix(patterns: list[Pattern], names: Strings) -> list[Pattern]:
+    """The same patterns with a version or isoform, where some name has one."""
+    afters = [
+        after
+        for after in {pattern.after for pattern in patterns if "*" not in pattern.after}
+        if (Pattern("", after, True).cut(names).ends != Pattern("", after).cut(names).ends).any()
+    ]
+    return [Pattern(p.before, p.after, has_suffix=True) for p in patterns if p.after in afters]
+
+
+def _most_common(texts: Iterable[str], least: float = 0) -> list[str]:
+    counts = Counter(texts)
+    return sorted((t for t in counts if counts[t] >= least), key=lambda t: (-counts[t], len(t), t))
+
+
+@lean_kernel
+def _common_sizes(names: Spans) -> tuple[int, int]:
+    data, starts, ends = names
+    before = after = np.int64(ends[0] - starts[0])
+    for row in range(1, len(starts)):
+        size, at = ends[row] - starts[row], 0
+        while at < min(before, size) and data[starts[row] + at] == data[starts[0] + at]:
+            at += 1
+        before, at = np.int64(at), 0
+        while at < min(after, size) and data[ends[row] - 1 - at] == data[ends[0] - 1 - at]:
+            at += 1
+        after = np.int64(at)
+    return int(before), int(after)
