@@ -7,6 +7,7 @@ import subprocess
 from html.parser import HTMLParser
 
 import pytest
+from genomes import usual
 
 import segrec_ete
 from segrec_ete.report.page import write_page
@@ -55,7 +56,7 @@ def in_browser(folder, source, script):
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     if not chromium:
         pytest.skip("chromium is not on PATH")
-    probe = f"""<pre id="answer"></pre><script>
+    probe = f"""<pre id="answer"></pre><script>onload = () =>
         document.getElementById("answer").textContent = JSON.stringify((() => {{ {script} }})());
         </script></body>"""
     path = folder / "probed.html"
@@ -169,3 +170,27 @@ def test_the_page_is_small_and_fits_the_window_on_the_largest_data(data, tmp_pat
         return parts.map(part => part.scrollWidth - part.clientWidth);
     """
     assert in_browser(tmp_path, source, script) == [0, 0, 0, 0]
+
+
+def test_with_gene_order_it_opens_with_the_calls_and_their_dot_plots(tmp_path):
+    write_page(usual().result, tmp_path / "report.html")
+    source = (tmp_path / "report.html").read_text(encoding="utf-8")
+    script = """
+        const table = document.getElementById("branches");
+        table.tHead.rows[0].cells[1].click();
+        return {
+            headings: [...document.querySelectorAll("h2, h3")].slice(0, 3).map(h => h.textContent),
+            pictures: [...document.images].map(image => image.naturalWidth > 500),
+            matches: [...document.querySelectorAll("#matches tbody tr")].map(row =>
+                row.cells[0].textContent + " " + row.cells[5].textContent),
+            first: [...table.tBodies[0].rows[0].cells].slice(0, 2).map(cell => cell.textContent),
+            overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
+        };
+    """
+    assert in_browser(tmp_path, source, script) == {
+        "headings": ["Genome duplications", "AC: 2 copies", "Gene positions"],
+        "pictures": [True],
+        "matches": [f"{species} 100.0%" for species in "ABCDE"],
+        "first": ["AC", "genome"],
+        "overflow": 0,
+    }

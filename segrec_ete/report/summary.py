@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from segrec_ete.errors import counted, listed
+from segrec_ete.errors import WARNING, counted, listed
 from segrec_ete.view import ResultView
 from segrec_ete.view.branches import Branch
 
@@ -31,7 +31,7 @@ def percent(share: float) -> str:
 
 def as_note(note: str) -> str:
     """A note as it is printed."""
-    return note if note.startswith("Warning: ") else f"Note: {note}"
+    return note if note.startswith(WARNING) else f"Note: {note}"
 
 
 def verdict(result: ResultView) -> str:

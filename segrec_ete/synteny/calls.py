@@ -63,13 +63,11 @@ def _is_patchy(survey: Survey, branch: int) -> bool:
     segmental ones, or a partly redundant assembly, leave them in the blocks alone. So at least a
     quarter of the genome lies outside, and there the share of genes with a copy is a quarter lower.
     """
-    if survey.coverage(branch) > 1 - _PATCHY:
+    genome, inside = survey.genome, survey.sites_in(survey.blocks_on(branch))
+    if survey.share(inside) > 1 - _PATCHY:
         return False
-    copied, inside = (
-        survey.genome.sites_copied_on <= branch,
-        survey.sites_in(survey.blocks_on(branch)),
-    )
-    return copied[inside].mean() - copied[survey.genome.sites_searched & ~inside].mean() > _PATCHY
+    copied = genome.sites_copied_on <= branch
+    return copied[inside].mean() - copied[genome.sites_searched & ~inside].mean() > _PATCHY
 
 
 def _contradicts(survey: Survey, branch: int) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from segrec_ete.errors import listed
+from segrec_ete.errors import WARNING, listed
 from segrec_ete.model.synteny import BranchCall
 from segrec_ete.synteny.calls import GENOME_COVERAGE
 from segrec_ete.synteny.haplotypes import suspect_share
@@ -20,7 +20,7 @@ def describe_calls(
     shares = [(suspect_share(survey), names[survey.genome.species]) for survey in surveys]
     if suspects := [f"{name} ({share:.0%})" for share, name in sorted(shares)[::-1] if share]:
         yield (
-            "Warning: Some blocks look like unmerged haplotypes, because their two sides are "
+            f"{WARNING}Some blocks look like unmerged haplotypes, because their two sides are "
             "almost identical. They hold this share of the genes: "
             f"{listed(suspects, len(suspects))}. See the column haplotype of blocks.tsv, and use "
             "an assembly with one haplotype."

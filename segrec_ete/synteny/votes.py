@@ -34,8 +34,9 @@ class Votes(NamedTuple):
 
     @property
     def log_odds(self) -> Floats:
-        """That the block is older than the split."""
-        return _WEIGHT * self.total / (1 + self.voters / _MOST_INDEPENDENT)
+        """That the block is older than the split. Trees that all agree count the most."""
+        voters = self.voters + 1  # One that abstains keeps the odds finite.
+        return _WEIGHT * np.arctanh(self.total / voters) * voters / (1 + voters / _MOST_INDEPENDENT)
 
 
 def count_votes(forest: Forest, anchors: AnchorTable, species_split: Ints) -> Votes:

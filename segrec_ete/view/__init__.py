@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from segrec_ete.errors import InputError
+from segrec_ete.errors import WARNING, InputError
 from segrec_ete.model.arrays import Floats, Ints
 from segrec_ete.model.costs import Costs, plain
 from segrec_ete.model.forest import Forest
@@ -184,7 +184,7 @@ class ResultView:
     @property
     def notes(self) -> list[str]:
         """What was assumed, changed or left out. Those that start with "Warning: " come first."""
-        return sorted(self.input_report.notes, key=lambda note: not note.startswith("Warning: "))
+        return sorted(self.input_report.notes, key=lambda note: not note.startswith(WARNING))
 
     @property
     def input_report(self) -> InputReport:

@@ -1,0 +1,194 @@
+"""A true event is called on its branch, none is invented, and too little data is "untested"."""
+
+import json
+import random
+import re
+
+import ete3
+import pandas as pd
+import pytest
+import treeswift
+from genomes import Genomes, called, calls, read_table, shuffled, usual
+
+import segrec_ete
+from segrec_ete.simulation.run import simulate
+from segrec_ete.simulation.settings import GenomeSettings, Settings
+
+
+def reasons(result):
+    return {branch.branch: branch.reason for branch in result.branches if branch.reason}
+
+
+@pytest.mark.parametrize(
+    ("events", "options", "expected"),
+    [
+        (["A"], {}, {"A": 2}),
+        (["AE"], {}, {"AE": 2}),
+        (["AC=3"], {}, {"AC": 3}),
+        (["AC", "AC"], {}, {"AC": 4}),
+        (["AB", "AC"], {}, {"AB": 2, "AC": 2}),
+        (["AB", "C"], {}, {"AB": 2, "C": 2}),
+        (["AC@0.99"], {"copy_loss_rate": 1.5, "wrong_edges": 0.3}, {"AC": 2}),
+        (["AC"], {"contig_size": 40, "isoforms": 0.3}, {"AC": 2}),
+        ([], {}, {}),
+        ([], {"isoforms": 0.9, "tandem_rate": 1}, {}),
+    ],
+    ids=str,
+)
+def test_the_simulated_events_are_called_and_no_others(events, options, expected):
+    assert called(Genomes(*events, **options).result) == expected
+
+
+def test_the_call_names_its_evidence():
+    result = usual().result
+    (event,) = result.genome_duplications
+    (branch,) = (branch for branch in result.branches if branch.branch == "AC")
+    assert sorted(event.species) == ["A", "B", "C"]
+    assert 0.9 < event.coverage == branch.coverage <= 1
+    assert branch.blocks == sum(block.branch == "AC" for block in result.blocks)
+    assert branch.anchors == sum(anchor.branch == "AC" for anchor in result.anchors)
+    assert str(result).startswith("1 genome duplication was found. All 9 branches could be tested.")
+
+
+def test_shuffled_genomes_have_no_blocks():
+    genomes = usual()
+    positions = shuffled(genomes.positions, random.Random(1), lambda gene: gene[0])
+    result = genomes.reconcile(positions=positions)
+    assert len(result.blocks) <= 1
+    assert set(calls(result).values()) == {"untested"}
+
+
+def test_many_segmental_duplications_are_no_genome_duplication():
+    result = Genomes(segmental_rate=0.012).result
+    assert max(branch.coverage for branch in result.branches) > 0.4
+    assert called(result) == {}
+    assert any("The call is therefore segmental" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(
+    ("options", "reason"),
+    [({"families": 300}, "too few families"), ({"contig_size": 3}, "sequences are too short")],
+)
+def test_too_little_data_is_untested(options, reason):
+    result = Genomes("AC", **options).result
+    assert set(calls(result).values()) == {"untested"}
+    assert all(reason in text for text in reasons(result).values())
+    assert result.summary()["untested_branches"] == list(calls(result))
+
+
+def test_a_species_with_few_or_no_positions_is_untested():
+    genomes = usual()
+    positions = {
+        gene: place
+        for number, (gene, place) in enumerate(genomes.positions.items())
+        if gene[0] != "E" and (gene[0] != "D" or number % 4 == 0)
+    }
+    result = genomes.reconcile(positions=positions)
+    assert called(result) == {"AC": 2}
+    assert re.match(r"too few genes have a position \(2\d% in D\)", reasons(result)["D"])
+    assert reasons(result)["E"] == "no species below it has gene positions"
+
+
+def with_second_haplotype(genomes, share):
+    """Copy the first part of the genome of E, with no distance between the copies."""
+    own = sorted((place, gene) for gene, place in genomes.positions.items() if gene[0] == "E")
+    copied = {gene: place for place, gene in own[: int(share * len(own))]}
+    trees = [
+        re.sub(r"E_g\d+", lambda m: f"({m[0]}:0,{m[0]}h:0)" if m[0] in copied else m[0], tree)
+        for tree in genomes.trees
+    ]
+    extra = {f"{gene}h": (f"alt_{sequence}", *rest) for gene, (sequence, *rest) in copied.items()}
+    return trees, genomes.positions | extra
+
+
+def test_a_second_haplotype_is_a_warning_and_not_a_call():
+    trees, positions = with_second_haplotype(usual(), 1)
+    result = usual().reconcile(trees=trees, positions=positions)
+    assert called(result) == {"AC": 2}
+    assert "unmerged haplotypes" in reasons(result)["E"]
+    assert re.match(r"Warning: .* unmerged haplotypes.* E \(\d+%\)", result.notes[0])
+    assert {block.species for block in result.blocks if block.haplotype} == {"E"}
+
+
+def test_a_partly_redundant_assembly_is_no_call_even_without_lengths():
+    trees, positions = with_second_haplotype(usual(), 0.45)
+    trees = [re.sub(r":[\d.e-]+", "", tree) for tree in trees]
+    result = usual().reconcile(trees=trees, positions=positions)
+    assert (called(result), calls(result)["E"]) == ({"AC": 2}, "segmental")
+    assert "unmerged haplotypes" in result.notes[0]
+
+
+def test_a_branch_in_doubt_is_named():
+    """Without C, nothing tells the branch AB from AC."""
+    genomes, trees = usual(), []
+    for tree in map(ete3.Tree, genomes.trees):
+        if len(kept := [leaf for leaf in tree if leaf.name[0] != "C"]) > 1:
+            tree.prune(kept)
+            trees.append(tree.write(format=9))
+    result = genomes.reconcile(trees=trees)
+    (event,) = result.genome_duplications
+    (other,) = {"AB", "AC"} - {event.branch}
+    assert calls(result)[other] == "untested"
+    assert any(f"may have happened on {other} instead" in note for note in result.notes)
+
+
+def test_more_than_64_species(tmp_path):
+    settings = Settings(species=70, families=700, wgds=2, gene_order=GenomeSettings(chromosomes=3))
+    truth = simulate(settings, tmp_path).wgd_branches
+    result = segrec_ete.reconcile(tmp_path, gene_order=tmp_path / "positions.tsv")
+    assert set(called(result)) == set(truth)
+
+
+@pytest.mark.parametrize("read", [ete3.Tree, treeswift.read_tree_newick])
+def test_the_method_writes_calls_on_the_nodes_and_a_later_run_removes_them(read):
+    genomes = usual()
+    species, (tree, *others) = read("((((A,B),C),D),E);"), map(read, genomes.trees)
+
+    def features(host, name):
+        nodes = host.traverse() if read is ete3.Tree else host.traverse_preorder()
+        return [getattr(node, name) for node in nodes if hasattr(node, name)]
+
+    result = tree.reconcile_segmental(species, others=others, gene_order=genomes.positions)
+    assert (called(result), features(species, "segrec_copies")) == ({"A+C": 2}, [2])
+    assert len(features(species, "segrec_call")) == 9
+    assert any("block" in features(other, "segrec_mode") for other in others)
+    tree.reconcile_segmental(species, others=others)
+    assert features(species, "segrec_call") == []
+    assert not any(features(other, "segrec_mode") for other in others)
+
+
+def test_bad_positions_leave_the_trees_and_the_files_as_they_were(segrec, tmp_path):
+    (tmp_path / "bad.tsv").write_text("gene\tsequence\tstart\tend\nA_1\tchr1\tten\t20\n")
+    tree = ete3.Tree("(A_1,B_1);")
+    with pytest.raises(segrec_ete.InputError, match=r"bad\.tsv, line 2"):
+        tree.reconcile_segmental("(A,B);", gene_order=tmp_path / "bad.tsv")
+    assert tree.features == {"dist", "name", "support"}
+
+    run = "reconcile", usual().folder, "-o", "out"
+    segrec(*run)
+    before = {path: path.read_bytes() for path in (tmp_path / "out").iterdir()}
+    assert "line 2" in segrec(*run, "--gene-order", "bad.tsv", status=2).stderr
+    assert "needs the positions" in segrec(*run, "--also", "blocks.anchors", status=2).stderr
+    assert {path: path.read_bytes() for path in (tmp_path / "out").iterdir()} == before
+
+
+def test_the_command_leads_with_the_calls_and_its_files_hold_the_records(segrec, tmp_path):
+    genomes, out = usual(), tmp_path / "out"
+    drawn = "--draw-dot-plot", "A", "--draw-ages", "A,C", "--picture-format", "pdf"
+    order = "--gene-order", genomes.folder / "annotations"
+    lines = segrec("reconcile", genomes.folder, *order, "-o", out, *drawn).stdout.splitlines()
+    assert lines[0].startswith("1 genome duplication was found")
+    assert re.fullmatch(
+        r"  AC  2 copies; blocks cover \d+% of \w; seen in 3 of 3 species", lines[1]
+    )
+    assert sorted(path.name for path in out.glob("*.pdf")) == ["ages-A,C.pdf", "dotplot-A.pdf"]
+
+    result = genomes.result
+    (event,) = json.loads((out / "summary.json").read_text())["genome_duplications"]
+    assert event == result.summary()["genome_duplications"][0]
+    assert {row["branch"]: row["call"] for row in read_table(out / "branches.tsv")} == calls(result)
+    for name in ("blocks", "anchors", "episodes"):
+        table = pd.read_csv(out / f"{name}.tsv", sep="\t")
+        pd.testing.assert_frame_equal(table, pd.DataFrame(getattr(result, name)))
+    species = ete3.Tree(str(out / "species.nhx"), format=1)
+    assert ((species & "AC").CALL, (species & "AC").COPIES) == ("genome", "2")
