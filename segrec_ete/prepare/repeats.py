@@ -102,11 +102,14 @@ def note_repeated_genes(
 
 
 def _files_by_family(trees: Trees, names: SpeciesNames) -> list[list[_FamilyFile]]:
+    """Group the files of each folder by their genes, and then by their names."""
     leaves = np.flatnonzero(trees.nodes_is_leaf)
     genes = trees.nodes_name.take(leaves)
     firsts = np.searchsorted(leaves, trees.trees_root - trees.trees_size + 1)
     hashes = genes.hashes()  # Squaring keeps a sum of similar names from cancelling out.
     trees_genes = np.add.reduceat((hashes ^ (hashes >> 32)) * hashes, firsts).tolist()
+    if len(set(trees_genes)) == len(trees_genes):
+        return []
     trees_bare = np.logical_and.reduceat(names.find(genes, "whole").branches != NO_NODE, firsts)
 
     files_trees = defaultdict(list)

@@ -51,7 +51,8 @@ def read_emf(document: Document, notes: list[str], faults: list[str]) -> Trees:
 
 def is_panther(document: Document) -> bool:
     """Whether the text is one tree, followed by lines such as `AN3:HUMAN|HGNC=1|UniProtKB=P1;`."""
-    return b"\nAN" in document.text and _PANTHER_LINE.search(document.text) is not None
+    text = document.text
+    return _PANTHER_LINE.match(text, text.find(b"\n", text.find(b";")) + 1) is not None
 
 
 def read_panther(document: Document, notes: list[str], faults: list[str]) -> Trees:

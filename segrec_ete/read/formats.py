@@ -86,9 +86,9 @@ def _is_refused(document: Document, faults: list[str]) -> bool:
 def _without_remarks(document: Document, notes: list[str]) -> Document:
     """Empty the lines that programs write between trees. Every line keeps its number."""
     text = document.text
-    if text.startswith(b">") or b"\n>" in text:
+    if b">" in text:  # Searching for one byte is many times faster than for two.
         text = _NAME_HEADING.sub(rb"\n\1\t", _TREERECS_HEADING.sub(b"", text))
-    if b"//" in text:
+    if b"/" in text and b"//" in text:
         if end := _PAML_END.search(text):
             if text[end.end() :].strip():
                 notes.append(f"{document.place}: did not read the text after '//end of file'.")

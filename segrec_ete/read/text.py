@@ -9,6 +9,7 @@ import sys
 from collections.abc import Generator
 from contextlib import closing, suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
 from unicodedata import normalize
@@ -98,7 +99,7 @@ class File:
         stem = "stdin" if self.place == _STANDARD_INPUT else stem_of(self.place)
         return _document(self.place, stem, _as_utf8(data, self.place, notes), room)
 
-    @property
+    @cached_property
     def _plain_data(self) -> bytes | None:
         return None if self.data is None or packing_of(self.data) else self.data
 
