@@ -14,6 +14,8 @@ from segrec_ete.simulation.settings import GenomeSettings, Settings
 
 SPECIES = "(((((A:.1,B:.1)AB:.2,C:.3)AC:.2,D:.5)AD:.3,(E:.4,F:.4)EF:.4)AF:.2,G:1);"
 
+HARD = {"wrong_edges": 0.4, "contig_size": 100, "inversion_rate": 0.1}
+
 #: A title, the options of the genomes, and the other options. The event is on AC unless stated.
 CASES = [
     ("Age 0.05", {}, {"wgd_on": ["A"]}),
@@ -26,16 +28,17 @@ CASES = [
     ("Two events on sister branches", {}, {"wgd_on": ["AC", "D@0.2"]}),
     *(
         (f"{kept}% of the pairs are kept", {}, {"copy_loss_rate": rate})
-        for kept, rate in [(20, 1.8), (10, 2.7), (5, 3.5), (2, 4.7)]
+        for kept, rate in [(10, 2.7), (2, 4.7), (1, 5.6), (0.5, 6.4)]
     ),
-    *((f"Inversions × {n}", {"inversion_rate": n / 100}, {}) for n in (10, 20, 50)),
-    *((f"{n}% of the edges are wrong", {"wrong_edges": n / 100}, {}) for n in (20, 40, 60)),
-    *((f"Contigs of {n} genes", {"contig_size": n}, {}) for n in (50, 20, 10, 5)),
-    *((f"{n:,} families", {}, {"families": n}) for n in (1_000, 600, 400)),
+    *((f"Inversions × {n}", {"inversion_rate": n / 100}, {}) for n in (10, 50, 100, 200)),
+    *((f"{n}% of the edges are wrong", {"wrong_edges": n / 100}, {}) for n in (40, 70, 100)),
+    *((f"Contigs of {n} genes", {"contig_size": n}, {}) for n in (20, 10, 5)),
+    *((f"{n:,} families", {}, {"families": n}) for n in (600, 400)),
+    ("10% kept, 40% wrong, contigs of 100, inversions × 10", HARD, {"copy_loss_rate": 2.7}),
     ("Isoforms for half of the genes", {"isoforms": 0.5}, {}),
     *(
         (f"No event; segmental duplications × {n}", {"segmental_rate": n / 1000}, {"wgd_on": []})
-        for n in (1, 5, 10, 20)
+        for n in (1, 10, 20)
     ),
 ]
 

@@ -73,7 +73,7 @@ def against_mcscanx(data: Path, scratch: Path, mcscanx: Path) -> None:
             ours += min(times)
             theirs += run([mcscanx.resolve(), "-a", scratch / "genome"]).seconds
     print_row(
-        f"The blocks of {len(COMPARED)} plants on one thread, against `MCScanX -a` on the same pairs",
+        f"Blocks of {len(COMPARED)} plants, one thread, against `MCScanX -a` on the same pairs",
         f"{ours:.2f} s against {theirs:.1f} s",
         f"{theirs / ours:.0f} times as fast",
     )

@@ -123,7 +123,7 @@ def test_a_blocks_distance_is_the_median_over_its_anchors():
 def test_anchors_are_the_true_ohnologs():
     genomes = usual()
     rows = read_table(genomes.folder / "true_pairs.tsv")
-    true = {frozenset((row["gene_1"], row["gene_2"])) for row in rows if row["branch"] == "AC"}
+    true = {frozenset((row["gene_1"], row["gene_2"])) for row in rows if row["mode"] == "wgd"}
     ours = {frozenset((a.gene_1, a.gene_2)) for a in genomes.result.anchors if a.branch == "AC"}
     assert len(ours & true) > 0.95 * len(ours)
     assert len(ours & true) > 0.7 * len(true)  # The truth holds later copies of ohnologs too.
