@@ -9,6 +9,7 @@ from unicodedata import normalize
 import numpy as np
 
 from segrec_ete.errors import InputError
+from segrec_ete.model.arrays import Ints
 from segrec_ete.model.strings import as_array
 from segrec_ete.read.text import from_string
 
@@ -30,12 +31,15 @@ class Chunk(NamedTuple):
 
     text: bytes
     first_line: int
-    num_lines: int
+    lines_end: Ints
+
+    @classmethod
+    def of(cls, text: bytes, first_line: int) -> "Chunk":
+        return cls(text, first_line, np.flatnonzero(as_array(text) == ord("\n")))
 
     def after(self, num_lines: int) -> "Chunk":
         """The same without its first lines."""
-        text = self.text.split(b"\n", num_lines)[-1]
-        return Chunk(text, self.first_line + num_lines, self.num_lines - num_lines)
+        return Chunk.of(self.text.split(b"\n", num_lines)[-1], self.first_line + num_lines)
 
 
 def chunks(stream: IO[bytes], place: str) -> Iterator[Chunk]:
@@ -56,7 +60,7 @@ def chunks(stream: IO[bytes], place: str) -> Iterator[Chunk]:
                 )
             continue
         chunk = _tidied(b"".join([rest, memoryview(block)[:end]]), line, place)
-        line, rest = line + chunk.num_lines, block[end:]
+        line, rest = line + len(chunk.lines_end), block[end:]
         yield chunk
     if rest := rest.removesuffix(b"\x1a"):
         yield _tidied(rest + b"\n", line, place)
@@ -87,7 +91,7 @@ def _tidied(text: bytes, first_line: int, place: str) -> Chunk:
         text = from_string(normalize("NFC", decoded), place, "").text
     elif b"\r" in text:
         text = from_string(text.decode(), place, "").text
-    return Chunk(text, first_line, int(np.count_nonzero(as_array(text) == ord("\n"))))
+    return Chunk.of(text, first_line)
 
 
 def _decoded(line: bytes) -> str:

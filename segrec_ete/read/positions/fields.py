@@ -38,9 +38,10 @@ def split(
     data, last = as_array(chunk.text), max(wanted)
     columns_slot = np.full(last + 1, _UNREAD, np.int32)
     columns_slot[list(wanted)] = range(len(wanted))
-    starts, ends = np.zeros((2, len(wanted), chunk.num_lines), np.int32)
-    lines = np.empty(chunk.num_lines, np.int32)
-    count = _split(data, ord(delimiter), open_ended, columns_slot, starts, ends, lines)
+    lines = np.empty(len(chunk.lines_end), np.int32)
+    spans = np.zeros((2, len(wanted), len(lines)), np.int32)
+    count = _split(data, chunk.lines_end, ord(delimiter), open_ended, columns_slot, spans, lines)
+    starts, ends = spans
     slots = columns_slot[list(wanted)]
     columns = [Strings(data, starts[slot, :count], ends[slot, :count]) for slot in slots]
     return lines[:count] + np.int64(chunk.first_line), columns
@@ -92,29 +93,27 @@ def require(texts: Strings, lines: Ints, place: str, what: str) -> None:
 @lean_kernel
 def _split(
     data: Bytes,
+    lines_end: Ints,
     delimiter: int,
     open_ended: bool,
     columns_slot: Ints,
-    starts: Ints,
-    ends: Ints,
+    spans: Ints,
     rows_line: Ints,
 ) -> int:
-    row = at = 0
-    for line in range(len(rows_line)):
-        filled = False
+    row = 0
+    for line, line_end in enumerate(lines_end):
+        at, filled = lines_end[line - 1] + 1 if line else 0, False
         for column, slot in enumerate(columns_slot):
             while data[at] == _SPACE or (delimiter == _SPACE and data[at] == _TAB):
                 at += 1
-            if data[at] == _NEWLINE or (column == 0 and data[at] == _HASH):
+            if at == line_end or (column == 0 and data[at] == _HASH):
                 break
             is_rest = open_ended and column == len(columns_slot) - 1
-            start, end, at = _field(data, at, _NEWLINE if is_rest else delimiter)
-            filled |= end > start
+            stop = line_end if is_rest else _field_end(data, at, delimiter)
+            start, end = _trimmed(data, at, stop)
+            at, filled = min(stop + 1, line_end), filled or end > start
             if slot != _UNREAD and end > start:
-                starts[slot, row], ends[slot, row] = start, end
-        while data[at] != _NEWLINE:
-            at += 1
-        at += 1
+                spans[0, slot, row], spans[1, slot, row] = start, end
         if filled:
             rows_line[row] = line
             row += 1
@@ -122,21 +121,25 @@ def _split(
 
 
 @lean_kernel
-def _field(data: Bytes, at: int, delimiter: int) -> tuple[int, int, int]:
-    """The span of the field at `at`, without quotes or padding, and where the next one begins."""
-    start, other = at, _TAB if delimiter == _SPACE else delimiter
+def _field_end(data: Bytes, at: int, delimiter: int) -> int:
+    other = _TAB if delimiter == _SPACE else delimiter
     if data[at] == _QUOTE:
         at += 1
         while data[at] != _NEWLINE and not (data[at] == _QUOTE and data[at + 1] != _QUOTE):
             at += 2 if data[at] == _QUOTE else 1
     while data[at] != delimiter and data[at] != _NEWLINE and data[at] != other:
         at += 1
-    end = at
+    return at
+
+
+@lean_kernel
+def _trimmed(data: Bytes, start: int, end: int) -> tuple[int, int]:
+    """The span of a field without its quotes or padding."""
     while end > start and data[end - 1] <= _SPACE:
         end -= 1
     if end - start > 1 and data[start] == _QUOTE and data[end - 1] == _QUOTE:
-        start, end = start + 1, end - 1
-    return start, end, at if data[at] == _NEWLINE else at + 1
+        return start + 1, end - 1
+    return start, end
 
 
 @lean_kernel

@@ -79,16 +79,15 @@ def recognise(
 
 def _head(rest: Iterator[Chunk]) -> Chunk:
     """The first lines that hold more than comments. An assembly may list a million sequences."""
-    head = Chunk(b"", 1, 0)
+    head = nothing = Chunk.of(b"", 1)
     for head in rest:
         if _CONTENT.search(head.text):
-            more = next(rest, Chunk(b"", 0, 0))
-            return Chunk(head.text + more.text, head.first_line, head.num_lines + more.num_lines)
+            return Chunk.of(head.text + next(rest, nothing).text, head.first_line)
     return head
 
 
 def _edited(body: Iterable[Chunk], pattern: re.Pattern[bytes], new: bytes) -> Iterator[Chunk]:
-    return (chunk._replace(text=pattern.sub(new, chunk.text)) for chunk in body)
+    return (Chunk.of(pattern.sub(new, chunk.text), chunk.first_line) for chunk in body)
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

@@ -81,23 +81,26 @@ def _add_lines(rows: Rows, file: str, lines: Ints, columns: list[Strings], asked
     def is_wanted(key: str) -> bool:
         return key in asked or key in _GROUP_KEYS or key in _IN_PARTS or may_hold_ids(key)
 
-    is_gene, names = is_gene[kept], names.take(kept)
-    pairs = _attributes(attributes.take(kept), is_gene, is_wanted)
-    groups = _groups(pairs, attributes.take(kept), is_gene)
+    # RefSeq repeats all the attributes on each line of a CDS. They are read once.
+    is_head = (is_gene | is_transcript)[kept] | ~repeats(names.take(kept))
+    is_new = is_head | ~repeats(attributes.take(kept))
+    read = kept[is_new]
+    pairs = _attributes(attributes.take(read), is_gene[read], is_wanted)
+    groups = _groups(pairs, attributes.take(read), is_gene[read])
     # A run of lines of one group, such as the parts of a CDS, is one row.
-    begins = ~(repeats(groups) & repeats(names) & groups.present) | is_gene | is_transcript[kept]
-    if not len(runs := np.flatnonzero(begins)):
+    begins = is_head[is_new] | ~(repeats(groups) & groups.present)
+    if not len(heads := read[begins]):
         return
-    low, high = np.minimum(starts, ends)[kept], np.maximum(starts, ends)[kept]
+    runs = kept.searchsorted(heads)
     numbers = rows.add(
-        names.take(runs).escaped(unquote, b"%"),
-        np.minimum.reduceat(low, runs),
-        np.maximum.reduceat(high, runs),
-        fields.strands(signs.take(kept[runs])),
-        lines[kept[runs]],
-        is_gene[runs],
+        names.take(heads).escaped(unquote, b"%"),
+        np.minimum.reduceat(np.minimum(starts, ends)[kept], runs),
+        np.maximum.reduceat(np.maximum(starts, ends)[kept], runs),
+        fields.strands(signs.take(heads)),
+        lines[heads],
+        is_gene[heads],
     )
-    rows.add_ids(_GROUP, groups.take(runs).escaped(unquote, b"%"), numbers)
+    rows.add_ids(_GROUP, groups.take(begins).escaped(unquote, b"%"), numbers)
     lines_row = numbers[begins.cumsum() - 1]
     for key, (texts, owners) in pairs.items():
         is_new = ~repeats(texts) | (np.diff(lines_row[owners], prepend=-1) != 0)
@@ -117,8 +120,7 @@ def _attributes(
 ) -> dict[str, _Pairs]:
     """The values of each wanted attribute."""
     spans = Spans.of(attributes)
-    most = len(attributes) + sum(np.count_nonzero(spans.data == mark) for mark in b";,")
-    table = np.empty((5, most), np.int32)
+    table = np.empty((5, len(attributes) + attributes.sizes.sum() // 2), np.int32)
     lines, *bounds = table[:, : _read_pairs(spans, table)]
     keys, values = Strings(spans.data, *bounds[:2]), Strings(spans.data, *bounds[2:])
     # AUGUSTUS writes the id alone on the lines of genes and transcripts.

@@ -74,7 +74,7 @@ def sample(strings: Strings, size: int) -> Strings:
 def repeats(strings: Strings) -> Bools:
     """Which strings are the same as the one before."""
     rows_repeat = np.zeros(len(strings), np.bool_)
-    _mark_repeats(Spans.of(strings), _EXACT, rows_repeat)
+    _mark_repeats(Spans.of(strings), rows_repeat)
     return rows_repeat
 
 
@@ -108,9 +108,14 @@ def _search(
 
 
 @lean_kernel
-def _mark_repeats(strings: Spans, read_as: Bytes, rows_repeat: Bools) -> None:
-    for row in range(1, len(rows_repeat)):
-        rows_repeat[row] = _equal(strings, np.int64(row - 1), strings, row, read_as)
+def _mark_repeats(strings: Spans, rows_repeat: Bools) -> None:
+    data, starts, ends = strings
+    for row in range(1, len(starts)):
+        one, other = data[starts[row - 1] : ends[row - 1]], data[starts[row] : ends[row]]
+        same = len(one) == len(other)
+        for at in range(len(one) if same else 0):  # With no early exit, it is vectorised.
+            same &= one[at] == other[at]
+        rows_repeat[row] = same
 
 
 @lean_kernel

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from segrec_ete.read.positions.grouping import components, merge
 from segrec_ete.read.positions.index import ABSENT, Index
 from segrec_ete.read.positions.patterns import STEM
 
+_NUMBER = re.compile(r"([0-9]{1,18})")
 _MOST_OVERLAPPING = 200  # A leaf is compared with at most so many that start within it.
 
 
@@ -61,9 +62,11 @@ def _gathered(claims: Sequence[Claim]) -> tuple[Ints, Places, list[str]]:
     return np.concatenate(leaves), Places.concatenate(parts), names
 
 
-def _natural(name: str) -> tuple[str, str]:
+def _natural(name: str) -> tuple[list[Any], str]:
     """Sorts chr2 before chr10."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name), name
+    parts: list[Any] = _NUMBER.split(name)
+    parts[1::2] = map(int, parts[1::2])
+    return parts, name
 
 
 def _order(places: Places) -> Ints:

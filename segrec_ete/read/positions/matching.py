@@ -153,7 +153,8 @@ class _Matcher:
     def _best_claim(self, species: Species, shares: dict[Spelling, float]) -> Claim | None:
         claims: list[Claim] = []
         for spelling in sorted(shares, key=lambda s: (-shares[s], s.complexity))[:_MOST_TRIED]:
-            if any(shares[spelling] < _PROMISING * claim.share for claim in claims):
+            most = max((claim.share for claim in claims), default=0)
+            if shares[spelling] < (1 if most == 1 else _PROMISING * most):
                 break
             if self._is_sound(species, spelling):
                 claims.append(self._claim(species, spelling))
