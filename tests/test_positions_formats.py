@@ -277,6 +277,8 @@ def test_other_objects_are_refused(given):
         (bed(["p1", "p2", "p1"]), "line 3: 'p1' is at chr1:3001-3900, but line 1 "),
         (bed(["p1", "p2", "p3"]).replace("1000", "x"), "line 1: the start .* is 'x'"),
         (gff3(["ID=p1", "ID=p2", "ID=p1"]), "line 3: 'p1' is at chr1:3001-3900, but line 1 "),
+        (gff3(["ID=p1", "ID=p1"]).replace("gene", "mRNA"), "line 2: 'p1' is at chr1:2001-2900"),
+        ("gene id,chr,start,end\np1,c,1,2\np1,c,8,9\n", "line 3: 'p1' is at c:8-9, but line 2 "),
         (GFF3 + "chr2\t.\texon\t5", r"line 14: the end \(column 5\) is missing"),
         (GFF3 + "chr2\t.\tgene\t5\t6\n", r"line 14: the column of attributes .* is missing"),
         ("gene\tplace\np1\tchr2\n", r"line 1: 'gene\\tplace' is not in a known format"),
@@ -288,7 +290,7 @@ def test_other_objects_are_refused(given):
         (b"\x89PNG\0\0", "this is not a text file"),
         (gzip.compress(PLAIN.encode())[:-9], "the gzip data is damaged"),
     ],
-    ids=range(23),
+    ids=range(25),
 )
 def test_a_fault_is_named_with_its_file_and_line(text, message, tmp_path):
     path = write(tmp_path / "genes.txt", text)

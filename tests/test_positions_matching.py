@@ -114,6 +114,7 @@ def test_jgi_names_hold_the_number_of_the_protein(tmp_path):
         ("g{n}", "Outgroup_g{n}"),
         ("Potri_scaffold{v}_{n}", "{n}"),
         ("Potri_P{n}.{v}", "{n}"),
+        ("Potri_cov_{m}.{v}_{n}", "{v}_{n}"),
         ("Potri_{n}", "gene_{n}"),
     ],
 )
@@ -149,13 +150,19 @@ def same_ids(tmp_path, files, counts=(30, 30)):
         ("homo-sapiens.GRCh38.bed", "v2.MusMusculus.bed"),
         ("Hsapiens_447.gene.bed", "mmus.bed"),
         ("Homo_sapiens/braker.bed", "M_musculus/braker.bed"),
-        ("Homo_sapiens.bed", "unnamed.bed"),
     ],
 )
 def test_the_names_of_files_tell_species_with_the_same_ids_apart(files, tmp_path):
     leaves = same_ids(tmp_path, files)
     result = positioned(tmp_path, leaves)
     assert (result.places, result.notes) == (leaves, [])
+
+
+def test_the_folder_of_all_files_names_no_species(tmp_path):
+    leaves = same_ids(tmp_path / "Mus_musculus_study", ["Homo_sapiens.bed", "unnamed.bed"])
+    result = positioned(tmp_path, leaves)
+    assert result.places == leaves
+    assert "unnamed.bed to Mus_musculus" in result.warnings[0]
 
 
 def test_the_longest_name_of_a_species_wins(tmp_path):

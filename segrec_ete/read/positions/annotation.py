@@ -31,8 +31,8 @@ _NAMES_IDS = re.compile(
     r"|parent|model|orf"
 )
 _DESCRIBES = re.compile(
-    r"type|source|status|support|exon|descr|synonym|biotype|count|length|coverage|evidence|logic"
-    r"|start|end\b|stop|strand|^tag$|^version$|^\w+_version$|taxon|\btax|portal|%"
+    r"type|source|status|support|exon|descr|synonym|count|length|coverage|evidence|logic"
+    r"|start|end\b|stop|strand|^tag$|^((gene|transcript|protein)_)?version$|taxon|\btax|portal|%"
 )
 
 

@@ -73,7 +73,7 @@ def _settle(contests: list[list[Claim]], held: dict[Species, list[Claim]]) -> li
         winner = clearest[0]
         if lead(clearest) == 0:
             raise same_ids([claim for claim in clearest if claim.share == winner.share])
-        if len(clearest) > 1:
+        if not winner.is_named:
             guessed.append(winner)
         held[winner.species].append(winner)
         contests.remove(clearest)

@@ -3,8 +3,9 @@
 import os
 import re
 from collections.abc import Iterable, Iterator, Set
+from itertools import takewhile
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from urllib.parse import unquote
 
 from segrec_ete.errors import InputError
@@ -19,14 +20,15 @@ MAX_FILES = 10_000
 
 _ANNOTATION = re.compile(r"(?i)\.(gff[23]?|gtf|bed\d*|emf)(\.(zst|7z|rar))?$")
 _SEQUENCES = re.compile(r"(?i)\.(fa|faa|fna|ffn|fas|fasta|pep|cds|fq|fastq|bam|2bit|gbff|gbk)$")
-_NUM_LABELS = 3  # The file's name, and those of the two folders above it.
 
 
 class Source(NamedTuple):
-    """A path, and whether it was named itself and not found in a folder."""
+    """A file or archive to read."""
 
     path: str
-    is_named: bool
+    is_named: bool  #: It was given itself, and not found in a folder.
+    #: Its path below the folder that holds all sources. Only this part may name a species.
+    parts: tuple[str, ...]
 
 
 class Skipped(NamedTuple):
@@ -38,26 +40,27 @@ class Skipped(NamedTuple):
 
 def list_sources(given: object) -> list[Source]:
     """Each file once, in an order that does not depend on how they were given."""
-    paths = [given] if isinstance(given, str | os.PathLike) else given
-    is_list = isinstance(paths, Iterable) and not any(
-        hasattr(paths, a) for a in ("read", "columns")
-    )
-    paths = list(paths) if is_list else []  # type: ignore[call-overload]
-    if not paths or not all(isinstance(path, str | os.PathLike) and path != "" for path in paths):
+    paths = _paths(given)
+    if not paths or not all(isinstance(path, str) and path and "\0" not in path for path in paths):
         raise InputError(
             "gene_order must be the path of a file or folder, a list of such paths, or a "
             f"dictionary from each gene to (sequence, start, end). It is {given!r:.80}."
         )
-    sources: dict[str, Source] = {}
-    for path in sorted(map(os.fspath, paths), key=lambda path: (os.path.isdir(path), path)):
-        is_folder = os.path.isdir(path)
-        for file in _files_in(path, set()) if is_folder else [path]:
-            sources.setdefault(os.path.realpath(file), Source(file, not is_folder))
-            if len(sources) > MAX_FILES:
+    files: dict[str, str] = {}
+    for path in sorted(paths, key=lambda path: (os.path.isdir(path), path)):
+        is_empty = True
+        for file in _files_in(path, set()) if os.path.isdir(path) else [path]:
+            files.setdefault(os.path.realpath(file), file)
+            is_empty = False
+            if len(files) > MAX_FILES:
                 raise _too_many(path)
-        if not sources:
+        if is_empty:
             raise InputError(f"{path}: the folder holds no files. Check the path.")
-    return sorted(sources.values())
+    files_parts = {file: Path(os.path.abspath(file)).parts for file in sorted(files.values())}
+    levels = zip(*files_parts.values(), strict=False)
+    depth = len(list(takewhile(lambda names: len(set(names)) == 1, levels)))
+    named = set(paths)
+    return [Source(file, file in named, parts[depth:]) for file, parts in files_parts.items()]
 
 
 def read_source(source: Source, asked: Set[str]) -> Iterator[Annotation | Skipped]:
@@ -71,16 +74,27 @@ def read_source(source: Source, asked: Set[str]) -> Iterator[Annotation | Skippe
     for number, (file, stream) in enumerate(members(path)):
         if number == MAX_FILES:
             raise _too_many(path)
-        name = without_compression_suffix(file)
-        labels = [unquote(part) for part in reversed(Path(name).parts[-_NUM_LABELS:])]
+        is_member = file.startswith(f"{path}/")
+        inner = file.removeprefix(f"{path}/").split("/") if is_member else []
+        parts = [*source.parts, *inner] or [os.path.basename(path)]
+        labels = [unquote(without_compression_suffix(part)) for part in reversed(parts)]
         try:
             annotations = recognise(stream, file, labels, asked)
         except InputError as error:
-            if (source.is_named and file == path) or _ANNOTATION.search(name):
+            if (source.is_named and not is_member) or _ANNOTATION.search(labels[0]):
                 raise
             yield Skipped(file, str(error))
         else:
             yield from annotations
+
+
+def _paths(given: object) -> list[Any]:
+    """An open file and a DataFrame can be iterated too, but are no lists of paths."""
+    is_one = (
+        isinstance(given, str | os.PathLike) or hasattr(given, "read") or hasattr(given, "columns")
+    )
+    items = given if isinstance(given, Iterable) and not is_one else [given]
+    return [os.fspath(item) if isinstance(item, os.PathLike) else item for item in items]
 
 
 def _files_in(folder: str, seen: set[str]) -> Iterator[str]:

@@ -113,7 +113,7 @@ def _is_gff(row: Sequence[str]) -> bool:
         len(row) >= 8
         and coordinate(row[2]) is None
         and _has_span(3, row)
-        and row[6] in ("+", "-", ".", "?")
+        and row[6] in ("+", "-", ".", "?", "1", "-1", "0")
         and row[7] in ("0", "1", "2", ".")
     )
 

@@ -16,7 +16,7 @@ from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import Bools, Bytes, Ints
 from segrec_ete.model.strings import Strings
 from segrec_ete.read.positions import fields
-from segrec_ete.read.positions.annotation import Annotation, Ids, Layout, Rows, may_hold_ids
+from segrec_ete.read.positions.annotation import Annotation, Ids, Layout, Places, Rows, may_hold_ids
 from segrec_ete.read.positions.chunks import Chunk
 from segrec_ete.read.positions.grouping import as_genes, components, on_sequences
 from segrec_ete.read.positions.index import ABSENT, Index, Spans, numbered, repeats
@@ -36,9 +36,11 @@ _GENE_GROUP_KEYS = ("ID", *_GROUP_KEYS[2:])
 _OWN_KEYS = ("ID", "transcript_id")
 #: NCBI gives a trans-spliced gene several lines with one ID, and one of these.
 _IN_PARTS = ("part", "exception")
-_GROUP = "(group)"  # No attribute can have this name.
+# Kept as if they were attributes, under names that none can have.
+_GROUP, _TRANSCRIPT_ID = "group name", "own id of a transcript"
 
 _SPACE, _QUOTE, _COMMA, _SEMICOLON, _EQUALS, _FASTA = b' ",;=>'
+_NO_IDS = Ids(Strings.of([]), np.zeros(0, np.int32))
 
 
 class _Pairs(NamedTuple):
@@ -105,6 +107,10 @@ def _add_lines(rows: Rows, file: str, lines: Ints, columns: list[Strings], asked
     for key, (texts, owners) in pairs.items():
         is_new = ~repeats(texts) | (np.diff(lines_row[owners], prepend=-1) != 0)
         rows.add_ids(key, texts.take(is_new).escaped(unquote, b"%"), lines_row[owners[is_new]])
+    if own := next((pairs[key] for key in _OWN_KEYS if key in pairs), None):
+        rows.add_ids(
+            _TRANSCRIPT_ID, own.texts.only(is_transcript[read][own.lines]), lines_row[own.lines]
+        )
 
 
 def _classes(types: Strings) -> list[Bools]:
@@ -149,36 +155,57 @@ def _groups(pairs: dict[str, _Pairs], attributes: Strings, is_gene: Bools) -> St
 def _assembled(
     layout: Layout, ids: dict[str, Ids], labels: Sequence[str], asked: Set[str]
 ) -> Annotation:
-    places, nothing = layout.places, Ids(Strings.of([]), np.zeros(0, np.int32))
-    names, named = ids.pop(_GROUP, nothing)
-    groups = Index(on_sequences(names, places.sequences[named]))
-    ones, others = [named], [named[groups.rows_first]]
-    for texts, rows in (ids[key] for key in _OWN_KEYS if key in ids):
-        children = groups.find(on_sequences(texts, places.sequences[rows]))
-        ones.append(rows[children != ABSENT])
-        others.append(named[children[children != ABSENT]])
-    rows_group = components(len(places.lines), np.concatenate(ones), np.concatenate(others))
+    places = layout.places
+    rows_group = _linked(places.sequences, ids.pop(_GROUP, _NO_IDS), ids)
+    in_parts = np.isin(rows_group, rows_group[places.is_gene & _having(_IN_PARTS, ids, places)])
+    has_gene = np.isin(rows_group, rows_group[places.is_gene])
+    is_repeated = _repeated(ids.pop(_TRANSCRIPT_ID, _NO_IDS), places.sequences)
+    rows_whole = (places.is_gene & ~in_parts) | (is_repeated & ~has_gene)
+    is_gene = places.is_gene | _having(("gene_id", "geneID"), ids, places)
 
-    rows_whole, is_gene = places.is_gene.copy(), places.is_gene.copy()
-    for key in _IN_PARTS:
-        rows_whole[ids.get(key, nothing).entries] = False
-    for key in "gene_id", "geneID":
-        is_gene[ids.get(key, nothing).entries] = True
-    in_parts = np.isin(rows_group, rows_group[places.is_gene & ~rows_whole])
-    layout = replace(layout, places=places._replace(is_gene=is_gene))
-    unique = frozenset(["ID"] if "ID" in ids else ["gene_id", "transcript_id"])
     if "Parent" in ids:  # It is of use only where the parent has no line of its own.
         texts, rows = ids.pop("Parent")
-        if (orphans := Index(ids.get("ID", nothing).texts).find(texts) == ABSENT).any():
+        if (orphans := Index(ids.get("ID", _NO_IDS).texts).find(texts) == ABSENT).any():
             ids["Parent"] = Ids(texts.take(orphans), rows[orphans])
     ids = {key: column for key, column in ids.items() if key in asked or may_hold_ids(key)}
-    for key in unique & ids.keys():  # Parts on several sequences are no error, and have no place.
+    unique = frozenset(["ID"] if "ID" in ids else ["gene_id", "transcript_id"])
+    for key in unique & ids.keys():
         ids[key] = _without_scattered(ids[key], in_parts, places.sequences)
+    layout = replace(layout, places=places._replace(is_gene=is_gene))
     layout, ids = as_genes(layout, ids, rows_group, rows_whole)
     return Annotation(layout, labels, ids, unique)
 
 
+def _linked(rows_sequence: Ints, groups: Ids, ids: dict[str, Ids]) -> Ints:
+    """For each row, the first row of its gene."""
+    names, named = groups
+    index = Index(on_sequences(names, rows_sequence[named]))
+    ones, others = [named], [named[index.rows_first]]
+    for texts, rows in (ids[key] for key in _OWN_KEYS if key in ids):
+        children = index.find(on_sequences(texts, rows_sequence[rows]))
+        ones.append(rows[children != ABSENT])
+        others.append(named[children[children != ABSENT]])
+    return components(len(rows_sequence), np.concatenate(ones), np.concatenate(others))
+
+
+def _having(keys: Sequence[str], ids: dict[str, Ids], places: Places) -> Bools:
+    """Which rows have one of these attributes."""
+    rows_have = np.zeros(len(places.lines), np.bool_)
+    for key in keys:
+        rows_have[ids.get(key, _NO_IDS).entries] = True
+    return rows_have
+
+
+def _repeated(ids: Ids, rows_sequence: Ints) -> Bools:
+    """Which rows share their id with another on their sequence."""
+    firsts = Index(on_sequences(ids.texts, rows_sequence[ids.entries])).rows_first
+    rows_repeated = np.zeros(len(rows_sequence), np.bool_)
+    rows_repeated[ids.entries] = np.bincount(firsts)[firsts] > 1
+    return rows_repeated
+
+
 def _without_scattered(ids: Ids, rows_in_parts: Bools, rows_sequence: Ints) -> Ids:
+    """A gene with parts on several sequences is no error, but it has no place."""
     texts, rows = ids
     firsts = Index(texts.only(rows_in_parts[rows])).rows_first
     scattered = (firsts != ABSENT) & (rows_sequence[rows] != rows_sequence[rows[firsts]])

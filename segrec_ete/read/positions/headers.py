@@ -24,7 +24,7 @@ _SPANS = (
 _STRAND = ("(gene|seqregion)?(strand|orientation|direction)",)
 _SPECIES = ("(species|organism|genome|taxon)(name)?",)
 _GENE = ("(ensembl|ncbi)?gene(stable)?id(version)?", "locus(tag|id)", "gene|locus", "name2")
-_TRANSCRIPT = re.compile("transcript|protein|peptide|mrna|isoform|product|^name$|^id$")
+_TRANSCRIPT = re.compile("transcript|protein|peptide|mrna|isoform|product")
 
 
 def table_with_header(
@@ -48,7 +48,7 @@ def table_with_header(
         return None
     gene = _column([word if c in named else "" for c, word in enumerate(words)], _GENE)
     has_isoforms = any(_TRANSCRIPT.search(words[c]) for c in named if c != gene)
-    if gene is not None and not has_isoforms and words[gene] == "gene":
+    if gene is not None and words[gene] == "gene" and not (has_isoforms or "id" in words):
         ids, gene = {header[gene]: gene} | ids, None
     return Table(
         delimiter=delimiter,
@@ -59,7 +59,7 @@ def table_with_header(
         strand=strand,
         species=species,
         gene=None if gene is None else header[gene],
-        spans_gene=kind == 0 or not has_isoforms,
+        spans_gene=gene is None or kind == 0 or (kind == 1 and not has_isoforms),
         from_zero=words[start] in ("chromstart", "txstart"),  # UCSC's names.
         is_plain=gene is None and words[next(iter(ids.values()))] == "gene",
         headings=(header[sequence],),

@@ -5,6 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 _WORD = re.compile(r"[^\W_]+")
+#: Common in the names of files. "braker" does not stand for the species Bra.
+_GENERIC = re.compile(
+    r"all|gene?s?|genom.*|annot.*|augustus|braker\d?|maker|data|positions?|proteins?"
+)
 _SHORTEST = 3  # A shorter name, or a number, counts only at the start of a label.
 
 
@@ -39,7 +43,7 @@ class SpeciesLabels:
         return named
 
     def _abbreviated(self, label: str) -> set[int]:
-        words = _words(label)
+        words = [word for word in _words(label) if not _GENERIC.fullmatch(word)]
         named = {
             branch
             for branch, species in self._words.items()

@@ -11,7 +11,7 @@ from segrec_ete.model.forest import Forest
 from segrec_ete.model.strings import Strings
 from segrec_ete.read.positions.index import ABSENT, Index, sample
 from segrec_ete.read.positions.labels import SpeciesLabels
-from segrec_ete.read.positions.patterns import Pattern
+from segrec_ete.read.positions.patterns import WHOLE, Pattern
 from segrec_ete.read.positions.rules import Rule
 from segrec_ete.read.positions.spellings import leaf_patterns
 
@@ -83,7 +83,7 @@ class Leaves:
         for species in filter(len, self.species):
             asked = [r.leaf for r in self.rules if r.leaf and r.species in (None, species.name)]
             drawn = sample(species.names, _SMALL_SAMPLE)
-            patterns = asked + leaf_patterns(species.names, drawn, species.name)
+            patterns = [WHOLE, *asked, *leaf_patterns(species.names, drawn, species.name)]
             options += [(species, pattern) for pattern in dict.fromkeys(patterns)]
         return options
 

@@ -46,8 +46,10 @@ class Pattern:
         if self == WHOLE:
             return names
         starts, ends = np.zeros((2, len(names)), np.int32)
-        before, after = as_array(self.before.encode()), as_array(self.after.encode()[::-1])
-        _cut(Spans.of(names), before, after, self.has_suffix, starts, ends)
+        before, after = (text.encode(errors="replace") for text in (self.before, self.after))
+        _cut(
+            Spans.of(names), as_array(before), as_array(after[::-1]), self.has_suffix, starts, ends
+        )
         return Strings(names.data, starts, ends)
 
 

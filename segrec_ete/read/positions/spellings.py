@@ -101,13 +101,12 @@ def common_ends(names: Strings) -> tuple[str, str]:
 
 
 def _may_be_number(pattern: Pattern, label: str) -> bool:
-    """A number is an id only if it is a field of its own, or all but the species' label."""
+    """Digits with no letter are an id only as a field between bars, or right after the species."""
     return pattern.before in ("", label) or bool(_BEFORE_FIELD.search(pattern.before))
 
 
 def _cuts_numbers(pattern: Pattern, names: Strings) -> bool:
-    ids = pattern.cut(names)
-    return bool((ids.numeric() | ~ids.present).all())
+    return not any(map(_LETTER.search, pattern.cut(names).tolist()))
 
 
 def _cuts(texts: Iterable[str], common: str) -> list[str]:

@@ -32,7 +32,8 @@ class Table:
     strand: int | None = None
     species: int | None = None
     gene: str | None = None  #: Which of the ids is the same for all isoforms of a gene.
-    spans_gene: bool = True  #: False if the coordinates are those of a transcript.
+    #: False if the coordinates are those of transcripts, which may lie apart within one gene.
+    spans_gene: bool = True
     from_zero: bool = False  #: The start is counted from 0, as in BED.
     is_plain: bool = False
     #: A row is passed over if its column of sequences holds one of these, as a header does.
@@ -62,7 +63,7 @@ def read_table(
                     "different names. Rename that column if it holds something else."
                 )
     for species in sorted(parts):
-        yield _assembled(parts.pop(species), [species] if species else labels, table)
+        yield _assembled(parts.pop(species), [species, *labels], table)
 
 
 def _by_species(
@@ -111,6 +112,6 @@ def _assembled(rows: Rows, labels: Sequence[str], table: Table) -> Annotation:
         places, (names, named) = layout.places, ids[table.gene]
         rows_group = np.arange(len(places.lines))
         rows_group[named] = named[Index(on_sequences(names, places.sequences[named])).rows_first]
-        layout, ids = as_genes(layout, ids, rows_group, places.is_gene & table.spans_gene)
-    unique = frozenset([table.gene or next(iter(table.ids))])
+        layout, ids = as_genes(layout, ids, rows_group, places.is_gene)
+    unique = frozenset([table.gene or next(iter(table.ids))] if table.spans_gene else [])
     return Annotation(layout, labels, ids, unique, table.is_plain)
