@@ -94,6 +94,14 @@ def test_an_output_disk_that_fills(arguments, named):
     assert sorted(os.listdir()) == ["genes.nwk", "species.nwk"]
 
 
+def test_a_locale_that_cannot_print_a_name():
+    write("species.nwk", "(Bär,B);")
+    write("genes.nwk", "((Bär_1,Bär_2),B_1);")
+    process = start(*RUN, variables={"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"})
+    assert "Cost 3" in process.communicate()[0]
+    assert process.returncode == 0
+
+
 def test_a_lack_of_memory(tmp_path):
     add_writer(tmp_path, "bytearray(1 << 60)")
     status, line = ending(start(*RUN, "-o", "out", "--also", "extra"))

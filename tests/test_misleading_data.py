@@ -51,6 +51,22 @@ def test_dropping_leaves_a_species_object_whole():
     assert names == {"X": None, "ax": None, **{name: name for name in ("A", "B", "C", "ab", "top")}}
 
 
+@pytest.mark.parametrize(
+    ("species", "doubted"),
+    [
+        ("(A,(B,(C,D)0.98:1.5):0.0);", True),
+        ("(A:1,(B:1,(C:1,D:1)'[pp1=1.0;q1=0.67]':1.5):0);", True),
+        ("[&U] ((A,B),(C,D));", True),
+        ("((A,B)1:0.7,(C,D)1:0.7);", False),
+        ("(A:3,(B:2,(C:1,D:1)0.98:1):1);", False),
+    ],
+)
+def test_a_species_root_that_may_be_arbitrary_is_noted(species, doubted):
+    genes = "((A_1,B_1),(C_1,D_1));"
+    assert any("pass --outgroup" in note for note in reconcile(genes, species).notes) == doubted
+    assert not any("pass --outgroup" in n for n in reconcile(genes, species, outgroup="A").notes)
+
+
 ALIGNMENT = "#NEXUS\nbegin data; dimensions ntax=1 nchar=4; matrix A_1 ACGT; end;\n"
 #: What programs leave for a family {}. One is its tree, Many a sample, and the rest is text.
 One, Many, Chain = "one", "many", "chain"

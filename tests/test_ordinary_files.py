@@ -121,6 +121,23 @@ def test_an_archive_that_expands_too_much_is_refused_before_it_takes_memory():
     assert peak < 100 << 20
 
 
+def test_files_with_any_names_are_told_by_their_text():
+    long = "".join(f",B_{number})" for number in range(9000))
+    texts = {"a": f"big (A_0,{'(' * 9000}A_1{long})", "b": "A_2;\n", "c": "[&R] (A_3,B_x)"}
+    for name, text in {**texts, "notes": "Made in May (see the paper, page 3).\n"}.items():
+        write(f"trees/{name}.txt", text)
+    result = reconcile("trees", SPECIES, solver="lca")
+    assert result.families == ["big", "b", "c"]
+    write("trees/d.txt.gz", gzip.compress(b"(A_4,B_y);")[:15])
+    assert "d.txt.gz: the gzip data is damaged" in refusal("trees")
+
+
+def test_a_file_of_another_kind_does_not_spoil_a_folder_of_results():
+    reconcile(TREES, SPECIES).write("out")
+    write("out/backup.zst", b"\x28\xb5\x2f\xfd....")
+    assert reconcile("out").families == list(TREES)
+
+
 def test_treerecs():
     heading = "> family {} tree 1 (total cost = 0, duplications = 0, losses = 0, time = 0.01 s.)\n"
     text = "".join(f"{heading.format(n)}{tree}\n" for n, tree in enumerate(TREES.values(), 1))

@@ -80,11 +80,12 @@ def note_repeated_genes(
 ) -> None:
     """Warn if a gene is in several trees. A leaf that is only a species' name is no such gene."""
     leaves = np.flatnonzero(trees.nodes_is_leaf)
-    keys = trees.nodes_name.take(leaves).hashes() + nodes_species[leaves]
+    genes = trees.nodes_name.take(leaves)
+    keys = genes.hashes() + nodes_species[leaves]
     ordered = np.sort(keys)
     if not (ordered[1:] == ordered[:-1]).any():
         return
-    named = names.find(trees.nodes_name.take(leaves), "whole").branches == NO_NODE
+    named = genes.present & (names.find(genes, "whole").branches == NO_NODE)
     order = np.argsort(keys[named], kind="stable")
     leaves, keys = leaves[named][order], keys[named][order]
     homes = trees.nodes_tree[leaves]

@@ -42,17 +42,32 @@ def prepare_species(
     if np.count_nonzero(trees.nodes_is_leaf) > MAX_SPECIES:
         raise InputError(f"{place}: has more species than the limit of {MAX_SPECIES:,}.")
     trees = without_unary(replace(trees, sources=[replace(trees.sources[0], place=place)]))
+    doubt = _doubt_about_root(trees)
     trees = replace(trees, nodes_name=Strings.of(_names(trees, notes)))
     if outgroup:
         trees = root_on_outgroup(trees, outgroup, notes)
-    elif trees.sources[0].rooted is False and trees.nodes_degree[-1] == 2:
+    elif doubt and trees.nodes_degree[-1] == 2:
         notes.append(
-            f"{place} is marked unrooted, [&U]. Its root was taken as written. If that is wrong, "
-            "pass --outgroup (outgroup=...)."
+            f"{place} {doubt}. Its root was taken as written. If that is wrong, pass --outgroup "
+            "(outgroup=...)."
         )
     if (wide := np.flatnonzero(trees.nodes_degree > 2)).size:
         raise _polytomy_error(trees, wide[0], has_outgroup=bool(outgroup))
     return SpeciesTree.from_postorder(trees.nodes_parent.tolist(), trees.nodes_name.tolist()), trees
+
+
+def _doubt_about_root(trees: Trees) -> str | None:
+    """Why a root with two children may only be the place where writing the tree began."""
+    if (rooted := trees.sources[0].rooted) is not None:
+        return None if rooted else "is marked unrooted, [&U]"
+    leaves, has_length = trees.nodes_is_leaf, trees.nodes_length.present
+    is_scored = any(label.startswith("[") for label in trees.nodes_name.take(~leaves).tolist())
+    # ASTRAL estimates no length for a leaf, and writes the tree from any one species.
+    lengths_fit = (has_length & trees.nodes_support.present).any() and not has_length[leaves].any()
+    starts_at_leaf = leaves[trees.nodes_parent == trees.num_nodes - 1].any()
+    if starts_at_leaf and (is_scored or lengths_fit):
+        return "looks like a tree from ASTRAL, which does not find the root"
+    return None
 
 
 def _names(trees: Trees, notes: list[str]) -> list[str]:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import IO
 
 from segrec_ete.errors import InputError, listed
-from segrec_ete.read.archives import members
+from segrec_ete.read.archives import members, without_compression_suffix
 from segrec_ete.read.file_names import Kind, classify, is_named_as_archive
 from segrec_ete.read.text import MAX_BYTES, Document, File, check_size, read_file, read_member
 
@@ -21,10 +21,10 @@ _TREES_BLOCK = re.compile(rb"(?i)begin\s+trees")
 _TREE_TEXT = re.compile(
     rb"""(?mx)
       ^[ \t]* (\[[^\n\]]*\][ \t]*)? \(  # a line that begins a tree
-    | [:=\t] [ ]* \(\(                  # a tree after its label
+    | [:=\t ] \( ([(']|[^\s(),]+,\S)    # a tree after its label
     | \) [^()\n]{0,200} ; [ \t]*$       # a line that ends a tree
     | ^SEQ[ ]                           # Ensembl's EMF
-    | \A [^\s(),;]+ ; \s*\Z             # a family of one gene
+    | \A [^\s(),:;]+ (:[\d.e-]+)? ;$    # a family of one gene
     """
 )
 
@@ -92,8 +92,11 @@ class DiskEntry(Entry):
             return True
         if not os.path.isfile(self.place):
             return self.kind is Kind.TREE  # Reading a broken link will say what is wrong with it.
-        with closing(members(self.place)) as files:
-            return any(_holds_trees(stream, self.kind) for _, stream in files)
+        try:
+            with closing(members(self.place)) as files:
+                return any(_holds_trees(stream, self.kind) for _, stream in files)
+        except InputError:  # If it may be a damaged file of trees, reading it must say so.
+            return self.kind is Kind.TREE or without_compression_suffix(self.name) != self.name
 
     @property
     def path(self) -> Path:
