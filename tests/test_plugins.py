@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from genomes import usual
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "segrec_dendropy"
 GENES, SPECIES = "((A_1,B_1),(A_2,B_2)); (A_3,A_4);", "((A,B),C);"
@@ -55,6 +56,12 @@ def test_the_example_plugin_installs_and_works(tmp_path, segrec):
     rows = [line.split() for line in listing.splitlines()]
     assert ["adapter", "dendropy", "segrec_dendropy:dendropy"] in rows
     assert ["solver", "frontier", "segrec_ete:solvers"] in rows
+
+    order = "--gene-order", usual().folder / "positions.tsv"
+    run = "reconcile", usual().folder, *order, "-o", "out", "--also", "duplications.csv"
+    segrec(*run, env={**os.environ, "PYTHONPATH": str(site)})
+    theirs, ours = (tmp_path / "out" / f"duplications.{kind}" for kind in ("csv", "tsv"))
+    assert theirs.read_text().replace(",", "\t") == ours.read_text()
 
 
 def test_broken_plugins_are_named_and_the_rest_goes_on(tmp_path):

@@ -11,18 +11,18 @@ from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 from PIL import Image
 
+from segrec_ete.model.gene_order import MIN_SHARE
 from segrec_ete.report import style, summary
 from segrec_ete.report.dot_plot import dot_plot
 from segrec_ete.report.picture import png
 from segrec_ete.report.species_figure import MOST_SPECIES, species_figure
-from segrec_ete.synteny.calls import MIN_MATCHED
 from segrec_ete.version import __version__
 from segrec_ete.view import ResultView
 from segrec_ete.view.blocks import GenomeDuplication
 from segrec_ete.view.branches import Branch
 from segrec_ete.write.atomic import staged_file
 
-_DPI, _COLOURS = 130, 32  # Of a dot plot. Thousands of dots are far smaller as pixels than as SVG.
+_DPI, _COLOURS = 150, 32  # Of a dot plot. Thousands of dots are far smaller as pixels than as SVG.
 
 
 class _Call(NamedTuple):
@@ -45,7 +45,7 @@ def write_page(result: ResultView, path: str | os.PathLike[str]) -> None:
         calls=list(_calls(result)),
         figure=_inline_figure(result),
         by_coverage=sorted(result.branches, key=lambda branch: -(branch.coverage or 0)),
-        min_matched=MIN_MATCHED,
+        min_share=MIN_SHARE,
         most_species=MOST_SPECIES,
         summary=summary,
         style=style,
@@ -61,7 +61,7 @@ def _calls(result: ResultView) -> Iterator[_Call]:
     for event in reversed(result.genome_duplications or []):
         plot = dot_plot(result, numbers[event.species[0]], numbers[event.branch])
         image, packed = Image.open(io.BytesIO(png(plot.figure, _DPI))), io.BytesIO()
-        image.convert("RGB").quantize(_COLOURS, Image.Quantize.FASTOCTREE).save(packed, "png")
+        image.convert("RGB").quantize(_COLOURS, Image.Quantize.MAXCOVERAGE).save(packed, "png")
         yield _Call(event, records[event.branch], base64.b64encode(packed.getvalue()).decode())
 
 

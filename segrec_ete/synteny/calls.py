@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from segrec_ete.model.gene_order import IdMatch
+from segrec_ete.model.gene_order import MIN_SHARE, IdMatch
 from segrec_ete.model.synteny import BranchCall
 from segrec_ete.synteny.copies import count_copies
 from segrec_ete.synteny.dots import MAX_GAP
@@ -15,9 +15,7 @@ from segrec_ete.synteny.survey import LEAST_COVERAGE, Survey
 #: The coverage from which a branch has a genome duplication.
 GENOME_COVERAGE = 0.4
 
-# To show that there was no event, a genome also needs this share of its genes placed, half of them
-# on sequences of MAX_GAP genes, and this much of its gene order conserved outside the clade.
-MIN_MATCHED = 0.5
+#: To show that there was no event, this much of a gene order must be conserved outside the clade.
 _MIN_CONSERVATION = 0.1
 # A segmental call rests on single blocks, so one must be far beyond chance and firmly dated.
 _SURE_MARGIN, _SURE_CONFIDENCE = math.log(1000), 0.95
@@ -80,7 +78,7 @@ def _contradicts(survey: Survey, branch: int) -> bool:
 def _flaw(survey: Survey, branch: int, match: IdMatch) -> str | None:
     """Why a genome duplication on the branch could have gone unseen in this genome."""
     genome, name = survey.genome, match.species
-    if match.share < MIN_MATCHED:
+    if match.share < MIN_SHARE:
         return f"too few genes have a position ({match.share:.0%} in {name})"
     if (families := np.count_nonzero(np.bincount(genome.sites_family))) < MIN_FAMILIES:
         return f"there are too few families ({families} in {name}, and {MIN_FAMILIES} are needed)"
@@ -96,7 +94,7 @@ def _flaw(survey: Survey, branch: int, match: IdMatch) -> str | None:
     shares = survey.lineage.conservation
     outside = shares[min(survey.steps[branch], len(shares) - 1) :]
     if not np.isnan(outside).all() and np.nanmax(outside) < _MIN_CONSERVATION:
-        return f"too little gene order is conserved since then (between {name} and its relatives)"
+        return f"gene order is too poorly conserved (between {name} and its relatives)"
     return None
 
 

@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -20,6 +21,7 @@ def read_only(value: Value) -> Value:
     elif isinstance(value, tuple) and hasattr(value, "_make"):  # A named tuple.
         guarded = value._make(map(read_only, value))
     elif dataclasses.is_dataclass(value) or isinstance(value, Reconciliation):
+        lazy = [name for name, a in vars(type(value)).items() if isinstance(a, cached_property)]
         guarded = copy.copy(value)
-        vars(guarded).update({name: read_only(part) for name, part in vars(value).items()})
+        vars(guarded).update({n: read_only(getattr(value, n)) for n in [*vars(value), *lazy]})
     return guarded
