@@ -26,9 +26,9 @@ CASES = [
     ("Three copies", {}, {"wgd_on": ["AC=3"]}),
     ("Two events, one above the other", {}, {"wgd_on": ["AC", "AD"]}),
     ("Two events on sister branches", {}, {"wgd_on": ["AC", "D@0.2"]}),
-    *(
-        (f"{kept}% of the pairs are kept", {}, {"copy_loss_rate": rate})
-        for kept, rate in [(10, 2.7), (2, 4.7), (1, 5.6), (0.5, 6.4)]
+    *(  # With tandem arrays, the two sides could keep different genes of one, and still pair.
+        (f"{kept}% of the pairs are kept", {"tandem_rate": 0}, {"copy_loss_rate": rate})
+        for kept, rate in [(10, 2.7), (5, 3.5), (3, 4.2), (1, 5.6)]
     ),
     *((f"Inversions × {n}", {"inversion_rate": n / 100}, {}) for n in (10, 50, 100, 200)),
     *((f"{n}% of the edges are wrong", {"wrong_edges": n / 100}, {}) for n in (40, 70, 100)),

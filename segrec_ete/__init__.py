@@ -1,4 +1,4 @@
-"""Joint reconciliation of gene trees with segmental duplications, for ETE and TreeSwift.
+"""Finds genome duplications by joint reconciliation and gene order, for ETE and TreeSwift.
 
 Importing this package gives ete3 trees, TreeSwift trees and `ete4.PhyloTree` the method
 `reconcile_segmental`. The names in `__all__` are public, as docs/api.md describes them. Every

@@ -64,9 +64,10 @@ def reconcile(
     An episode is a set of duplications that could have been one event, and is paid for once.
     Genome duplications are called only if `gene_order` is given.
 
-    >>> result = reconcile("((A_1,B_1),(A_2,B_2)); ((A_3,B_3),(A_4,B_4));", "((A,B),C);")
-    >>> result.num_duplications, result.num_episodes, result.cost, result.optimal
-    (2, 1, 3, True)
+    Examples:
+        >>> result = reconcile("((A_1,B_1),(A_2,B_2)); ((A_3,B_3),(A_4,B_4));", "((A,B),C);")
+        >>> result.num_duplications, result.num_episodes, result.cost, result.optimal
+        (2, 1, 3, True)
 
     Args:
         gene_trees: A tree object, Newick text, a file or a folder; an iterable of them, in any
@@ -225,11 +226,12 @@ def reconcile_segmental(
 ) -> Result:
     """Reconcile this gene tree, jointly with any others, and write the events on their nodes.
 
-    >>> import treeswift
-    >>> tree = treeswift.read_tree_newick("((A_1,B_1),(A_2,B_2));")
-    >>> result = tree.reconcile_segmental("((A,B),C);")
-    >>> tree.root.segrec_event, tree.root.segrec_species
-    ('duplication', 'A+B')
+    Examples:
+        >>> import treeswift
+        >>> tree = treeswift.read_tree_newick("((A_1,B_1),(A_2,B_2));")
+        >>> result = tree.reconcile_segmental("((A,B),C);")
+        >>> tree.root.segrec_event, tree.root.segrec_species
+        ('duplication', 'A+B')
 
     Args:
         self: An ete3, ete4 or TreeSwift tree.

@@ -13,12 +13,13 @@ class SegrecError(Exception):
     The message says where the problem is, what it is and how to fix it. Its wording may change,
     so a program that reacts to the advice should read `advised_options`.
 
-    >>> from segrec_ete import reconcile
-    >>> try:
-    ...     reconcile("(A_1,B_1);", "(A,B,C);")
-    ... except SegrecError as error:
-    ...     print(error.advised_options)
-    ('outgroup',)
+    Examples:
+        >>> from segrec_ete import reconcile
+        >>> try:
+        ...     reconcile("(A_1,B_1);", "(A,B,C);")
+        ... except SegrecError as error:
+        ...     print(error.advised_options)
+        ('outgroup',)
 
     Attributes:
         advised_options: The arguments of `reconcile` that the message advises to set or change.

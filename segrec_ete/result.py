@@ -33,10 +33,11 @@ class Result(ResultView):
 
     Its attributes are those of `ResultView`. Its methods write it, draw it and test it further.
 
-    >>> from segrec_ete import reconcile
-    >>> result = reconcile("((A_1,B_1),(A_2,B_2));", "((A,B),C);")
-    >>> [(episode.episode, episode.duplications) for episode in result.episodes]
-    [('A+B#1', 1)]
+    Examples:
+        >>> from segrec_ete import reconcile
+        >>> result = reconcile("((A_1,B_1),(A_2,B_2));", "((A,B),C);")
+        >>> [(episode.episode, episode.duplications) for episode in result.episodes]
+        [('A+B#1', 1)]
     """
 
     def __init__(

@@ -1,6 +1,7 @@
 """Every example in the README and the docs runs, and prints what the page says it does."""
 
 import doctest
+import importlib
 import os
 import re
 import subprocess
@@ -9,9 +10,10 @@ from pathlib import Path
 
 import pytest
 
-from segrec_ete import api
+import segrec_ete
 
 ROOT = Path(__file__).parents[1]
+PACKAGE = Path(segrec_ete.__file__).parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # A block of Python or shell, and its output if a block of text follows at once.
 EXAMPLE = re.compile(r"^```(python|sh)\n(.*?)^```\n(?:\n?```text\n(.*?)^```)?", re.M | re.S)
@@ -40,7 +42,7 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
 
 
 def test_links_lead_somewhere():
-    for page in PAGES:
+    for page in [*PAGES, ROOT / "CONTRIBUTING.md"]:
         for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
 
@@ -52,7 +54,16 @@ def test_the_readme_lists_every_page_and_shows_the_real_example():
     assert re.sub(r"noqa: \w+ +\((.*)\)", r"\1", script) in readme
 
 
-def test_docstring_examples():
-    outcome = doctest.testmod(api)
-    assert outcome.attempted
-    assert not outcome.failed
+@pytest.mark.parametrize(
+    "path", [p for p in PACKAGE.rglob("*.py") if ">>> " in p.read_text()], ids=lambda p: p.stem
+)
+def test_docstring_examples(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    name = ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts)
+    counts = doctest.testmod(importlib.import_module(name.removesuffix(".__init__")))
+    assert counts.attempted
+    assert not counts.failed
+
+
+def test_the_citation_has_the_version_of_the_package():
+    assert f"\nversion: {segrec_ete.__version__}\n" in (ROOT / "CITATION.cff").read_text()

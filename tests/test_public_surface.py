@@ -4,10 +4,13 @@ import dataclasses
 import inspect
 import json
 import re
+import typing
 from pathlib import Path
 
 import click
 import pytest
+from genomes import read_table, usual
+from test_view import PROMISED
 
 import segrec_ete
 from segrec_ete import api, cli
@@ -36,7 +39,7 @@ def python_surface():
         elif dataclasses.is_dataclass(thing):
             yield from (f"{name}.{field.name}" for field in dataclasses.fields(thing))
         elif inspect.isclass(thing):
-            for member, value in vars(thing).items():
+            for member, value in inspect.getmembers(thing):
                 if not member.startswith("_"):
                     yield f"{name}.{member}"
                     if inspect.isfunction(value):
@@ -51,8 +54,8 @@ def flags():
 
 
 def output_surface(folder):
-    result = segrec_ete.reconcile("(A_1,A_2);", "(A,B);")
-    for key, value in result.write(folder, also=["orthologs.tsv", "paralogs.tsv"]).items():
+    also = ["orthologs.tsv", "paralogs.tsv", "losses.tsv", "families.tsv", "losses.nhx"]
+    for key, value in usual().result.write(folder, also=also).items():
         yield f"summary.json {key}"
         if isinstance(value, dict):
             yield from (f"summary.json {key}.{inner}" for inner in value)
@@ -72,7 +75,8 @@ def output_surface(folder):
 def surface(folder):
     commands = [f"segrec {name}" for name in cli.main.commands]
     options = [f"segrec {name} {flag}" for name, flag in flags()]
-    return [*python_surface(), *commands, *options, *output_surface(folder)]
+    arrays = [f"ResultView.{owner}.{name}" for owner, names in PROMISED.items() for name in names]
+    return [*python_surface(), *arrays, *commands, *options, *output_surface(folder)]
 
 
 def test_the_surface_is_as_pinned(tmp_path):
@@ -94,9 +98,29 @@ def test_the_arrays_that_plugins_are_promised():
 
 def test_the_docs_name_all_of_it():
     page = (HERE.parent / "docs" / "api.md").read_text()
-    names = [*segrec_ete.__all__, *inspect.signature(segrec_ete.reconcile).parameters]
-    assert [name for name in names if f"`{name}`" not in page] == []
+    assert [n for n in segrec_ete.__all__ if not re.search(f"`{n}`|::: .*\\.{n}\n", page)] == []
+    arguments = inspect.signature(segrec_ete.reconcile).parameters
+    assert [name for name in arguments if f" {name}: " not in segrec_ete.reconcile.__doc__] == []
     assert [flag for _, flag in flags() if not re.search(f"`{flag}[` ]", DOCS)] == []
+
+
+def test_every_public_name_has_a_docstring():
+    things = {name: getattr(segrec_ete, name) for name in segrec_ete.__all__ if name[0] != "_"}
+    for name, thing in list(things.items()):
+        if inspect.isclass(thing):
+            own = {f"{name}.{m}": value for m, value in vars(thing).items() if m[0] != "_"}
+            things |= {m: v for m, v in own.items() if callable(v) or hasattr(v, "__get__")}
+    slots = [name for name, thing in things.items() if inspect.ismemberdescriptor(thing)]
+    assert [name for name, thing in things.items() if not thing.__doc__] == slots
+    for name in (name for name, thing in things.items() if dataclasses.is_dataclass(thing)):
+        fields = [field.name for field in dataclasses.fields(things[name])]
+        assert [f for f in fields if f" {f}: " not in things[name].__doc__] == [], name
+
+
+def test_the_method_types_every_option_of_the_function():
+    hints = typing.get_type_hints(segrec_ete.reconcile)
+    options = {k: v for k, v in hints.items() if k not in ("gene_trees", "species_tree", "return")}
+    assert typing.get_type_hints(api.ReconcileOptions) == options
 
 
 def test_options_have_the_same_names_in_python_and_the_shell():
@@ -114,6 +138,25 @@ def test_a_folder_of_format_version_1_reads_whole(tmp_path):
         assert again[key] == stored[key]
     for name in ("genes.nhx", "species.nhx", "branches.tsv", "duplications.tsv"):
         assert (tmp_path / name).read_text() == (folder / name).read_text()
+
+
+def test_a_folder_with_gene_order_reads_whole(tmp_path):
+    """Release 1.1.0 wrote it. A better method may find other blocks, but not other columns."""
+    folder = HERE / "format_1_gene_order"
+    stored = json.loads((folder / "summary.json").read_text())
+    again = segrec_ete.reconcile(folder, gene_order=folder / "positions.tsv.gz").write(tmp_path)
+    for key in ("cost", "num_episodes", "num_duplications", "num_losses", "num_genes"):
+        assert again[key] == stored[key]
+    (old,), (new,) = stored["genome_duplications"], again["genome_duplications"]
+    assert new == {**new, **old, "coverage": pytest.approx(old["coverage"], abs=0.05)}
+    assert (tmp_path / "species.nhx").read_text() == (folder / "species.nhx").read_text()
+    for name in ("branches", "duplications", "blocks", "anchors", "episodes"):
+        old, new = (list(read_table(place / f"{name}.tsv")[0]) for place in (folder, tmp_path))
+        assert new[: len(old)] == old
+    rows = zip(
+        *(read_table(place / "duplications.tsv") for place in (folder, tmp_path)), strict=True
+    )
+    assert all(list(old.values())[:7] == list(new.values())[:7] for old, new in rows)
 
 
 def test_a_folder_of_a_later_format_is_refused(tmp_path):

@@ -19,7 +19,15 @@ _MOST_PIXELS, _LONGEST_SIDE = 50_000_000, 32_000
 
 
 class Picture:
-    """A finished figure. Jupyter shows it inline, and `figure` is the matplotlib Figure."""
+    """A finished figure, as every `draw` method returns it. Jupyter shows it inline.
+
+    Examples:
+        >>> from segrec_ete import reconcile
+        >>> reconcile("((A_1,B_1),(A_2,B_2));", "((A,B),C);").draw().save("species.pdf")
+
+    Attributes:
+        figure: The matplotlib `Figure`, which you may change before saving.
+    """
 
     def __init__(self, figure: Figure) -> None:
         self.figure = figure
