@@ -30,7 +30,10 @@ CASES = [
         (f"{kept}% of the pairs are kept", {"tandem_rate": 0}, {"copy_loss_rate": rate})
         for kept, rate in [(10, 2.7), (5, 3.5), (3, 4.2), (1, 5.6)]
     ),
-    *((f"Inversions × {n}", {"inversion_rate": n / 100}, {}) for n in (10, 50, 100, 200)),
+    *(
+        (f"Rearrangements × {n}", {"inversion_rate": n / 100, "translocation_rate": n / 500}, {})
+        for n in (10, 50, 100)
+    ),
     *((f"{n}% of the edges are wrong", {"wrong_edges": n / 100}, {}) for n in (40, 70, 100)),
     *((f"Contigs of {n} genes", {"contig_size": n}, {}) for n in (20, 10, 5)),
     *((f"{n:,} families", {}, {"families": n}) for n in (600, 400)),
