@@ -51,8 +51,9 @@ def test_evidence_by_its_definition():
             assert record.families_by_episode == tuple(
                 sum(n > k for n in nested) for k in range(max(nested))
             )
+            sampled = below & set().union(*map(species_under, trees))
             assert record.families_retained == sum(
-                any(2 * n >= len(below) for n in s) for s in shared
+                any(2 * n >= len(sampled) for n in s) for s in shared
             )
         table = pandas.DataFrame(result.branches).sort_values("rank")
         assert table.retained_share.is_monotonic_decreasing

@@ -33,6 +33,11 @@ class Lineage(NamedTuple):
     #: For each split, how well gene order is conserved in the sister clade. NaN if it has none.
     conservation: Floats
 
+    @property
+    def probabilities(self) -> Floats:
+        """For each block, the probability of each step if all are equally likely beforehand."""
+        return _normalised(np.exp(self.likelihoods - self.likelihoods.max(axis=1, keepdims=True)))
+
 
 def weigh_branches(
     forest: Forest,
@@ -67,14 +72,10 @@ def pool(species: SpeciesTree, lineages: Sequence[Lineage]) -> list[Floats]:
     an old event leaves many more blocks in some species than in others. These numbers are fitted by
     expectation maximisation (EM).
     """
-    likelihoods = [
-        np.exp(logs - logs.max(axis=1, keepdims=True))
-        for logs in (lineage.likelihoods for lineage in lineages)
-    ]
+    posteriors = likelihoods = [lineage.probabilities for lineage in lineages]
     genomes = np.zeros(species.num_branches)
     for lineage in lineages:
         genomes[lineage.branches] += len(lineage.likelihoods) > 0
-    posteriors = [_normalised(likelihood) for likelihood in likelihoods]
     for _ in range(_ROUNDS):
         own, shared = [p.sum(axis=0) for p in posteriors], np.zeros(species.num_branches)
         for lineage, blocks in zip(lineages, own, strict=True):

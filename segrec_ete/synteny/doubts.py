@@ -5,12 +5,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.model.synteny import BranchCall
 from segrec_ete.synteny.survey import Survey, below
-
-DOUBT = "the genome duplication on a neighbouring branch may belong here"
 
 _CLEAR_LOG_ODDS = math.log(2)  #: For one side of a split, in the average block.
 
@@ -23,21 +20,27 @@ def find_doubts(
     Whether a clade shares an event is usually seen in its own blocks. If it has none to show and
     cannot be tested, only the blocks of its sister decide, and they may be evenly divided.
     """
-    for parent in range(species.num_branches):
-        daughters = int(species.branches_left[parent]), int(species.branches_right[parent])
-        for branch, sister in (daughters, daughters[::-1]) if daughters[0] != NO_NODE else ():
-            if calls[sister].call != "untested":
-                continue
-            for called, other in ((branch, parent), (parent, branch)):
-                sister_shows_it = set(calls[called].species) & _species(below(surveys, sister))
-                if calls[called].copies and not sister_shows_it:
-                    odds = _log_odds(below(surveys, branch), called, other)
-                    if odds < _CLEAR_LOG_ODDS:
-                        yield called, other
+    for branch, parent in enumerate(species.branches_parent[:-1].tolist()):
+        sister = int(species.branches_left[parent] + species.branches_right[parent]) - branch
+        if calls[sister].call != "untested":
+            continue
+        in_sister = {survey.genome.species for survey in below(surveys, sister)}
+        for called, other in ((branch, parent), (parent, branch)):
+            undecided = calls[called].call == "genome" and in_sister.isdisjoint(
+                calls[called].species
+            )
+            if undecided and _log_odds(below(surveys, branch), called, other) < _CLEAR_LOG_ODDS:
+                yield called, other
 
 
-def _species(surveys: Sequence[Survey]) -> set[int]:
-    return {survey.genome.species for survey in surveys}
+def with_doubts(calls: Sequence[BranchCall], doubts: Sequence[tuple[int, int]]) -> list[BranchCall]:
+    """A branch on which an event could lie is untested, unless it has an event of its own."""
+    reason = "the genome duplication on a neighbouring branch may belong here"
+    others = {other for _, other in doubts if calls[other].call != "genome"}
+    return [
+        BranchCall("untested", reason, call.coverage) if branch in others else call
+        for branch, call in enumerate(calls)
+    ]
 
 
 def _log_odds(surveys: Sequence[Survey], called: int, other: int) -> float:

@@ -1,7 +1,9 @@
 """The whole way from gene order to calls. Each species is searched in a thread of its own."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -14,14 +16,14 @@ from segrec_ete.model.synteny import AnchorTable, BlockTable, BranchCall, Synten
 from segrec_ete.model.trees import Trees
 from segrec_ete.synteny import haplotypes
 from segrec_ete.synteny.anchors import find_anchors
-from segrec_ete.synteny.blocks import Blocks, find_blocks
+from segrec_ete.synteny.blocks import find_blocks
 from segrec_ete.synteny.calls import call_branch
-from segrec_ete.synteny.dating import Lineage, pool, weigh_branches
-from segrec_ete.synteny.doubts import DOUBT, find_doubts
+from segrec_ete.synteny.dating import pool, weigh_branches
+from segrec_ete.synteny.doubts import find_doubts, with_doubts
 from segrec_ete.synteny.genomes import Genome, genes_by_species, make_genome
 from segrec_ete.synteny.merging import merge_events
 from segrec_ete.synteny.modes import block_branches, find_modes
-from segrec_ete.synteny.neighbours import index_families
+from segrec_ete.synteny.neighbours import FamilyIndex, index_families
 from segrec_ete.synteny.notes import describe_calls
 from segrec_ete.synteny.survey import Survey, below
 
@@ -37,9 +39,7 @@ def find_synteny(
     calls = [call_branch(b, below(surveys, b), matches) for b in range(species.num_branches)]
 
     doubts = list(find_doubts(species, surveys, calls))
-    for _, other in doubts:
-        if calls[other].call != "genome":
-            calls[other] = BranchCall("untested", DOUBT, calls[other].coverage)
+    calls = with_doubts(calls, doubts)
 
     blocks, anchors = _tables(order, surveys, calls)
     return Synteny(
@@ -54,23 +54,29 @@ def find_synteny(
 
 
 def _survey_genomes(forest: Forest, trees: Trees, order: GeneOrder, threads: int) -> list[Survey]:
-    def search(genome: Genome) -> tuple[Blocks, AnchorTable, Lineage]:
-        blocks = find_blocks(genome)
-        anchors = find_anchors(forest, genome, blocks)
-        return blocks, anchors, weigh_branches(forest, genome, blocks.chains, anchors, indexes)
-
-    def survey(genome: Genome, parts: tuple[Blocks, AnchorTable, Lineage], p: Floats) -> Survey:
-        distances = haplotypes.median_distances(parts[1], nodes_depth)
-        identical = haplotypes.are_identical(distances, genome, nodes_depth)
-        return Survey(genome, *parts, p, distances, identical)
-
+    """Each genome is searched by itself, but its blocks are dated together with all others."""
     nodes_depth, genes = root_distances(trees), genes_by_species(forest, order, trees.nodes_name)
     with ThreadPoolExecutor(threads, "segrec") as executor:
-        genomes = list(executor.map(lambda leaves: make_genome(forest, order, leaves), genes))
-        indexes = {g.species: index_families(g, forest.num_families) for g in genomes}
-        searched = list(executor.map(search, genomes))
-    posteriors = pool(forest.species, [lineage for _, _, lineage in searched])
-    return list(map(survey, genomes, searched, posteriors))
+        genomes = list(executor.map(partial(make_genome, forest, order), genes))
+        indexes = {
+            genome.species: index_families(genome, forest.num_families) for genome in genomes
+        }
+        surveys = list(executor.map(partial(_survey, forest, nodes_depth, indexes), genomes))
+    pooled = pool(forest.species, [survey.lineage for survey in surveys])
+    return [
+        replace(s, posteriors=posteriors) for s, posteriors in zip(surveys, pooled, strict=True)
+    ]
+
+
+def _survey(
+    forest: Forest, nodes_depth: Floats, indexes: Mapping[int, FamilyIndex], genome: Genome
+) -> Survey:
+    blocks = find_blocks(genome)
+    anchors = find_anchors(forest, genome, blocks)
+    lineage = weigh_branches(forest, genome, blocks.chains, anchors, indexes)
+    distances = haplotypes.median_distances(anchors, nodes_depth)
+    identical = haplotypes.are_identical(distances, genome, nodes_depth)
+    return Survey(genome, blocks, anchors, lineage, lineage.probabilities, distances, identical)
 
 
 def _tables(
