@@ -282,6 +282,8 @@ def test_other_objects_are_refused(given):
         (GFF3 + "chr2\t.\texon\t5", r"line 14: the end \(column 5\) is missing"),
         (GFF3 + "chr2\t.\tgene\t5\t6\n", r"line 14: the column of attributes .* is missing"),
         ("gene\tplace\np1\tchr2\n", r"line 1: 'gene\\tplace' is not in a known format"),
+        ("gene,protein,start,end\nG1,p1,1,9\n", "line 1: .* is not in a known format"),
+        ("gene,sequence,start,end\n", "it has no rows of genes"),
         ("chr2\t100\t900\n", "line 1: .* is not in a known format"),
         (">p1\nMKV\n", "line 1: this is a FASTA file"),
         ("LOCUS       chr2\n", "line 1: this is a GenBank or EMBL file"),
@@ -290,7 +292,7 @@ def test_other_objects_are_refused(given):
         (b"\x89PNG\0\0", "this is not a text file"),
         (gzip.compress(PLAIN.encode())[:-9], "the gzip data is damaged"),
     ],
-    ids=range(25),
+    ids=range(27),
 )
 def test_a_fault_is_named_with_its_file_and_line(text, message, tmp_path):
     path = write(tmp_path / "genes.txt", text)

@@ -56,8 +56,8 @@ def read_gene_order(
     else:
         sources = list_sources(given)
         files, skipped = _match_sources(sources, leaves, threads)
-        unread = {"-", *(file for file, _ in skipped)}
-        paths = [Path(source.path) for source in sources if source.path not in unread]
+        unread = {file for file, _ in skipped}
+        paths = [Path(s.path) for s in sources if s.is_named or s.path not in unread]
     for rule in leaves.rules if files else ():
         if _is_idle(rule, leaves, files):
             raise rule_fails(rule, leaves.species, files)

@@ -85,7 +85,11 @@ def read_source(source: Source, asked: Set[str]) -> Iterator[Annotation | Skippe
                 raise
             yield Skipped(file, str(error))
         else:
-            yield from annotations
+            if (first := next(annotations, None)) is None:
+                yield Skipped(file, f"{file}: it has no rows of genes, transcripts or proteins.")
+            else:
+                yield first
+                yield from annotations
 
 
 def _paths(given: object) -> list[Any]:

@@ -12,7 +12,7 @@ from segrec_ete.read.positions.annotation import Annotation
 from segrec_ete.read.positions.chunks import Chunk, chunks
 from segrec_ete.read.positions.fields import BLANKS, coordinate
 from segrec_ete.read.positions.gff import read_gff
-from segrec_ete.read.positions.headers import table_with_header
+from segrec_ete.read.positions.headers import names_span, table_with_header
 from segrec_ete.read.positions.tables import Table, read_table
 
 _Rows = Sequence[Sequence[str]]
@@ -71,6 +71,8 @@ def recognise(
             header = _cells(title, delimiter)
             if table := table_with_header(header, rows[number:], delimiter, asked):
                 return read_table(body(offset), file, labels, table)
+        if any(map(names_span, rows[:num_titles])):
+            break  # It is a header that lacks something, and no column should be guessed.
         if table := _table_without_header(rows[num_titles:], delimiter, file):
             tidied = _edited(body(offsets[num_titles]), _BED_TITLE, b"\n#")
             return read_table(tidied, file, labels, table)
@@ -114,7 +116,7 @@ def _is_gff(row: Sequence[str]) -> bool:
         and coordinate(row[2]) is None
         and _has_span(3, row)
         and row[6] in ("+", "-", ".", "?", "1", "-1", "0")
-        and row[7] in ("0", "1", "2", ".")
+        and (row[7] == "." or coordinate(row[7]) in (0, 1, 2))
     )
 
 

@@ -15,12 +15,12 @@ _SEQUENCE = (
     "accession",
 )
 _START, _END = "(start|begin|from|left)", "(end|stop|to|right)"
-_SPANS = (
-    "(gene|locus)%s(bp|pos|position)?",
-    "(chr|chrom|chromosome|seqregion|genomic|pos)?%s(bp|pos|position|coord|coordinate)?"
+_SPANS = {
+    "gene": "(gene|locus)%s(bp|pos|position)?",
+    "row": "(chr|chrom|chromosome|seqregion|genomic|pos)?%s(bp|pos|position|coord|coordinate)?"
     "(onthegenomicaccession)?",
-    "(transcript|tx|mrna|cds)%s(bp|pos|position)?",
-)
+    "transcript": "(transcript|tx|mrna|cds)%s(bp|pos|position)?",
+}
 _STRAND = ("(gene|seqregion)?(strand|orientation|direction)",)
 _SPECIES = ("(species|organism|genome|taxon)(name)?",)
 _GENE = ("(ensembl|ncbi)?gene(stable)?id(version)?", "locus(tag|id)", "gene|locus", "name2")
@@ -31,13 +31,11 @@ def table_with_header(
     header: Sequence[str], rows: Sequence[Sequence[str]], delimiter: str, asked: Set[str]
 ) -> Table | None:
     """The table that this line is the header of, if it names a sequence, a start and an end."""
-    header = [heading.lstrip("# ") for heading in header]
-    words = [re.sub(r"[\W_]", "", heading.lower()) for heading in header]
-    sequence = _column(words, _SEQUENCE)
-    spans = [(_column(words, [span % _START]), _column(words, [span % _END])) for span in _SPANS]
-    kind, (start, end) = next(((k, s) for k, s in enumerate(spans) if None not in s), (0, spans[0]))
-    if sequence is None or start is None or end is None:
+    header, words = [heading.lstrip("# ") for heading in header], _words(header)
+    sequence, span = _column(words, _SEQUENCE), _span(words)
+    if sequence is None or span is None:
         return None
+    kind, start, end = span
     if _has_row_names(rows, len(header), start, end):
         return table_with_header(["", *header], rows, delimiter, asked)
 
@@ -59,11 +57,29 @@ def table_with_header(
         strand=strand,
         species=species,
         gene=None if gene is None else header[gene],
-        spans_gene=gene is None or kind == 0 or (kind == 1 and not has_isoforms),
+        spans_gene=gene is None or kind == "gene" or (kind == "row" and not has_isoforms),
         from_zero=words[start] in ("chromstart", "txstart"),  # UCSC's names.
         is_plain=gene is None and words[next(iter(ids.values()))] == "gene",
         headings=(header[sequence],),
     )
+
+
+def names_span(header: Sequence[str]) -> bool:
+    """Whether a line has the headings of a start and an end."""
+    return _span(_words(header)) is not None
+
+
+def _words(header: Sequence[str]) -> list[str]:
+    return [re.sub(r"[\W_]", "", heading.lower()) for heading in header]
+
+
+def _span(words: Sequence[str]) -> tuple[str, int, int] | None:
+    """What the coordinates are of, and the columns of the start and the end."""
+    for kind, form in _SPANS.items():
+        start, end = _column(words, [form % _START]), _column(words, [form % _END])
+        if start is not None and end is not None:
+            return kind, start, end
+    return None
 
 
 def _column(words: Sequence[str], patterns: Sequence[str]) -> int | None:

@@ -67,8 +67,8 @@ def nothing_matches(
 ) -> InputError:
     """The error for files that gave no leaf a place."""
     if not any(file.examples for file in files):
-        reason = skipped[0].reason if skipped else f"{files[0].file} has no ids." if files else ""
-        return InputError(f"No gene positions were found. {reason}".strip())
+        reason = skipped[0].reason if skipped else "The files hold no ids of genes."
+        return InputError(f"No gene positions were found. {reason}")
     with_genes = list(filter(len, all_species))
     named = {branch for file in files for branch in file.named}
     species = next((s for s in with_genes if s.branch in named), with_genes[0])
