@@ -126,7 +126,10 @@ def test_anchors_are_the_true_ohnologs():
     true = {frozenset((row["gene_1"], row["gene_2"])) for row in rows if row["mode"] == "wgd"}
     ours = {frozenset((a.gene_1, a.gene_2)) for a in genomes.result.anchors if a.branch == "AC"}
     assert len(ours & true) > 0.95 * len(ours)
-    assert len(ours & true) > 0.7 * len(true)  # The truth holds later copies of ohnologs too.
+    # The truth holds later, dispersed copies of ohnologs too, so recall is counted by family.
+    families = {(row["species"], row["family"]) for row in rows if row["mode"] == "wgd"}
+    found = {(a.gene_1[0], a.family) for a in genomes.result.anchors if a.branch == "AC"}
+    assert len(found & families) > 0.85 * len(families)
 
 
 def test_modes_agree_with_the_simulated_history():

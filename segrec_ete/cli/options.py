@@ -186,6 +186,7 @@ scheduler = click.option(
 
 @contextmanager
 def executor_at(scheduler: str | None) -> Iterator[Any]:
+    """A Dask client at this address, or None if there is no address."""
     if scheduler is None:
         yield None
         return
@@ -202,4 +203,5 @@ def executor_at(scheduler: str | None) -> Iterator[Any]:
 
 
 def run(genes: tuple[Path, ...], **options: Any) -> Result:
+    """Call `reconcile` with the options of a command."""
     return reconcile(genes, progress=True, **options)

@@ -42,6 +42,7 @@ class _Node:
 
 @own_settings()
 def family_figure(result: ResultView, family: int) -> Picture:
+    """Draw the family with this index."""
     name, numbers = result.families[family], result.gene_trees.nodes_of(family)
     num_genes = (len(numbers) + 1) // 2
     if num_genes > MOST_GENES:

@@ -77,6 +77,7 @@ class Sheet:
         return top
 
     def title(self, y: float, text: str) -> None:
+        """Write a heading at the left edge."""
         self.text(0, y, text, size=10, bold=True)
 
     def caption(self, y: float, width: float, *paragraphs: str) -> None:
@@ -101,7 +102,7 @@ class Sheet:
         width: float = 0.8,
         dashed: bool = False,
     ) -> None:
-        # As one line with breaks, they are one element of an SVG file.
+        """Draw many lines as one with breaks, so that they are one element of an SVG file."""
         if points := [point for line in lines for point in (*line, (math.nan, math.nan))]:
             (line,) = self._axes.plot(
                 *zip(*points, strict=True), color=colour, linewidth=width, clip_on=False, zorder=1
@@ -109,6 +110,7 @@ class Sheet:
             line.set(linestyle=(0, (3, 2)) if dashed else "solid", solid_joinstyle="miter")
 
     def boxes(self, boxes: Iterable[Box], colour: str) -> None:
+        """Fill some rectangles."""
         outlines = [
             Path([(x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0)], closed=True)
             for x0, y0, x1, y1 in boxes
@@ -131,6 +133,7 @@ class Sheet:
         self.marks((np.unique(np.round(points / grid), axis=0) * grid).tolist(), "o", colour, size)
 
     def finish(self) -> Picture:
+        """Cut the sheet to what was drawn."""
         drawn = self._axes.dataLim.padded(_MARGIN)
         self._axes.set(xlim=(drawn.x0, drawn.x1), ylim=(drawn.y1, drawn.y0))
         self._figure.set_size_inches(

@@ -44,11 +44,17 @@ def episode_names(reconciliation: Reconciliation) -> list[str]:
     return [f"{name}#{level}" for name, count in pairs for level in range(1, count + 1)]
 
 
+def count_distinct(groups: Ints, values: Ints, num_groups: int) -> list[int]:
+    """The number of different values in each group."""
+    pairs = np.sort(groups.astype(np.int64) << 32 | values)
+    return np.bincount(pairs[np.diff(pairs, prepend=-1) > 0] >> 32, minlength=num_groups).tolist()
+
+
 def episode_records(reconciliation: Reconciliation, synteny: Synteny | None) -> list[Episode]:
     """One record for each episode."""
     forest, total = reconciliation.forest, reconciliation.num_episodes
     nodes = np.flatnonzero(reconciliation.nodes_level)
-    episodes = number_episodes(reconciliation)[nodes].astype(np.int64)
+    episodes = number_episodes(reconciliation)[nodes]
 
     def count(numbers: Ints) -> list[int | None]:
         return np.bincount(numbers, minlength=total).tolist()
@@ -64,7 +70,7 @@ def episode_records(reconciliation: Reconciliation, synteny: Synteny | None) -> 
         episode_names(reconciliation),
         [forest.species.branches_name[branch] for branch in branches.tolist()],
         count(episodes),
-        count(np.unique(episodes << 32 | forest.nodes_family[nodes]) >> 32),
+        count_distinct(episodes, forest.nodes_family[nodes], total),
         in_blocks,
         of_branch,
     )

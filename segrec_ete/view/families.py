@@ -7,7 +7,7 @@ import numpy as np
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.losses import list_losses
 from segrec_ete.model.reconciliation import Reconciliation
-from segrec_ete.view.episodes import number_episodes
+from segrec_ete.view.episodes import count_distinct, number_episodes
 from segrec_ete.view.labels import Labels
 
 
@@ -54,23 +54,20 @@ def family_records(reconciliation: Reconciliation, labels: Labels) -> list[Famil
     forest = reconciliation.forest
     families, roots = forest.nodes_family, forest.families_root
     genes, duplications = forest.nodes_left == NO_NODE, reconciliation.nodes_level > 0
+    episodes = number_episodes(reconciliation)
 
     def count(nodes: Ints | Bools) -> list[int]:
         return np.diff(nodes.cumsum(dtype=np.int64)[roots], prepend=0).tolist()
-
-    def count_distinct(values: Ints, nodes: Bools) -> list[int]:
-        pairs = np.unique(families[nodes].astype(np.int64) << 32 | values[nodes])
-        return np.bincount(pairs >> 32, minlength=len(roots)).tolist()
 
     return list(
         map(
             Family,
             labels.families,
             count(genes),
-            count_distinct(forest.nodes_lca, genes),
+            count_distinct(families[genes], forest.nodes_lca[genes], len(roots)),
             count(duplications),
             count(reconciliation.nodes_losses),
-            count_distinct(number_episodes(reconciliation), duplications),
+            count_distinct(families[duplications], episodes[duplications], len(roots)),
             [forest.species.branches_name[b] for b in reconciliation.nodes_branch[roots]],
         )
     )

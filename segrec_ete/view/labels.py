@@ -40,8 +40,11 @@ class Labels:
         families = trees.nodes_tree[nodes]
         offsets = nodes - trees.trees_root[families] + trees.trees_size[families] - 1
         of_family, of_node = self._numerals
-        parts = [of_family.take(families).only(~is_gene), of_node.take(offsets).only(~is_gene)]
-        return Strings.joined([trees.nodes_name.take(nodes).only(is_gene), *parts])
+        ids = [of_family.take(families), of_node.take(offsets)]
+        if not is_gene.any():
+            return Strings.joined(ids)
+        genes = trees.nodes_name.take(nodes).only(is_gene)
+        return Strings.joined([genes, *(part.only(~is_gene) for part in ids)])
 
     @cached_property
     def _numerals(self) -> tuple[Strings, Strings]:

@@ -53,7 +53,7 @@ def write_genes(
             _Tag("S", branches.take(reconciliation.nodes_branch[nodes])),
             _Tag("D", events.take(inner.astype(np.int8) + (nodes_episode[nodes] != NO_NODE))),
             _Tag("EPISODE", episodes.take(nodes_episode[nodes])),
-            _Tag("ND", result.node_labels(nodes).only(inner)),
+            _Tag("ND", _spread(result.node_labels(nodes[inner]), inner)),
             *loss_tags(nodes),
         ]
         if synteny := result.synteny:
@@ -193,6 +193,13 @@ def _comment(
 
 def _where(rows: Bools, text: str) -> Strings:
     return Strings.of([text]).take(np.zeros(len(rows), np.intp)).only(rows)
+
+
+def _spread(values: Strings, rows: Bools) -> Strings:
+    """Put the values in the marked rows, and leave the others empty."""
+    starts, ends = np.zeros((2, len(rows)), np.int32)
+    starts[rows], ends[rows] = values.starts, values.ends
+    return Strings(values.data, starts, ends)
 
 
 def _numerals(numbers: Ints) -> Strings:

@@ -1,10 +1,11 @@
 """Writes tab-separated tables in which every name stays text."""
 
 import dataclasses
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from segrec_ete.model.arrays import Ints
 from segrec_ete.model.strings import Strings, join_rows
@@ -12,7 +13,7 @@ from segrec_ete.model.strings import Strings, join_rows
 Columns = Mapping[str, Strings]
 
 _ROWS_AT_ONCE = 1 << 16
-_NEEDS_QUOTES = re.compile('[\t\n\r"]')
+_FORMULA_STARTS, _BREAKS_A_ROW = "=+-@", '\t\n\r"'
 
 
 def cell(value: object) -> str:
@@ -21,17 +22,22 @@ def cell(value: object) -> str:
         return ",".join(map(cell, value))
     if not isinstance(value, str):
         return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
-    text = "'" + value if value.startswith(("=", "+", "-", "@")) else value
-    if _NEEDS_QUOTES.search(text):
-        return '"' + text.replace('"', '""') + '"'
-    return text
+    return _quoted("'" + value if value.startswith(tuple(_FORMULA_STARTS)) else value)
 
 
 def cells(values: Strings | Iterable[object]) -> Strings:
     """Apply `cell` to a whole column."""
-    if isinstance(values, Strings):
-        return values.escaped(cell, b'=+-@\t\n\r"')
-    return Strings.of(map(cell, values))
+    if not isinstance(values, Strings):
+        return Strings.of(map(cell, values))
+    column = Strings.joined([values])  # Its own small buffer, which is cheap to add to.
+    filled = np.flatnonzero(column.present)
+    formulas = filled[np.isin(column.data[column.starts[filled]], list(_FORMULA_STARTS.encode()))]
+    column = column.replaced(formulas, (f"'{text}" for text in column.take(formulas).tolist()))
+    return column.escaped(_quoted, _BREAKS_A_ROW.encode())
+
+
+def _quoted(text: str) -> str:
+    return text if set(_BREAKS_A_ROW).isdisjoint(text) else '"' + text.replace('"', '""') + '"'
 
 
 def write_table(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
