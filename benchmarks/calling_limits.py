@@ -69,7 +69,7 @@ def main(seeds: int, only: str) -> None:
     print_header("Case", "Called", "Untested", "Missed", "False calls")
     for title, genomes, options in (case for case in CASES if only in case[0]):
         counts: Counter = Counter()
-        for seed in range(1, seeds + 1):
+        for seed in range(101, 101 + seeds):
             with tempfile.TemporaryDirectory() as folder:
                 counts += trial(Path(folder), genomes, options, seed)
         missed = counts["segmental"] + counts["none"]

@@ -10,7 +10,7 @@ from segrec_ete.model.synteny import BranchCall
 from segrec_ete.synteny.copies import count_copies
 from segrec_ete.synteny.dots import MAX_GAP
 from segrec_ete.synteny.genomes import MIN_FAMILIES
-from segrec_ete.synteny.survey import LEAST_COVERAGE, Survey
+from segrec_ete.synteny.survey import CLEAR_VOTE, LEAST_COVERAGE, Survey, mean_vote
 
 #: The coverage from which a branch has a genome duplication.
 GENOME_COVERAGE = 0.4
@@ -37,9 +37,7 @@ def call_branch(
         if _is_patchy(large[0], branch):
             return BranchCall("segmental", None, coverage)
         supporting = [survey for survey in large if survey.coverage(branch) >= GENOME_COVERAGE / 2]
-        if len(against := [s for s in large if _contradicts(s, branch)]) > len(supporting):
-            one, other = (matches[s.genome.species].species for s in (large[0], against[0]))
-            reason = f"the genomes below it disagree (it is seen in {one}, but not in {other})"
+        if reason := _objection(large, len(supporting), branch, matches):
             return BranchCall("untested", reason, coverage)
         counts = sorted(count_copies(s, s.blocks_on(branch)) for s in supporting[:_MOST_COUNTED])
         species = tuple(survey.genome.species for survey in supporting)
@@ -66,6 +64,22 @@ def _is_patchy(survey: Survey, branch: int) -> bool:
         return False
     copied = genome.sites_copied_on <= branch
     return copied[inside].mean() - copied[genome.sites_searched & ~inside].mean() > _PATCHY
+
+
+def _objection(
+    surveys: Sequence[Survey], num_supporting: int, branch: int, matches: Mapping[int, IdMatch]
+) -> str | None:
+    """Why a branch cannot be called, although its blocks cover enough of the first genome."""
+    best, against = surveys[0], [survey for survey in surveys if _contradicts(survey, branch)]
+    name = matches[best.genome.species].species
+    if len(against) > num_supporting:
+        other = matches[against[0].genome.species].species
+        return f"the genomes below it disagree (it is seen in {name}, but not in {other})"
+    if step := best.steps[branch]:
+        daughter = int(best.lineage.branches[step - 1])
+        if mean_vote([best], branch, daughter) < -CLEAR_VOTE:
+            return f"the gene trees say that its blocks are younger (in {name})"
+    return None
 
 
 def _contradicts(survey: Survey, branch: int) -> bool:

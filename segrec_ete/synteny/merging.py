@@ -5,10 +5,8 @@ from dataclasses import replace
 from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.synteny.copies import count_copies
-from segrec_ete.synteny.survey import LEAST_COVERAGE, Survey, below
+from segrec_ete.synteny.survey import CLEAR_VOTE, LEAST_COVERAGE, Survey, below, mean_vote
 
-#: The mean vote on a split is 1 or -1 if all trees agree, and 0 if they cannot tell.
-_CLEAR_VOTE = 0.5
 #: Over what independent blocks would give. It is 1 for two events, and 0 for the halves of one.
 _LEAST_OVERLAP = 0.5
 
@@ -55,7 +53,7 @@ def _redundant(surveys: list[Survey], branch: int, parent: int) -> bool:
     best = _best(below(surveys, branch), branch)
     if best is None or best.coverage(parent) < LEAST_COVERAGE:
         return False
-    if _clearly_younger(surveys, branch) or _mean_vote(surveys, parent, branch) > _CLEAR_VOTE:
+    if _clearly_younger(surveys, branch) or mean_vote(surveys, parent, branch) > CLEAR_VOTE:
         return False
     younger, older = best.blocks_on(branch), best.blocks_on(parent)
     apart = max(count_copies(best, younger), count_copies(best, older))
@@ -80,17 +78,7 @@ def _one_event(surveys: list[Survey], daughters: tuple[int, int]) -> bool:
 
 def _clearly_younger(surveys: list[Survey], branch: int) -> bool:
     """Whether the trees of a branch's blocks exclude its sister."""
-    return _mean_vote(surveys, branch, branch) < -_CLEAR_VOTE
-
-
-def _mean_vote(surveys: list[Survey], dated: int, branch: int) -> float:
-    """The vote on the split above `branch`, by its species' blocks that are `dated` to a branch."""
-    total = voters = 0.0
-    for survey in below(surveys, branch):
-        cells = survey.blocks_on(dated), survey.steps[branch]
-        total += survey.lineage.votes.total[cells].sum()
-        voters += survey.lineage.votes.voters[cells].sum()
-    return total / max(voters, 1)
+    return mean_vote(surveys, branch, branch) < -CLEAR_VOTE
 
 
 def _more_likely_above(surveys: list[Survey], branch: int, parent: int) -> bool:

@@ -14,6 +14,8 @@ from segrec_ete.synteny.genomes import TANDEM_GAP, Genome
 
 #: Blocks that cover less of a genome are too few to be judged as a part of an event.
 LEAST_COVERAGE = 0.1
+#: The mean vote on a split is 1 or -1 if all trees agree, and 0 if they cannot tell.
+CLEAR_VOTE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,3 +93,13 @@ class Survey:
 def below(surveys: Iterable[Survey], branch: int) -> list[Survey]:
     """The surveys of the species that descend from a branch."""
     return [survey for survey in surveys if branch in survey.steps]
+
+
+def mean_vote(surveys: Iterable[Survey], dated: int, branch: int) -> float:
+    """The vote on the split above `branch`, by its species' blocks that are `dated` to a branch."""
+    total = voters = 0.0
+    for survey in below(surveys, branch):
+        cells = survey.blocks_on(dated), survey.steps[branch]
+        total += survey.lineage.votes.total[cells].sum()
+        voters += survey.lineage.votes.voters[cells].sum()
+    return total / max(voters, 1)
