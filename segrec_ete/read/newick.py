@@ -26,7 +26,8 @@ _ONE_GENE = re.compile(rb"[^(),]*;\s*")
 def read_newick(documents: Sequence[Document], notes: list[str], faults: list[str]) -> Trees:
     """Read every tree of the documents. A malformed one is left out and described in `faults`."""
     joined = b"".join(document.text for document in documents)
-    text, tables = as_array(joined), scanner.empty_tables(joined, len(documents))
+    text = as_array(joined)
+    tables = scanner.empty_tables(text, len(documents))
     places, num_nodes = _scan(documents, text, tables, notes, faults)
     parents, headings = tables.nodes_parent[:num_nodes], tables.headings[: len(places)]
     labels, lengths, comments = (

@@ -43,16 +43,22 @@ class Tables(NamedTuple):
     stack: Ints  #: A cell for each depth.
 
 
-def empty_tables(text: bytes, num_documents: int) -> Tables:
+def empty_tables(text: Bytes, num_documents: int) -> Tables:
     """Room for all that the text can hold. Each node ends at a mark or with its document."""
-    num_trees = text.count(b";") + text.count(b"\n") + num_documents + 1
-    num_nodes = min(text.count(b",") + text.count(b")") + num_trees, MAX_NODES)
+    num_trees = _count(text, b";\n") + num_documents + 1
+    num_nodes = min(_count(text, b",)") + num_trees, MAX_NODES)
     return Tables(
         np.empty(num_nodes, np.int32),
         np.empty((6, num_nodes), np.int32),
         np.empty((min(num_trees, MAX_TREES), 3), np.int32),
         np.empty(min(len(text), MAX_DEPTH) + 2, np.int32),
     )
+
+
+def _count(text: Bytes, marks: bytes, step: int = 1 << 18) -> int:
+    """Several times as fast as `bytes.count`, because each piece stays in the processor's cache."""
+    pieces = (text[start : start + step] for start in range(0, len(text), step))
+    return sum(int(np.count_nonzero(piece == mark)) for piece in pieces for mark in marks)
 
 
 @lean_kernel
