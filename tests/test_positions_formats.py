@@ -72,6 +72,9 @@ FORMATS = {
     "MCScanX": rows("{seq}\t{id}\t{start}\t{end}"),
     "MCScanX with ends reversed": rows("{seq}\t{id}\t{end}\t{start}"),
     "WGDI": rows("{seq}\tnew{n}\t{start}\t{end}\t{strand}\t{n}\t{id}"),
+    "Genomicus": rows("{seq}\t{start}\t{end}\t{strand}1\t{id}").replace("+", ""),
+    "Genomicus with transcripts": rows("{seq}\t{start}\t{end}\t{strand}\tG{n}\t{id}"),
+    "GFF3 with a bare line": GFF3 + "chr2\t.\tCDS\t5\t6\t.\t+\t0\n",
     "EMF": rows("SEQ genus_one {id} {seq} {start} {end} 1 G{n} name\nDATA\n(a,b);\n//"),
     "GFF3": GFF3,
     "GFF3 with spaces": GFF3.replace("\t", " "),
@@ -123,7 +126,9 @@ def test_the_size_of_the_chunks_has_no_effect(name, size, tmp_path, monkeypatch)
     assert positioned(path, LEAVES).places == PLACES
 
 
-@pytest.mark.parametrize("name", ["BED", "WGDI", "GFF3", "GTF", "NCBI's feature table"])
+@pytest.mark.parametrize(
+    "name", ["BED", "WGDI", "Genomicus", "GFF3", "GTF", "NCBI's feature table"]
+)
 def test_strands(name, tmp_path):
     strands = positioned(write(tmp_path / "x", FORMATS[name]), LEAVES).strands
     assert strands == {"A_p1": 1, "A_p2": -1, "A_p3": 1}
@@ -280,7 +285,7 @@ def test_other_objects_are_refused(given):
         (gff3(["ID=p1", "ID=p1"]).replace("gene", "mRNA"), "line 2: 'p1' is at chr1:2001-2900"),
         ("gene id,chr,start,end\np1,c,1,2\np1,c,8,9\n", "line 3: 'p1' is at c:8-9, but line 2 "),
         (GFF3 + "chr2\t.\texon\t5", r"line 14: the end \(column 5\) is missing"),
-        (GFF3 + "chr2\t.\tgene\t5\t6\n", r"line 14: the column of attributes .* is missing"),
+        (GFF3 + "chr2\t.\tgene\t5\t6\n", r"line 14: the strand \(column 7\) is missing"),
         ("gene\tplace\np1\tchr2\n", r"line 1: 'gene\\tplace' is not in a known format"),
         ("gene,protein,start,end\nG1,p1,1,9\n", "line 1: .* is not in a known format"),
         ("gene,sequence,start,end\n", "it has no rows of genes"),

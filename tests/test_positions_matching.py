@@ -165,6 +165,13 @@ def test_the_folder_of_all_files_names_no_species(tmp_path):
     assert "unnamed.bed to Mus_musculus" in result.warnings[0]
 
 
+def test_a_short_name_after_a_generic_word(tmp_path):
+    leaves = {name: in_order(names(name + "_g{n}"), name) for name in ["M1", "M2"]}
+    for name in leaves:
+        write(tmp_path / f"genes.{name}.list", bed(names("g{n}"), name))
+    assert positioned(tmp_path, leaves).places == leaves
+
+
 def test_the_longest_name_of_a_species_wins(tmp_path):
     leaves = {name: in_order(names(name + "_g{n}"), name) for name in ["Ecoli", "Ecoli_K12"]}
     for name in leaves:
@@ -339,7 +346,7 @@ def test_what_is_left_over_is_counted_for_each_species():
     mapping = {gene: ("c", number, number) for number, gene in enumerate(genes)}
     result = positioned(mapping, {"A": names("A_g{n}", 5, first=3), "B": names("B_g{n}", 4)})
     warning, *notes = result.notes
-    assert warning.startswith("Warning: fewer than 50% of the genes have a position in B (1 of 4).")
+    assert warning.startswith("Warning: Fewer than 50% of the genes have a position in B (1 of 4).")
     assert "a leaf is 'B_g2', and an id in gene_order is 'B_x2'" in warning
     assert notes == [
         "Genes with no position (4): B 3, A 1.",

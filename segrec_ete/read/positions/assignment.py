@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from segrec_ete.errors import InputError, listed, quoted
+from segrec_ete.errors import WARNING, InputError, listed, quoted
 from segrec_ete.read.positions.claims import Claim, MatchedFile
 from segrec_ete.read.positions.leaves import Species
 from segrec_ete.read.positions.patterns import WHOLE
@@ -23,7 +23,7 @@ def assign(files: Sequence[MatchedFile], notes: list[str]) -> dict[Species, list
     if guessed := _settle(contests, held):
         shown = (f"{claim.layout.file} to {claim.species.name}" for claim in guessed)
         notes.append(
-            "Warning: several species use the same ids, so each of these files was given to the "
+            f"{WARNING}Several species use the same ids, so each of these files was given to the "
             f"one that it fits best: {listed(shown, len(guessed), most=3)}. To be sure, name "
             "each file after its species."
         )
@@ -35,7 +35,7 @@ def assign(files: Sequence[MatchedFile], notes: list[str]) -> dict[Species, list
     }
     if set_aside:
         notes.append(
-            "Warning: some files give the same ids other places than the file that fits best, and "
+            f"{WARNING}Some files give the same ids other places than the file that fits best, and "
             f"were not used: {listed(set_aside, len(set_aside), most=3)}."
         )
     for claim in (claim for claims in standing.values() for claim in claims):

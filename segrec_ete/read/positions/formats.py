@@ -10,7 +10,7 @@ from typing import IO
 from segrec_ete.errors import InputError, quoted
 from segrec_ete.read.positions.annotation import Annotation
 from segrec_ete.read.positions.chunks import Chunk, chunks
-from segrec_ete.read.positions.fields import BLANKS, coordinate
+from segrec_ete.read.positions.fields import BLANKS, coordinate, strand
 from segrec_ete.read.positions.gff import read_gff
 from segrec_ete.read.positions.headers import names_span, table_with_header
 from segrec_ete.read.positions.tables import Table, read_table
@@ -121,7 +121,7 @@ def _is_gff(row: Sequence[str]) -> bool:
 
 
 def _has_sign(column: int, row: Sequence[str]) -> bool:
-    return row[column] in ("+", "-")
+    return strand(row[column]) != 0
 
 
 def _has_span(start: int, row: Sequence[str]) -> bool:
@@ -129,18 +129,25 @@ def _has_span(start: int, row: Sequence[str]) -> bool:
 
 
 def _table_without_header(rows: _Rows, delimiter: str, file: str) -> Table | None:
-    """BED, the tables of MCScanX and WGDI, or the plain table without its header."""
+    """BED, the gene tables of Genomicus, MCScanX and WGDI, or the plain table with no header."""
     width = sorted(map(len, rows))[len(rows) // 2]
     if width < 4:
         return None
     rows = [[*row, *[""] * width][:width] for row in rows]
-    signs = next((c for c in (4, 5) if c < width and _most(rows, partial(_has_sign, c))), None)
-    table = partial(Table, delimiter=delimiter, strand=signs)
+    signs = {c for c in range(3, min(width, 6)) if _most(rows, partial(_has_sign, c))}
+    if width > 4 and 3 in signs and _most(rows, partial(_has_span, 1)):
+        ids = {"gene": 4, "transcript": 5} if width > 5 else {"gene": 4}
+        return Table(
+            delimiter=delimiter, sequence=0, start=1, end=2, strand=3, ids=ids, gene="gene"
+        )
+    table = partial(Table, delimiter=delimiter, strand=max(signs - {3}, default=None))
     tables = [table(sequence=0, start=1, end=2, ids={"name": 3}, from_zero=True)]
     if width <= 7:  # BLAST's table has twelve columns, and begins like these.
-        ids = {"gene": 1, "original": 6} if width == 7 else {"gene": 1}
-        tables.append(table(sequence=0, start=2, end=3, ids=ids))
-        tables.append(table(sequence=1, start=2, end=3, ids={"gene": 0}))
+        table = partial(table, start=2, end=3, strand=4 if 4 in signs else None)
+        tables.append(
+            table(sequence=0, ids={"gene": 1, "original": 6} if width == 7 else {"gene": 1})
+        )
+        tables.append(table(sequence=1, ids={"gene": 0}))
     tables = [table for table in tables if _most(rows, partial(_has_span, table.start))]
     return max(tables, key=lambda table: _plausibility(table, rows, file), default=None)
 

@@ -74,11 +74,11 @@ def _add_lines(rows: Rows, file: str, lines: Ints, columns: list[Strings], asked
     ends = fields.coordinates(lasts, lines, file, "end (column 5)")
     fields.require(names, lines, file, "sequence (column 1)")
     fields.require(types, lines, file, "type (column 3)")
+    fields.require(signs, lines, file, "strand (column 7)")
     is_gene, is_transcript, is_product, is_exon = _classes(types)
     # In GFF3 an exon adds nothing to its transcript. A GTF file may have no other lines.
     is_exon[is_exon] = ~_is_gff3(attributes.take(is_exon))
     kept = np.flatnonzero(is_gene | is_transcript | is_product | is_exon)
-    fields.require(attributes.take(kept), lines[kept], file, "column of attributes (column 9)")
 
     def is_wanted(key: str) -> bool:
         return key in asked or key in _GROUP_KEYS or key in _IN_PARTS or may_hold_ids(key)

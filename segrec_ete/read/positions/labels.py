@@ -9,7 +9,7 @@ _WORD = re.compile(r"[^\W_]+")
 _GENERIC = re.compile(
     r"all|gene?s?|genom.*|annot.*|augustus|braker\d?|maker|data|positions?|proteins?"
 )
-_SHORTEST = 3  # A shorter name, or a number, counts only at the start of a label.
+_SHORTEST = 3  # A shorter name, or a number, counts only as the first telling word of a label.
 
 
 class SpeciesLabels:
@@ -37,7 +37,8 @@ class SpeciesLabels:
             ends = range(len(words), first, -1)
             end = next((end for end in ends if "".join(words[first:end]) in self._spelt), first)
             name = "".join(words[first:end])
-            if name and (first == 0 or (len(name) >= _SHORTEST and not name.isdigit())):
+            is_first = all(map(_GENERIC.fullmatch, words[:first]))
+            if name and (is_first or (len(name) >= _SHORTEST and not name.isdigit())):
                 named.update(self._spelt[name])
             first = max(end, first + 1)
         return named

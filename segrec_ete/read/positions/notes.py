@@ -5,7 +5,7 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
-from segrec_ete.errors import InputError, counted, listed, quoted
+from segrec_ete.errors import WARNING, InputError, counted, listed, quoted
 from segrec_ete.model.arrays import Bools
 from segrec_ete.model.gene_order import MIN_SHARE, IdMatch
 from segrec_ete.read.positions.claims import Claim, MatchedFile
@@ -112,7 +112,7 @@ def _few_matches(
         for species, _ in poor[:_MOST_EXPLAINED]
     ]
     return (
-        f"Warning: fewer than {MIN_SHARE:.0%} of the genes have a position in "
+        f"{WARNING}Fewer than {MIN_SHARE:.0%} of the genes have a position in "
         f"{listed(shares, len(poor))}. Such a species cannot show that a branch had no genome "
         f"duplication. {' '.join(examples)} Add the right file, or say how the ids match with "
         f"{OPTION}."
@@ -158,8 +158,8 @@ def _misnamed(files: Sequence[MatchedFile], claims: Sequence[Claim]) -> str | No
     if not shown:
         return None
     return (
-        "Warning: by their ids, some files were used for another species than their names suggest: "
-        f"{listed(shown, len(shown), most=_MOST_EXPLAINED)}. Check that this is right."
+        f"{WARNING}The ids of some files fit another species than their names suggest, and were "
+        f"used so: {listed(shown, len(shown), most=_MOST_EXPLAINED)}. Check that this is right."
     )
 
 

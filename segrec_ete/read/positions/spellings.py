@@ -74,7 +74,7 @@ def id_spellings(attribute: str, ids: Strings, sample_size: int) -> list[IdSpell
     afters = ["", *(t for t in _most_common(tails, len(texts) / 4) if _LETTER.search(t))]
     patterns = [Pattern(before, after) for before in befores for after in afters]
     patterns = [p for p in patterns if not re.search("[{}*]", p.before + p.after)]
-    patterns += [Pattern(p.before, p.after, has_suffix=True) for p in patterns]
+    patterns += _with_suffix(patterns, ids)
     labels = [befores[pattern.before] for pattern in patterns]
     return [
         IdSpelling(pattern, label, not label or 4 * heads[label] >= len(texts))
