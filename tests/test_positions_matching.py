@@ -112,6 +112,10 @@ def test_jgi_names_hold_the_number_of_the_protein(tmp_path):
         ("Potri.001G00{n}", "Sobic.001G00{n}"),
         ("Potri_g{n}", "Outgroup_g{n}"),
         ("g{n}", "Outgroup_g{n}"),
+        ("g{n}", "g{n}_Outgroup"),
+        ("g{n}_Potri", "g{n}_Sobic"),
+        ("g{n}_Potri", "Sobic_g{n}"),
+        ("Potri:g{n}", "Sobic:g{n}"),
         ("Potri_scaffold{v}_{n}", "{n}"),
         ("Potri_P{n}.{v}", "{n}"),
         ("Potri_cov_{m}.{v}_{n}", "{v}_{n}"),
@@ -123,6 +127,14 @@ def test_ids_that_only_resemble_the_leaves_do_not_match(leaf, id_, tmp_path):
     example = r"a leaf is '.+', and an id in .*genes\.bed is '.+' \(name\)"
     with pytest.raises(InputError, match=f"No id .* {example}"):
         positioned(path, {"Potri": names(leaf, 30)})
+
+
+def test_a_last_number_that_counts_genes_is_no_isoform_in_a_table_of_many_species():
+    listed = [f"A_c{contig}.{n}" for contig in range(9) for n in ([1, 2] if contig < 2 else [1])]
+    genes = [*listed, *names("B_g{n}", 100)]
+    leaves = {"A": [f"A_c{contig}.{n}" for contig in range(9) for n in (1, 2)], "B": ["B_g1"]}
+    result = positioned({gene: ("c", n, n) for n, gene in enumerate(genes)}, leaves)
+    assert sorted(result.places["A"]) == listed
 
 
 def test_a_protein_of_two_genes_has_no_place(tmp_path):

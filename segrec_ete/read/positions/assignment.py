@@ -92,8 +92,7 @@ def _compatible(claims: list[Claim], shared: set[str], set_aside: list[str]) -> 
             leaves, num_shared = better.disagreements(claim)
             if len(leaves):
                 is_foreign = num_shared >= _MANY and 2 * len(leaves) > num_shared
-                names_leaves = claim.is_plain and claim.spelling.leaf == WHOLE
-                if not is_foreign or names_leaves or _rank(better) == _rank(claim):
+                if not is_foreign or claim.is_by_name or _rank(better) == _rank(claim):
                     raise _two_files(better, claim, leaves.tolist())
                 set_aside.append(f"{claim.layout.file} for {claim.species.name}")
                 break

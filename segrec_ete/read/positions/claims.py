@@ -10,6 +10,7 @@ from segrec_ete.model.arrays import Bools, Ints
 from segrec_ete.read.positions.annotation import Layout, Places
 from segrec_ete.read.positions.leaves import Species
 from segrec_ete.read.positions.lookup import AMBIGUOUS
+from segrec_ete.read.positions.patterns import WHOLE
 from segrec_ete.read.positions.rules import Rule, Spelling
 
 
@@ -40,6 +41,11 @@ class Claim:
     def rule(self) -> Rule:
         """The rule that asks for this claim."""
         return Rule(self.species.name, self.file_as_asked, *self.spelling)
+
+    @property
+    def is_by_name(self) -> bool:
+        """Whether a plain table lists the leaves themselves, which leaves no doubt."""
+        return self.is_plain and self.spelling.leaf == self.spelling.id == WHOLE
 
     @property
     def is_placed(self) -> Bools:

@@ -19,8 +19,13 @@ class SpeciesLabels:
         self._leaf_named = leaf_named
         self._words = {branch: _words(name) for name, branch in leaf_named.items()}
         self._spelt: dict[str, list[int]] = defaultdict(list)
+        self._by_initial: dict[str, list[int]] = defaultdict(list)
         for branch, words in self._words.items():
+            self._by_initial["".join(words)[:1]].append(branch)
             self._spelt["".join(words)].append(branch)
+
+    def __len__(self) -> int:
+        return len(self._words)
 
     def named_by(self, labels: Iterable[str]) -> set[int]:
         """The species of the first label that names any."""
@@ -47,8 +52,8 @@ class SpeciesLabels:
         words = [word for word in _words(label) if not _GENERIC.fullmatch(word)]
         named = {
             branch
-            for branch, species in self._words.items()
-            if _abbreviates(words, species) or _abbreviates(species, words)
+            for branch in self._by_initial.get("".join(words)[:1], ())
+            if _abbreviates(words, self._words[branch]) or _abbreviates(self._words[branch], words)
         }
         return named if len(named) == 1 else set()
 

@@ -6,7 +6,6 @@ All pairs of spellings are tried on a sample of leaves. Only the promising ones 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -71,7 +70,6 @@ class _Matcher:
         }
         self.named = given or leaves.labels.named_by(annotation.labels)
         self._lookups: dict[tuple[str, Pattern], Lookup] = {}
-        self._labelled = cache(leaves.labels.named_by)
 
     def claims(self) -> list[Claim]:
         claims = list(self._by_whole_names()) if self._annotation.is_plain else []
@@ -103,9 +101,8 @@ class _Matcher:
     def _columns(self, drawn: Sample) -> Iterator[_Column]:
         for attribute, (texts, entries) in self._annotation.ids.items():
             asked = [r.id for r in self._leaves.rules if r.id and r.attribute == attribute]
-            spellings = id_spellings(attribute, texts, 100 + 10 * len(self._rules))
-            spellings = [s for s in spellings if self._may_serve(s)] + list(map(IdSpelling, asked))
-            for spelling in dict.fromkeys(spellings):
+            spellings = id_spellings(attribute, texts, self._leaves.labels)
+            for spelling in dict.fromkeys([*spellings, *map(IdSpelling, asked)]):
                 ids = spelling.pattern.cut(texts)
                 rows = drawn.index.find(ids)
                 if (is_hit := rows != ABSENT).any():
@@ -125,30 +122,28 @@ class _Matcher:
         """
         candidates: dict[Species, dict[Spelling, float]] = defaultdict(dict)
         sequences, is_plain = self._annotation.layout.places.sequences, self._annotation.is_plain
-        for attribute, (pattern, label, _), rows, entries in columns if wanted else ():
+        for attribute, of_ids, rows, entries in columns if wanted else ():
             shares = drawn.shares(rows)
-            if taken is not None and taken.any() and not label:
+            if taken is not None and taken.any() and not of_ids.species:
                 outside = drawn.shares(rows[~taken[sequences[entries]]])
                 shares = [(s, leaf, n) for s, leaf, n in shares if is_plain and leaf == WHOLE]
                 shares += [(s, leaf, n) for s, leaf, n in outside if n >= 0.5]
             for species, leaf, share in shares:
-                spelling = Spelling(leaf, attribute, pattern)
-                if species in wanted and self._is_allowed(species, spelling, label):
+                spelling = Spelling(leaf, attribute, of_ids.pattern)
+                if species in wanted and self._is_allowed(species, spelling, of_ids):
                     candidates[species][spelling] = share
         claims = (self._best_claim(species, options) for species, options in candidates.items())
         return [claim for claim in claims if claim]
 
-    def _may_serve(self, spelling: IdSpelling) -> bool:
-        return not spelling.label or spelling.is_common or bool(self._labelled((spelling.label,)))
-
-    def _is_allowed(self, species: Species, spelling: Spelling, label: str) -> bool:
-        """An id loses a prefix that may name a species only where that is this species."""
+    def _is_allowed(self, species: Species, spelling: Spelling, of_ids: IdSpelling) -> bool:
+        """An id loses text that may name a species only where that is this species."""
         rules = [rule for rule in self._rules[species] if rule.admits(spelling)]
-        if not rules or not label or any(rule.id for rule in rules):
+        if not rules or any(rule.id for rule in rules):
             return bool(rules)
-        if labelled := self._labelled((label,)):
-            return species.branch in labelled
-        return species.branch in self.named or not spelling.leaf.before
+        if of_ids.species:
+            return species.branch in of_ids.species
+        is_bare = not (spelling.leaf.before or spelling.leaf.after)
+        return not of_ids.is_doubtful or is_bare or species.branch in self.named
 
     def _best_claim(self, species: Species, shares: dict[Spelling, float]) -> Claim | None:
         claims: list[Claim] = []
@@ -156,8 +151,8 @@ class _Matcher:
             most = max((claim.share for claim in claims), default=0)
             if shares[spelling] < (1 if most == 1 else _PROMISING * most):
                 break
-            if self._is_sound(species, spelling):
-                claims.append(self._claim(species, spelling))
+            if self._is_sound(claim := self._claim(species, spelling)):
+                claims.append(claim)
         if not claims:
             return None
         claims.sort(key=lambda claim: (_rank(claim), claim.spelling.complexity))
@@ -167,15 +162,17 @@ class _Matcher:
         best.error = next(filter(None, faults), None)
         return best
 
-    def _is_sound(self, species: Species, spelling: Spelling) -> bool:
+    def _is_sound(self, claim: Claim) -> bool:
         """Whether each pattern was asked for, or leaves enough of a name to tell genes apart."""
-        rules, (leaf, attribute, pattern) = self._rules[species], spelling
-        if all(rule.leaf != leaf for rule in rules) and not keeps_apart(leaf, species.names):
+        rules, (leaf, attribute, pattern) = self._rules[claim.species], claim.spelling
+        if all(rule.leaf != leaf for rule in rules) and not keeps_apart(leaf, claim.species.names):
             return False
         if not pattern.has_suffix or any(rule.id == pattern for rule in rules):
             return True
         uncut = self._lookup(attribute, replace(pattern, has_suffix=False)).share_ambiguous
-        return self._lookup(attribute, pattern).share_ambiguous <= uncut + _MOST_AMBIGUOUS
+        in_file = self._lookup(attribute, pattern).share_ambiguous
+        in_species = claim.num_ambiguous / max(_num_known(claim), 1)
+        return max(in_file, in_species) <= uncut + _MOST_AMBIGUOUS
 
     def _claim(self, species: Species, spelling: Spelling) -> Claim:
         lookup = self._lookup(spelling.attribute, spelling.id)

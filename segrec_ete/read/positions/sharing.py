@@ -19,16 +19,20 @@ def mark_contests(claims: Sequence[Claim]) -> list[Claim]:
         return list(claims)
     standing: list[Claim] = []
     entries_claim = np.full(len(claims[0].layout.places.lines), ABSENT, np.int32)
-    for claim in sorted(claims, key=lambda claim: (not claim.is_named, -claim.share)):
+    for claim in sorted(claims, key=lambda claim: (-_certainty(claim), -claim.share)):
         holders = entries_claim[entries := claim.entries]
         rivals = [standing[number] for number in np.unique(holders[holders != ABSENT])]
-        if any(r.is_named > claim.is_named or r.share > 2 * claim.share for r in rivals):
+        if any(_certainty(r) > _certainty(claim) or r.share > 2 * claim.share for r in rivals):
             continue
         for contestant in [claim, *rivals] if rivals else ():
             contestant.is_contested = True
         entries_claim[entries[holders == ABSENT]] = len(standing)
         standing.append(claim)
     return sorted(standing, key=lambda claim: claim.species.branch)
+
+
+def _certainty(claim: Claim) -> int:
+    return 2 * claim.is_named + claim.is_by_name
 
 
 def count_unused(annotation: Annotation, claims: Sequence[Claim]) -> int:

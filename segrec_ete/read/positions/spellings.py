@@ -6,7 +6,7 @@ an annotation loses much less. Otherwise Potri.001G000100 would match Sobic.001G
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ import numpy as np
 from segrec_ete.jit import lean_kernel
 from segrec_ete.model.strings import Strings
 from segrec_ete.read.positions.index import Index, Spans, sample
+from segrec_ete.read.positions.labels import SpeciesLabels
 from segrec_ete.read.positions.patterns import Pattern
 
 _MARKS = re.compile(r"[\W_]+")
@@ -23,18 +24,25 @@ _KIND = re.compile(
     r"(?i)((gene|m?rna|cds|transcript|protein|id)[-.:])?(gnl\|[^|]*\|((mrna|cds)\.)?)?"
 )
 _DATABASE = re.compile(r"([^:]*:)?")
+#: What says the release of an annotation or the kind of a product, such as .v3.0, -RA or .p.
+_RELEASE = re.compile(r"(?i)\..*\d.*|[-._]([rp][a-z]?|[tp]\d+|(mrna|cds|protein)[-.]?\d*)")
 _BEFORE_FIELD = re.compile(r"(\||jgi_[^_]+_)$")  # Some programs turn "|" into "_".
 _MOST_FIXED, _MOST_VARIED = 4, 6  # How many cuts of each kind are tried at one end of a name.
 _LONGEST = 300  # No cut is looked for further from the end of a name.
 
 
 class IdSpelling(NamedTuple):
-    """A pattern for ids."""
+    """A pattern for ids, and what the text that it removes says about their species."""
 
     pattern: Pattern
-    #: What it removes if that may tell one species from another, and otherwise "".
-    label: str = ""
-    is_common: bool = True  #: It fits a good part of the column.
+    species: frozenset[int] = frozenset()  #: The branches of those that the text names.
+    is_doubtful: bool = False  #: The text may name a species in a way that is not known.
+
+
+class _Affix(NamedTuple):
+    text: str
+    species: frozenset[int] = frozenset()
+    is_doubtful: bool = False
 
 
 def leaf_patterns(names: Strings, drawn: Strings, species: str) -> list[Pattern]:
@@ -56,30 +64,29 @@ def leaf_patterns(names: Strings, drawn: Strings, species: str) -> list[Pattern]
     ]
 
 
-def id_spellings(attribute: str, ids: Strings, sample_size: int) -> list[IdSpelling]:
+def id_spellings(attribute: str, ids: Strings, labels: SpeciesLabels) -> list[IdSpelling]:
     """One column may mix the ids of genes, transcripts and proteins, or of several species."""
-    texts = [text[:_LONGEST] for text in sample(ids, sample_size).tolist()]
+    texts = [text[:_LONGEST] for text in sample(ids, 100 + 10 * len(labels)).tolist()]
     kind = _DATABASE if "xref" in attribute.lower() else _KIND
     kinds = _most_common((kind.match(text) or [""])[0] for text in texts)[: 2 * _MOST_FIXED]
-    befores = dict.fromkeys(["", *kinds], "")
-    # A number alone is no evidence: gene_7 is rarely the gene of protein 7.
-    heads = Counter(
-        text[: mark.end()]
-        for text in texts
-        for mark in list(_MARKS.finditer(text))[:2]
-        if _LETTER.search(text, mark.end()) and not kind.fullmatch(text[: mark.end()])
-    )
-    befores |= {head: head for head in sorted(heads) if heads[head] > 1 or len(ids) < 20}
-    tails = [text[mark.start() :] for text in texts for mark in list(_MARKS.finditer(text))[-2:]]
-    afters = ["", *(t for t in _most_common(tails, len(texts) / 4) if _LETTER.search(t))]
-    patterns = [Pattern(before, after) for before in befores for after in afters]
-    patterns = [p for p in patterns if not re.search("[{}*]", p.before + p.after)]
-    patterns += _with_suffix(patterns, ids)
-    labels = [befores[pattern.before] for pattern in patterns]
-    return [
-        IdSpelling(pattern, label, not label or 4 * heads[label] >= len(texts))
-        for pattern, label in zip(patterns, labels, strict=True)
-    ]
+    heads: Counter[str] = Counter()
+    tails: Counter[str] = Counter()
+    for text in texts:
+        marks = list(_MARKS.finditer(text))
+        # A number alone is no evidence: gene_7 is rarely the gene of protein 7.
+        heads.update(text[: m.end()] for m in marks[:3] if _LETTER.search(text, m.end()))
+        tails.update(text[m.start() :] for m in marks[-3:] if _LETTER.search(text, m.end()))
+
+    befores = [*map(_Affix, ["", *kinds]), *_affixes(heads, len(texts), kind, labels)]
+    afters = [_Affix(""), *_affixes(tails, len(texts), _RELEASE, labels)]
+    spellings = {
+        Pattern(a.text, b.text): (a.species | b.species, a.is_doubtful or b.is_doubtful)
+        for a in reversed(befores)  # A kind stays one, even if it resembles a species.
+        for b in afters
+        if not (a.species and b.species) and not re.search("[{}*]", a.text + b.text)
+    }
+    patterns = [*spellings, *_with_suffix(list(spellings), ids)]
+    return [IdSpelling(p, *spellings[Pattern(p.before, p.after)]) for p in patterns]
 
 
 def keeps_apart(pattern: Pattern, names: Strings) -> bool:
@@ -98,6 +105,20 @@ def common_ends(names: Strings) -> tuple[str, str]:
     return first[:before].decode(errors="ignore"), first[len(first) - after :].decode(
         errors="ignore"
     )
+
+
+def _affixes(
+    counts: Counter[str], num_ids: int, harmless: re.Pattern[str], labels: SpeciesLabels
+) -> Iterator[_Affix]:
+    """Those that a quarter of the ids have, and those that name a species."""
+    for text, count in sorted(counts.items()):
+        is_common = 4 * count >= num_ids
+        if not is_common and count == 1:
+            continue
+        if species := labels.named_by([text]):
+            yield _Affix(text, frozenset(species))
+        elif is_common:
+            yield _Affix(text, is_doubtful=not harmless.fullmatch(text))
 
 
 def _may_be_number(pattern: Pattern, label: str) -> bool:
