@@ -1,7 +1,7 @@
 site_name: segrec_ete
 site_description: Find genome duplications from gene trees and annotation files
 strict: true
-use_directory_urls: false  # The pages then open from a folder too, with no server.
+use_directory_urls: false  # The pages then open from a folder too. Only search needs a server.
 
 validation:
   omitted_files: warn
