@@ -39,7 +39,7 @@ class Index:
 
     def __init__(self, strings: Strings, *, loose: bool = False) -> None:
         self._spans, self._read_as = Spans.of(strings), _LOOSE if loose else _EXACT
-        self._slots = np.full(2 << len(strings).bit_length(), ABSENT, np.int32)
+        self._slots = np.full(2 << len(strings).bit_length(), ABSENT, np.int64)
         #: For each row, the first one that holds the same string.
         self.rows_first = self._search(self._spans, adding=True)
 
@@ -92,17 +92,25 @@ def _hash(strings: Spans, read_as: Bytes, rows_hash: Ints) -> None:
 def _search(
     slots: Ints, held: Spans, wanted: Spans, read_as: Bytes, adding: bool, rows: Ints
 ) -> None:
-    """Replace the hash of each wanted string, in `rows`, by the row that holds the string."""
+    """Replace the hash of each wanted string, in `rows`, by the row that holds the string.
+
+    A slot has a row in its low half and that row's hash in its high half. So the text of a row,
+    which is slow to fetch, is compared only when it is almost sure to be equal.
+    """
     mask = len(slots) - 1
     for row in range(len(rows)):
-        slot, rows[row] = rows[row] & mask, ABSENT
-        while wanted.starts[row] < wanted.ends[row]:
+        key, rows[row] = np.int64(rows[row]), ABSENT
+        text, slot = wanted.data[wanted.starts[row] : wanted.ends[row]], key & mask
+        while len(text):
             if slots[slot] == ABSENT:
                 if adding:
-                    slots[slot] = rows[row] = row
+                    slots[slot], rows[row] = key << 32 | row, row
                 break
-            if _equal(held, np.int64(slots[slot]), wanted, row, read_as):
-                rows[row] = slots[slot]
+            other = slots[slot] & 0xFFFFFFFF
+            if slots[slot] >> 32 == key and _equal(
+                held.data[held.starts[other] : held.ends[other]], text, read_as
+            ):
+                rows[row] = other
                 break
             slot = (slot + 1) & mask
 
@@ -119,12 +127,8 @@ def _mark_repeats(strings: Spans, rows_repeat: Bools) -> None:
 
 
 @lean_kernel
-def _equal(some: Spans, one: np.int64, others: Spans, other: int, read_as: Bytes) -> bool:
-    size = some.ends[one] - some.starts[one]
-    if size != others.ends[other] - others.starts[other]:
-        return False
-    for back in range(1, size + 1):  # Ids differ most at their ends.
-        byte, rival = some.data[some.ends[one] - back], others.data[others.ends[other] - back]
-        if byte != rival and read_as[byte] != read_as[rival]:
-            return False
-    return True
+def _equal(one: Bytes, other: Bytes, read_as: Bytes) -> bool:
+    same = len(one) == len(other)
+    for at in range(len(one) if same else 0):
+        same &= read_as[one[at]] == read_as[other[at]]
+    return same

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from segrec_ete.read.positions.grouping import components, merge
 from segrec_ete.read.positions.index import ABSENT, Index
 from segrec_ete.read.positions.patterns import STEM
 
-_NUMBER = re.compile(r"([0-9]{1,18})")
+_NUMBER = re.compile(r"([0-9]+)")
 _MOST_OVERLAPPING = 200  # A leaf is compared with at most so many that start within it.
 
 
@@ -53,7 +53,7 @@ def _gathered(claims: Sequence[Claim]) -> tuple[Ints, Places, list[str]]:
         parts.append(claim.layout.places.take(claim.leaves_entry[leaves[-1]]))
         used = np.flatnonzero(np.bincount(parts[-1].sequences)).tolist()
         parts_names.append({code: claim.layout.sequences_name[code] for code in used})
-    names = sorted({name for part in parts_names for name in part.values()}, key=_natural)
+    names = _in_natural_order({name for part in parts_names for name in part.values()})
     ranks = {name: rank for rank, name in enumerate(names)}
     for part, codes_name in zip(parts, parts_names, strict=True):
         codes_rank = np.zeros(max(codes_name, default=0) + 1, np.int32)
@@ -62,11 +62,11 @@ def _gathered(claims: Sequence[Claim]) -> tuple[Ints, Places, list[str]]:
     return np.concatenate(leaves), Places.concatenate(parts), names
 
 
-def _natural(name: str) -> tuple[list[Any], str]:
-    """Sorts chr2 before chr10."""
-    parts: list[Any] = _NUMBER.split(name)
-    parts[1::2] = map(int, parts[1::2])
-    return parts, name
+def _in_natural_order(names: set[str]) -> list[str]:
+    """With chr2 before chr10. All are padded as one text, since an assembly may have a million."""
+    parts = _NUMBER.split("\n".join(name.replace("\n", " ") for name in names))
+    parts[1::2] = [digits.zfill(20) for digits in parts[1::2]]
+    return [name for _, name in sorted(zip("".join(parts).split("\n"), names, strict=True))]
 
 
 def _order(places: Places) -> Ints:
