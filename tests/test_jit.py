@@ -149,6 +149,18 @@ def test_damaged_files_are_named_and_replaced(fresh_run, tmp_path, caplog, endin
     assert fresh_run() == (11, False)
 
 
+def test_a_lack_of_memory_leaves_the_cache_alone(fresh_run, monkeypatch):
+    def fail(*_):
+        raise MemoryError
+
+    fresh_run()
+    with monkeypatch.context() as starved:
+        starved.setattr(compiled._Files, "load", fail)
+        with pytest.raises(MemoryError):
+            fresh_run()
+    assert fresh_run() == (11, False)
+
+
 def test_a_disk_that_fills_leaves_no_stale_code(fresh_run, monkeypatch, tmp_path, caplog):
     def fail(*_):
         raise OSError(errno.ENOSPC, "No space left on device")

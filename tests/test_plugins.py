@@ -98,6 +98,7 @@ def test_broken_plugins_are_named_and_the_rest_goes_on(tmp_path):
         ("Solution(p.forest.nodes_lca * 0)", "wrong answer"),
         ("Solution(p.forest.nodes_lca[1:])", "wrong answer"),
         ("Solution(p.forest.nodes_lca, 7)", "bound above"),
+        ("__import__('sys').exit(3)", "mine of extra:main failed with SystemExit"),
         ("1 / 0", "mine of extra:main failed with ZeroDivisionError"),
     ],
 )

@@ -101,6 +101,8 @@ class _Cache(caching.FunctionCache):
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
             return super().load_overload(signature, context)
+        except MemoryError:  # That says nothing about the files, which other jobs may share.
+            raise
         except Exception:  # Unpickling a damaged file can raise anything.
             self._warn(f"segrec_ete found damaged files in {self.cache_path}, and compiles again.")
             with suppress(OSError):

@@ -14,7 +14,7 @@ def run_solver(solver: Solver, problem: Problem, name: str) -> tuple[Reconciliat
         mapping, bound = solution.mapping, Fraction(str(solution.lower_bound))
     except (SegrecError, MemoryError):
         raise
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise SegrecError(f"Solver {name} failed with {error!r}.") from error
     try:
         reconciliation = Reconciliation(problem.forest, mapping)
