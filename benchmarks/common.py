@@ -7,6 +7,7 @@ import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -27,7 +28,7 @@ class Run:
     finished: bool
 
     @property
-    def summary(self) -> dict:
+    def summary(self) -> Any:
         return json.loads(self.output)
 
 
@@ -42,9 +43,18 @@ def files(data: Path, name: str) -> tuple[Path, Path]:
     return genes, data / name / "species.nwk"
 
 
-def segrec(genes: Path, species: Path, *options: object) -> Run:
-    command = [sys.executable, "-m", "segrec_ete", "reconcile", genes, "-s", species, "--json"]
-    return run([*command, *options])
+def segrec(genes: Path, species: Path, *options: object, command: str = "reconcile") -> Run:
+    start = [sys.executable, "-m", "segrec_ete", command, genes, "-s", species, "--json"]
+    return run([*start, *options])
+
+
+def simulated(scratch: Path, seed: int) -> tuple[Path, Path]:
+    """The files of a hard forest: 200 species, 1,000 families and 20 genome duplications."""
+    folder = scratch / f"simulated{seed}"
+    if not folder.exists():
+        sizes = "--species", 200, "--families", 1000, "--wgds", 20, "--seed", seed
+        run([sys.executable, "-m", "segrec_ete", "simulate", "-o", folder, *sizes])
+    return folder / "genes.nwk", folder / "species.nwk"
 
 
 def print_row(*cells: object) -> None:

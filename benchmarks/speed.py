@@ -12,7 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import click
-from common import Run, data_option, files, print_header, print_row, run, segrec
+from common import Run, data_option, files, print_header, print_row, run, segrec, simulated
 
 import segrec_ete
 
@@ -100,18 +100,58 @@ def scaling(data: Path, scratch: Path) -> None:
     )
 
 
-def threads(data: Path, _: Path) -> None:
-    for what, options in (("The default search", ()), ("The proof", ("--time-limit", 600))):
+def threads(data: Path, scratch: Path) -> None:
+    for name, trees, ratio in (
+        ("simphy104", files(data, "simphy104"), 100),
+        ("angiosperms58", files(data, "angiosperms58"), 100),
+        ("the simulation", simulated(scratch, 1), 1000),
+    ):
         one, two = (
-            segrec(*files(data, "simphy104"), "-d", 100, *options, "--threads", count).summary[
-                "seconds"
-            ]["solve"]
+            segrec(*trees, "-d", ratio, "--threads", count).summary["seconds"]["solve"]
             for count in (1, 2)
         )
         print_row(
-            f"{what} on simphy104 at ratio 100, two threads against one",
+            f"The default search on {name} at ratio {ratio:,}, two threads against one",
             f"{two:.1f} s against {one:.1f} s",
             f"{one / two:.2f} times as fast",
+        )
+
+
+def margins(data: Path, _: Path) -> None:
+    trees = files(data, "angiosperms58")
+    one, many = median_of_three(lambda: segrec(*trees)), segrec(*trees, command="margins")
+    unproven = sum(isinstance(margin["margin"], list) for margin in many.summary)
+    print_row(
+        "`segrec margins` on angiosperms58, against one run",
+        f"{many.seconds:.1f} s against {one.seconds:.1f} s; {many.megabytes:.0f} MB; "
+        f"{unproven} of {len(many.summary)} unproven",
+        f"{many.seconds / one.seconds:.1f} times the time",
+    )
+
+
+def sweep(data: Path, _: Path) -> None:
+    trees = files(data, "angiosperms58")
+    one, many = segrec(*trees, "-d", 100), segrec(*trees, command="sweep")
+    gap = max(segrec_ete.Segment(**segment).relative_gap for segment in many.summary)
+    print_row(
+        "`segrec sweep` on angiosperms58 from 1 to 100, against one run at ratio 100",
+        f"{many.seconds:.1f} s against {one.seconds:.1f} s; {many.megabytes:.0f} MB; "
+        f"{len(many.summary)} segments within {gap:.4%}",
+        f"{many.seconds / one.seconds:.1f} times the time",
+    )
+
+
+def gaps(data: Path, scratch: Path) -> None:
+    cases = [("plants30", files(data, "plants30"), 10**9)]
+    for ratio in (100, 1000, 10**9):
+        cases += [(f"seed {seed}", simulated(scratch, seed), ratio) for seed in (1, 2, 3)]
+    for name, trees, ratio in cases:
+        done = segrec(*trees, "-d", ratio)
+        gap = 1 - done.summary["lower_bound"] / done.summary["cost"]
+        print_row(
+            f"The default gap on {name} at ratio {ratio:,}",
+            f"{done.seconds:.1f} s; {done.megabytes:.0f} MB",
+            "proven" if done.summary["optimal"] else f"{100 * gap:.2g}% of the cost",
         )
 
 
@@ -131,15 +171,23 @@ def _hear_ctrl_c() -> None:
 
 
 def start(_: Path, scratch: Path) -> None:
-    fresh = {**os.environ, "NUMBA_CACHE_DIR": str(scratch / "cache")}
-    first = run([sys.executable, EXAMPLE], env=fresh)
-    later = median_of_three(lambda: run([sys.executable, EXAMPLE], env=fresh))
+    def first_run() -> Run:
+        fresh = {**os.environ, "NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=scratch)}
+        return run([sys.executable, EXAMPLE], env=fresh)
+
+    first = median_of_three(first_run)
+    host = median_of_three(lambda: run([sys.executable, "-c", "import ete3"]))
     print_row(
-        "The README's example", f"{later.seconds:.1f} s; {first.seconds:.0f} s the first time", ""
+        "The README's example with nothing compiled, against `import ete3`",
+        f"{first.seconds:.2f} s against {host.seconds:.2f} s",
+        f"{first.seconds / host.seconds:.1f} times the time",
     )
 
 
-PARTS = {part.__name__: part for part in (genome, loop, scaling, threads, stopping, start)}
+PARTS = {
+    part.__name__: part
+    for part in (genome, loop, scaling, threads, margins, sweep, gaps, stopping, start)
+}
 
 
 @click.command()

@@ -12,6 +12,7 @@ from segrec_ete.api import reconcile_segmental as _method
 from segrec_ete.errors import (
     InfeasibleError,
     InputError,
+    Interrupted,
     NotFoundError,
     OutputError,
     PluginWarning,
@@ -44,6 +45,7 @@ __all__ = [
     "IdMatch",
     "InfeasibleError",
     "InputError",
+    "Interrupted",
     "Loss",
     "Margin",
     "NotFoundError",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import islice
+from typing import Any
 
 #: The start of a note that may change a conclusion. Such notes are shown first.
 WARNING = "Warning: "
@@ -44,6 +45,18 @@ class NotFoundError(SegrecError):
 
 class OutputError(SegrecError, OSError):
     """A file could not be written. The files of earlier runs have not been changed."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped `Result.margins` or `Result.sweep`.
+
+    Attributes:
+        partial: What the call would have returned, made from the solves so far.
+    """
+
+    def __init__(self, partial: object) -> None:
+        super().__init__()
+        self.partial: Any = partial
 
 
 class PluginWarning(UserWarning):

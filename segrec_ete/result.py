@@ -7,9 +7,9 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from segrec_ete.analysis.batches import solving
-from segrec_ete.analysis.margins import Margin, find_margins
-from segrec_ete.analysis.sweep import check_range, find_segments
+from segrec_ete.analysis.batches import Counts, solving
+from segrec_ete.analysis.margins import Margin, margin_of, without_episodes_on
+from segrec_ete.analysis.sweep import Sweeper, check_range
 from segrec_ete.errors import InputError, OutputError, SegrecError, listed, quoted
 from segrec_ete.model.problem import Problem
 from segrec_ete.model.reconciliation import Reconciliation
@@ -120,41 +120,74 @@ class Result(ResultView):
             raise InputError(f"There is no family {family!r}. The families are {some}.") from None
 
     def margins(
-        self, branches: Iterable[Any] | None = None, *, executor: Any = None, progress: bool = False
+        self,
+        branches: Iterable[Any] | None = None,
+        *,
+        total_time_limit: float | None = None,
+        executor: Any = None,
+        progress: bool = False,
     ) -> list[Margin]:
         """How much more the best scenario costs if a branch may have no episode, for each branch.
 
         Args:
             branches: A branch or a list of them, each named or given as a tuple of two species.
                 By default, all that have episodes.
+            total_time_limit: Seconds for all solves together. Unfinished margins are intervals.
             executor: A `concurrent.futures.Executor` or a Dask client. By default, local cores.
             progress: Count the solves on standard error.
+
+        Raises:
+            Interrupted: Ctrl-C was pressed. Its `partial` holds the margins so far.
         """
         if branches is None:
             numbers = self.reconciliation.branches_episodes.nonzero()[0].tolist()
         else:
             given = [branches] if isinstance(branches, str) or _is_pair(branches) else branches
             numbers = [find_branch(self.forest.species, branch) for branch in given]
-        with Progress(shown=progress) as bar, solving(self._problem, executor, bar.say) as solve:
-            return find_margins(
-                self._problem, self.reconciliation, self._lower_bound, numbers, solve
-            )
+        problem, best = self._problem, Counts.of(self.reconciliation, self._lower_bound)
+        variants = {branch: without_episodes_on(branch, problem, best) for branch in numbers}
+        with (
+            Progress(shown=progress) as display,
+            solving(problem, executor, total_time_limit, display.say) as batches,
+        ):
+            batches.solve(list(variants.values()))
+        return batches.deliver(
+            [margin_of(b, problem, best, batches.solved.get(variants[b])) for b in numbers]
+        )
 
     def sweep(
         self,
         ratio_from: float = 1,
         ratio_to: float = 100,
         *,
+        total_time_limit: float | None = None,
         executor: Any = None,
         progress: bool = False,
     ) -> Sweep:
         """The optimum for these trees at every dup_cost/loss_cost in a range.
 
-        `executor` and `progress` are as in `margins`.
+        Where exact breakpoints take too much work, the segments hold the best scenarios found,
+        with lower bounds, and are marked as not proven.
+
+        Args:
+            ratio_from: The lowest ratio.
+            ratio_to: The highest ratio.
+            total_time_limit: Seconds for all solves together. By default the sweep does a fixed
+                amount of work, so that results repeat. With `math.inf` it solves every breakpoint.
+            executor: A `concurrent.futures.Executor` or a Dask client. By default, local cores.
+            progress: Count the solves on standard error.
+
+        Raises:
+            Interrupted: Ctrl-C was pressed. Its `partial` holds the sweep so far.
         """
         problem, (low, high) = self._problem, check_range(ratio_from, ratio_to)
-        with Progress(shown=progress) as bar, solving(problem, executor, bar.say) as solve:
-            return Sweep(find_segments(problem, low, high, solve), problem.forest.species)
+        sweeper = Sweeper(problem, Counts.of(self.reconciliation, self._lower_bound), low, high)
+        with (
+            Progress(shown=progress) as display,
+            solving(problem, executor, total_time_limit, display.say) as batches,
+        ):
+            sweeper.run(batches)
+        return batches.deliver(Sweep(sweeper.segments(batches), problem.forest.species))
 
     def __repr__(self) -> str:
         return describe(self)

@@ -1,5 +1,7 @@
 """The frontier search as a process: budgets, threads, interruption and size."""
 
+import json
+import math
 import multiprocessing
 import random
 import signal
@@ -9,13 +11,17 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from definition import newick, random_forest
 
 import segrec_ete
 from segrec_ete import cli
+from segrec_ete.analysis import sweep
+from segrec_ete.report.progress import Progress
 from segrec_ete.solve import frontier
 from segrec_ete.solve.frontier import budget
+from segrec_ete.solve.frontier.sorting import sorted_by
 
 
 @pytest.fixture(scope="module")
@@ -92,6 +98,76 @@ def test_ctrl_c_stops_the_command_and_writes_nothing(hard, tmp_path):
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == 130
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("command", [["sweep", "--ratio-to", "200"], ["margins", "-d", "10"]])
+def test_ctrl_c_keeps_what_a_sweep_or_margins_found(hard, capsys, monkeypatch, command):
+    def interrupt(self, text):
+        if text.startswith("Solving: 3 of"):
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(budget, "DEFAULT_WORK", 1_000_000_000)
+    monkeypatch.setattr(Progress, "say", interrupt)
+    with pytest.raises(SystemExit, match="130"):
+        cli.main([*command, str(hard[0]), "-s", str(hard[1]), "--json", "--threads", "2"])
+    rows = json.loads(capsys.readouterr().out)
+    if command[0] == "sweep":
+        assert len(rows) >= 3
+        assert (rows[0]["ratio_from"], rows[-1]["ratio_to"]) == (1, 200)
+        assert not all(row["optimal"] for row in rows)
+    else:
+        assert not any(isinstance(row["margin"], list) for row in rows[:3])
+        assert rows[-1]["margin"] == [0, None]
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("segrec")]
+
+
+def test_in_python_ctrl_c_still_interrupts_and_carries_the_sweep(hard, monkeypatch):
+    def interrupt(self, text):
+        raise KeyboardInterrupt
+
+    result = segrec_ete.reconcile(*hard, time_limit=600)
+    monkeypatch.setattr(Progress, "say", interrupt)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        result.sweep(1, 1000)
+    assert isinstance(caught.value, segrec_ete.Interrupted)
+    assert "Not proven" in str(caught.value.partial)
+
+
+def test_a_limit_on_the_total_time_ends_long_solves(hard):
+    result = segrec_ete.reconcile(*hard, time_limit=600)
+    (only,) = result.sweep(1, 1000, total_time_limit=0).segments
+    assert (only.num_episodes, only.optimal) == (result.num_episodes, False)
+    assert only.lower_bound_to == result.cost
+    assert not all(s.optimal for s in result.sweep(1, 1000, total_time_limit=0.5).segments)
+    assert {margin.margin for margin in result.margins(total_time_limit=0)} == {(0, None)}
+    with pytest.raises(segrec_ete.InputError, match="total_time_limit is -1"):
+        result.sweep(total_time_limit=-1)
+
+
+def test_a_sweep_that_cannot_be_exact_ends_within_its_tolerance(hard, monkeypatch):
+    result = segrec_ete.reconcile(*hard)
+    exact = result.sweep(1, 15).segments
+    monkeypatch.setattr(sweep, "BUDGETS", 0.03)
+    monkeypatch.setattr(sweep, "TOLERANCE", 0.01)
+    rough = result.sweep(1, 15).segments
+    assert all(segment.optimal for segment in exact)
+    assert 0 < max(segment.relative_gap for segment in rough) <= 0.01
+    assert len(rough) < len(exact)
+    assert all(s.optimal for s in result.sweep(1, 15, total_time_limit=math.inf).segments)
+
+
+def test_at_a_huge_ratio_the_fewest_episodes_give_the_bound(hard, monkeypatch):
+    monkeypatch.setattr(budget, "DEFAULT_WORK", 3_000_000_000)
+    result = segrec_ete.reconcile(*hard, dup_cost=10**9)
+    assert result.gap < result.num_losses
+
+
+@pytest.mark.parametrize("bits", [(1, 1), (3, 20), (62, 62, 5), (40, 0, 30)])
+def test_packed_sorting_agrees_with_lexsort(bits):
+    rng = np.random.default_rng(0)
+    keys = [rng.choice(rng.integers(0, 1 << size, 9) - 5, 3000) for size in bits]
+    with budget.Budget(None, 1, lambda: None) as spent:
+        assert np.array_equal(sorted_by(keys, spent), np.lexsort(keys[::-1]))
 
 
 @pytest.mark.parametrize("start", ["fork", "spawn"])

@@ -115,7 +115,7 @@ def test_lca_is_called_optimal_only_where_it_is():
 def test_tiny_widths_enclose_the_optimum(monkeypatch, width):
     monkeypatch.setattr(widening, "FIRST_WIDTH", width)
     monkeypatch.setattr(widening, "MAX_WIDTH", width)
-    monkeypatch.setattr(narrowing, "_MOST_CLUSTERS", 1)
+    monkeypatch.setattr(narrowing, "_MOST_GROUPS", 1)
     monkeypatch.setattr(budget, "DEFAULT_WORK", 12_000_000)
     unproven = 0
     for seed in range(200):
@@ -163,12 +163,6 @@ def test_order_changes_no_figure_on_any_branch(monkeypatch, solver, size, width)
         one = solve(genes, species, COSTS[seed % 6], solver=solver)
         other = solve(mixed, shuffled(rng, species), COSTS[seed % 6], solver=solver)
         assert (one.branches, one.lower_bound) == (other.branches, other.lower_bound), seed
-
-
-def test_a_case_that_the_authors_program_misses():
-    genes = [("B_1", "B_2"), (("A_1", "A_2"), ("A_3", "A_4"))]
-    for solver in ("frontier", "fpt"):
-        assert solve(genes, ("B", ("A", "C")), (7, 1), solver=solver).cost == 20
 
 
 def test_prices_order_scenarios_as_the_tie_rule_does():

@@ -1,92 +1,157 @@
 """Solves many variants of one problem, on local cores, any executor or a Dask cluster."""
 
+import math
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
-from segrec_ete.errors import InfeasibleError, InputError, NotFoundError, SegrecError
-from segrec_ete.model.costs import Costs
+import numpy as np
+
+from segrec_ete.errors import InfeasibleError, InputError, Interrupted, NotFoundError, SegrecError
+from segrec_ete.model.costs import Costs, exact
 from segrec_ete.model.problem import Problem
-from segrec_ete.solve import frontier
-from segrec_ete.solve.checked import run_solver
-from segrec_ete.solve.frontier.budget import available_cores
+from segrec_ete.model.reconciliation import Reconciliation
+from segrec_ete.solve.frontier.budget import Exhausted, available_cores
+from segrec_ete.solve.frontier.groundwork import Groundwork
+from segrec_ete.solve.frontier.search import Search
+
+Value = TypeVar("Value")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Variant:
+    """The problem with other costs or limits."""
+
     costs: Costs
     branch_limits: Mapping[int, int]
+    hint: Sequence[int]  #: The episodes on each branch of a scenario that is probably good.
 
 
 @dataclass(frozen=True)
-class Figures:
+class Counts:
     """All that comes back from a worker. Mappings stay there."""
 
     num_episodes: int
     num_losses: int
     branches_episodes: tuple[int, ...]
     lower_bound: Fraction
+    budget_used: float = 0  #: As a share of one solve's budget.
+
+    @classmethod
+    def of(cls, best: Reconciliation, lower_bound: Fraction, budget_used: float = 0) -> "Counts":
+        """The counts of a reconciliation."""
+        episodes = tuple(best.branches_episodes.tolist())
+        return cls(best.num_episodes, best.num_losses, episodes, lower_bound, budget_used)
 
 
-Solved = Figures | InfeasibleError | NotFoundError
-SolveAll = Callable[[Sequence[Variant]], list[Solved]]
+class Batches:
+    """Runs batches of solves, and keeps what they find. Get one from `solving`."""
+
+    def __init__(
+        self, submit: Callable[..., Any], seconds: float | None, say: Callable[[str], None]
+    ) -> None:
+        #: A variant is missing here if its solve found neither a scenario nor that none exists.
+        self.solved: dict[Variant, Counts | InfeasibleError] = {}
+        self.has_time_limit = seconds is not None
+        self.interrupt: KeyboardInterrupt | None = None
+        self._submit, self._say = submit, say
+        # Other machines share this clock, and not the monotonic one.
+        self._deadline = math.inf if seconds is None else time.time() + seconds
+        self._running: dict[Variant, Any] = {}
+        self._count = 0
+
+    @property
+    def out_of_time(self) -> bool:
+        """Whether the limit on the total time has passed."""
+        return time.time() >= self._deadline
+
+    def solve(self, variants: Sequence[Variant], note: str = "") -> None:
+        """Solve these variants side by side, and add them to `solved`. `note` is shown."""
+        self._count += len(variants)
+        for variant in variants:
+            self._running[variant] = self._submit(variant, self._deadline, len(variants))
+        for variant in variants:
+            done = self._count - len(self._running)
+            self._say(f"Solving: {done} of {self._count} known variants done{note}")
+            self._collect(variant)
+
+    def deliver(self, value: Value) -> Value:
+        """Return what was made of `solved`, or raise `Interrupted` with it after Ctrl-C."""
+        if self.interrupt:
+            raise Interrupted(value) from self.interrupt
+        return value
+
+    def cancel(self) -> None:
+        """Keep what has finished, and cancel what has not started."""
+        for variant, future in list(self._running.items()):
+            if not future.done():
+                future.cancel()
+            elif self.interrupt and not future.cancelled() and not future.exception():
+                self._collect(variant)
+
+    def _collect(self, variant: Variant) -> None:
+        try:
+            reply = self._running[variant].result()
+        except BrokenExecutor as error:
+            raise SegrecError(f"A worker died ({error}). Try fewer, or more memory.") from error
+        if reply:
+            self.solved[variant] = reply
+        del self._running[variant]
+
+
+def check_total_time_limit(seconds: float | None) -> float | None:
+    """Refuse anything but None, infinity or a number that is not negative."""
+    if seconds is None or seconds == math.inf:
+        return seconds
+    return float(exact(seconds, "total_time_limit"))
 
 
 @contextmanager
-def solving(problem: Problem, executor: Any, say: Callable[[str], None]) -> Iterator[SolveAll]:
-    """Yield a function that solves a batch of variants. A caller's executor is left running."""
-    done = 0
-    with _submitting(problem, executor) as submit:
-
-        def solve_all(variants: Sequence[Variant]) -> list[Solved]:
-            nonlocal done
-            futures = [submit(variant, len(variants)) for variant in variants]
-            known, answers = done + len(variants), []
-            try:
-                for future in futures:
-                    say(f"Solving: {done} of {known} known variants done")
-                    answers.append(future.result())
-                    done += 1
-            except BrokenExecutor as error:
-                raise SegrecError(f"A worker died ({error}). Try fewer, or more memory.") from error
-            finally:
-                for future in futures[len(answers) :]:
-                    future.cancel()
-            return answers
-
-        yield solve_all
+def solving(
+    problem: Problem, executor: Any, total_time_limit: float | None, say: Callable[[str], None]
+) -> Iterator[Batches]:
+    """Ctrl-C ends the block quietly, until `deliver`. A caller's executor is left running."""
+    seconds = check_total_time_limit(total_time_limit)
+    with _submitting(Groundwork(problem), executor) as submit:
+        batches = Batches(submit, seconds, say)
+        try:
+            yield batches
+        except KeyboardInterrupt as interrupt:
+            batches.interrupt = interrupt
+        finally:
+            batches.cancel()
+    if executor is None:  # Local solves have now stopped, each with the best that it had.
+        batches.cancel()
 
 
 @contextmanager
-def _submitting(problem: Problem, executor: Any) -> Iterator[Callable[[Variant, int], Any]]:
-    alone = problem.threads or 1
+def _submitting(groundwork: Groundwork, executor: Any) -> Iterator[Callable[..., Any]]:
+    """Yield `submit(variant, deadline, size_of_batch)`, which returns a future."""
+    threads = groundwork.problem.threads
     if executor is None:
-        cores, stop = problem.threads or available_cores(), threading.Event()
-
-        def check(*_: object) -> None:
-            if stop.is_set():
-                raise NotFoundError("The search was stopped.")
-
-        watched = replace(problem, progress=check)
+        cores, stop = threads or available_cores(), threading.Event()
         with ThreadPoolExecutor(cores, "segrec") as pool:  # The kernels release the GIL.
             try:
-                yield lambda variant, count: pool.submit(
-                    _solve, watched, variant, max(1, cores // count)
+                yield lambda variant, deadline, size: pool.submit(
+                    _solve, groundwork, variant, deadline, max(1, cores // size), stop
                 )
             finally:
                 stop.set()
     elif client := _dask_client(executor):
         from segrec_ete.analysis.cluster import holding
 
-        with holding(client, problem) as submit:
-            yield lambda variant, _: submit(_solve, variant, alone)
+        with holding(client, groundwork) as submit:
+            yield lambda variant, deadline, _: submit(_solve, variant, deadline, threads or 1)
     elif isinstance(executor, Executor):
-        yield lambda variant, _: executor.submit(_solve, problem, variant, alone)
+        yield lambda variant, deadline, _: executor.submit(
+            _solve, groundwork, variant, deadline, threads or 1
+        )
     else:
         raise InputError("executor must be a concurrent.futures.Executor or a Dask Client.")
 
@@ -98,13 +163,29 @@ def _dask_client(executor: Any) -> Any:
     return client if distributed and isinstance(client, distributed.Client) else None
 
 
-def _solve(problem: Problem, variant: Variant, threads: int) -> Solved:
+def _solve(
+    groundwork: Groundwork,
+    variant: Variant,
+    deadline: float,
+    threads: int,
+    stop: threading.Event | None = None,
+) -> Counts | InfeasibleError | None:
+    def check(*_: object) -> None:
+        if time.time() >= deadline or (stop and stop.is_set()):
+            raise Exhausted
+
     problem = replace(
-        problem, costs=variant.costs, branch_limits=variant.branch_limits, threads=threads
+        groundwork.problem,
+        costs=variant.costs,
+        branch_limits=variant.branch_limits,
+        threads=threads,
+        progress=check,
     )
     try:
-        found, bound = run_solver(frontier.solve, problem, "frontier")
-    except (InfeasibleError, NotFoundError) as error:
+        check()
+        search = Search(problem, groundwork, np.array(variant.hint))
+        return Counts.of(search.run(), search.bound, search.budget.weight)
+    except InfeasibleError as error:
         return error
-    episodes = tuple(found.branches_episodes.tolist())
-    return Figures(found.num_episodes, found.num_losses, episodes, bound)
+    except (NotFoundError, Exhausted):
+        return None

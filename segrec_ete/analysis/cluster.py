@@ -11,19 +11,19 @@ from typing import Any
 
 from distributed import WorkerPlugin, get_worker
 
-from segrec_ete.model.problem import Problem
+from segrec_ete.solve.frontier.groundwork import Groundwork
 
 
 class _Carrier(WorkerPlugin):
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, groundwork: Groundwork) -> None:
+        self.groundwork = groundwork
 
 
 @contextmanager
-def holding(client: Any, problem: Problem) -> Iterator[Callable[..., Any]]:
-    """Yield `submit(task, *arguments)`, which has a worker run `task(problem, *arguments)`."""
+def holding(client: Any, groundwork: Groundwork) -> Iterator[Callable[..., Any]]:
+    """Yield `submit(task, *arguments)`, which has a worker run `task(groundwork, *arguments)`."""
     name = f"segrec-{uuid.uuid4()}"
-    client.register_plugin(_Carrier(problem), name=name)
+    client.register_plugin(_Carrier(groundwork), name=name)
     try:
         yield lambda *call: client.submit(_solve_there, name, *call, pure=False)
     finally:
@@ -32,4 +32,4 @@ def holding(client: Any, problem: Problem) -> Iterator[Callable[..., Any]]:
 
 
 def _solve_there(name: str, task: Callable[..., Any], *arguments: Any) -> Any:
-    return task(get_worker().plugins[name].problem, *arguments)
+    return task(get_worker().plugins[name].groundwork, *arguments)

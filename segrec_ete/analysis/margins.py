@@ -1,54 +1,49 @@
-"""How much dearer the best scenario is with no episode on a branch."""
+"""How much more the best scenario costs if a branch may have no episode."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 
-from segrec_ete.analysis.batches import Figures, SolveAll, Solved, Variant
+from segrec_ete.analysis.batches import Counts, Variant
 from segrec_ete.errors import InfeasibleError
+from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.costs import plain
 from segrec_ete.model.problem import Problem
-from segrec_ete.model.reconciliation import Reconciliation
 
 
 @dataclass(frozen=True)
 class Margin:
-    """The price of doing without a branch's episodes."""
+    """How much more the best scenario costs without a branch's episodes. See `Result.margins`.
+
+    Attributes:
+        branch: The name of the branch.
+        episodes: How many episodes it has in the result.
+        margin: A number if it is proven, and None if no scenario does without the episodes.
+            Otherwise it is the interval `(low, high)` that holds the margin, where `high` is None
+            if no such scenario was found.
+    """
 
     branch: str
     episodes: int
-    #: A number if it is proven, None if no scenario does without them, and else the interval that
-    #: holds it. An interval's upper end is None if no such scenario was found.
     margin: float | tuple[float, float | None] | None
 
 
-def find_margins(
-    problem: Problem,
-    best: Reconciliation,
-    lower_bound: Fraction,
-    branches: Sequence[int],
-    solve_all: SolveAll,
-) -> list[Margin]:
-    names, cost = problem.forest.species.branches_name, best.cost(problem.costs)
-    variants = [Variant(problem.costs, {**problem.branch_limits, branch: 0}) for branch in branches]
-    return [
-        Margin(
-            names[branch],
-            int(best.branches_episodes[branch]),
-            _margin(problem, cost, lower_bound, solved),
-        )
-        for branch, solved in zip(branches, solve_all(variants), strict=True)
-    ]
+def without_episodes_on(branch: int, problem: Problem, best: Counts) -> Variant:
+    """The problem behind a margin. Its hint moves the branch's episodes to the branch above."""
+    hint, parent = list(best.branches_episodes), problem.forest.species.branches_parent[branch]
+    if hint[branch] and parent != NO_NODE:
+        hint[parent] += hint[branch] + 1  # The speciations there become one more level.
+    return Variant(problem.costs, {**problem.branch_limits, branch: 0}, hint)
 
 
-def _margin(
-    problem: Problem, best_cost: Fraction, lower_bound: Fraction, without: Solved
-) -> float | tuple[float, float | None] | None:
+def margin_of(
+    branch: int, problem: Problem, best: Counts, without: Counts | InfeasibleError | None
+) -> Margin:
+    """Compare the best scenario with what the solve without the branch's episodes gave."""
+    name, episodes = problem.forest.species.branches_name[branch], best.branches_episodes[branch]
     if isinstance(without, InfeasibleError):
-        return None
-    if not isinstance(without, Figures):
-        return 0, None
-    cost = problem.costs.total(without.num_episodes, without.num_losses)
-    low = max(Fraction(0), without.lower_bound - best_cost)
-    high = cost - lower_bound
-    return plain(low) if low == high else (plain(low), plain(high))
+        return Margin(name, episodes, None)
+    if without is None:
+        return Margin(name, episodes, (0, None))
+    total = problem.costs.total
+    low = plain(max(without.lower_bound, cost := total(best.num_episodes, best.num_losses)) - cost)
+    high = plain(total(without.num_episodes, without.num_losses) - best.lower_bound)
+    return Margin(name, episodes, low if low == high else (low, high))

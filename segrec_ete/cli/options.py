@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from segrec_ete.analysis.batches import check_total_time_limit
 from segrec_ete.api import reconcile
 from segrec_ete.errors import InputError
 from segrec_ete.result import Result
@@ -177,6 +178,14 @@ reading = _together(
 
 as_json = click.option(
     "--json", "as_json", is_flag=True, help="Print only JSON on standard output."
+)
+
+total_time_limit = click.option(
+    "--total-time-limit",
+    type=float,
+    callback=lambda _context, _option, seconds: check_total_time_limit(seconds),
+    metavar="SECONDS",
+    help="Stop after this long in all, and print what was found. Ctrl-C does the same.",
 )
 
 scheduler = click.option(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,22 +33,27 @@ class Forest:
 
     @property
     def num_nodes(self) -> int:
+        """The number of gene nodes in all families, with the leaves."""
         return len(self.nodes_parent)
 
     @property
     def num_families(self) -> int:
+        """The number of gene trees."""
         return len(self.families_root)
 
     @property
     def num_genes(self) -> int:
+        """The number of leaves in all families."""
         return (self.num_nodes + self.num_families) // 2
 
     @cached_property
     def families_root(self) -> Ints:
+        """The root of each family, which is its last node."""
         return (self.nodes_parent == NO_NODE).nonzero()[0]
 
     @cached_property
     def nodes_family(self) -> Ints:
+        """The family of each node."""
         sizes = np.diff(self.families_root, prepend=-1)
         return np.repeat(np.arange(self.num_families, dtype=np.int32), sizes)
 
@@ -57,8 +63,22 @@ class Forest:
         return first_leaves(self.nodes_parent)
 
 
+class NodeArrays(NamedTuple):
+    """The shape of a forest, as kernels take it."""
+
+    left: Ints
+    right: Ints
+    lca: Ints
+
+    @classmethod
+    def of(cls, forest: Forest) -> NodeArrays:
+        """The arrays of a forest."""
+        return cls(forest.nodes_left, forest.nodes_right, forest.nodes_lca)
+
+
 @kernel
 def first_leaves(nodes_parent: Ints) -> Ints:
+    """The first leaf under each node of some trees in postorder."""
     nodes_first = np.full(len(nodes_parent), NO_NODE, np.int32)
     for node, parent in enumerate(nodes_parent):
         if nodes_first[node] == NO_NODE:

@@ -1,6 +1,7 @@
 """A mapping of gene nodes to branches, and what follows from it by the paper's definitions."""
 
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,8 +9,14 @@ from segrec_ete.errors import SegrecError
 from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.costs import Costs
-from segrec_ete.model.forest import Forest
-from segrec_ete.model.species import lca
+from segrec_ete.model.forest import Forest, NodeArrays
+from segrec_ete.model.species import BranchArrays, lca
+
+
+class _Events(NamedTuple):
+    nodes_branch: Ints
+    nodes_level: Ints
+    nodes_losses: Ints
 
 
 class Reconciliation:
@@ -32,10 +39,9 @@ class Reconciliation:
         self.nodes_losses: Ints = np.zeros(forest.num_nodes, np.int32)
         counts = np.zeros((4, species.num_branches), np.int64)
         misplaced = _derive(
-            (species.branches_left, species.branches_right, species.branches_depth),
-            species.lca_table,
-            (forest.nodes_left, forest.nodes_right, forest.nodes_lca),
-            (self.nodes_branch, self.nodes_level, self.nodes_losses),
+            BranchArrays.of(species),
+            NodeArrays.of(forest),
+            _Events(self.nodes_branch, self.nodes_level, self.nodes_losses),
             counts,
         )
         if misplaced != NO_NODE:
@@ -52,6 +58,7 @@ class Reconciliation:
         self.num_losses: int = totals[2]
 
     def cost(self, costs: Costs) -> Fraction:
+        """δ × episodes + λ × losses."""
         return costs.total(self.num_episodes, self.num_losses)
 
     def rank(self, costs: Costs) -> tuple[Fraction, int, int]:
@@ -60,17 +67,11 @@ class Reconciliation:
 
 
 @lean_kernel
-def _derive(
-    species: tuple[Ints, Ints, Ints],
-    table: Ints,
-    forest: tuple[Ints, Ints, Ints],
-    nodes: tuple[Ints, Ints, Ints],
-    counts: Ints,
-) -> int:
+def _derive(species: BranchArrays, forest: NodeArrays, events: _Events, counts: Ints) -> int:
     """Fill in levels, losses and the counts per branch. Return a misplaced node, or NO_NODE."""
-    branches_left, branches_right, branches_depth = species
+    _, branches_left, branches_right, branches_depth, table = species
     nodes_left, nodes_right, nodes_lca = forest
-    nodes_branch, nodes_level, nodes_losses = nodes
+    nodes_branch, nodes_level, nodes_losses = events
     episodes, duplications, losses, crossings = counts[0], counts[1], counts[2], counts[3]
 
     for node in range(len(nodes_branch)):

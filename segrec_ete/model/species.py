@@ -6,11 +6,28 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
+
+
+class BranchArrays(NamedTuple):
+    """The shape of a species tree, as kernels take it."""
+
+    parent: Ints
+    left: Ints
+    right: Ints
+    depth: Ints
+    lca_table: Ints
+
+    @classmethod
+    def of(cls, species: SpeciesTree) -> BranchArrays:
+        """The arrays of a species tree."""
+        links = species.branches_parent, species.branches_left, species.branches_right
+        return cls(*links, species.branches_depth, species.lca_table)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,18 +86,22 @@ class SpeciesTree:
 
     @property
     def num_branches(self) -> int:
+        """The number of species nodes, with the leaves and the root."""
         return len(self.branches_name)
 
     @property
     def root(self) -> int:
+        """The root's number, which is the highest."""
         return self.num_branches - 1
 
     @cached_property
     def branch_named(self) -> dict[str, int]:
+        """The number of each branch, by its name."""
         return {name: branch for branch, name in enumerate(self.branches_name)}
 
     @cached_property
     def leaf_named(self) -> dict[str, int]:
+        """The number of each species' branch, by its name."""
         return {n: b for n, b in self.branch_named.items() if self.branches_left[b] == NO_NODE}
 
     @cached_property
@@ -93,6 +114,7 @@ class SpeciesTree:
         return table
 
     def lca(self, one: int, other: int) -> int:
+        """The last common ancestor of two branches."""
         return int(lca(self.lca_table, one, other))
 
 

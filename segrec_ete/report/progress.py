@@ -30,9 +30,11 @@ class Progress:
             self._thread.join()
 
     def say(self, text: str) -> None:
+        """Name the work that is going on."""
         self._text, self._bounds = text, None
 
     def say_bounds(self, best: Fraction | None, bound: Fraction) -> None:
+        """Add the best cost and the lower bound so far."""
         self._bounds = best, bound
 
     def _line(self) -> str:

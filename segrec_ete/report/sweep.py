@@ -1,16 +1,20 @@
 """A sweep as its user sees it."""
 
 from collections.abc import Sequence
+from decimal import ROUND_CEILING, Context
 
 from segrec_ete.analysis.sweep import Segment
 from segrec_ete.errors import listed
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.report.picture import Picture
-from segrec_ete.report.summary import SEARCH_LONGER
 
 
 class Sweep:
-    """The optimum over a range of cost ratios. Get one from `Result.sweep`."""
+    """The optimum over a range of cost ratios. Get one from `Result.sweep`, and print it.
+
+    Attributes:
+        segments: The ranges with one best scenario each, from the lowest ratio to the highest.
+    """
 
     def __init__(self, segments: list[Segment], species: SpeciesTree) -> None:
         self.segments = segments
@@ -41,5 +45,16 @@ def describe_sweep(segments: Sequence[Segment]) -> str:
             f"{listed(changes, len(changes), most=4)}".rstrip()
         )
     if not all(segment.optimal for segment in segments):
-        lines.append(f"* Not proven optimal. {SEARCH_LONGER}.")
+        gap = max(segment.relative_gap for segment in segments)
+        lines.append(
+            f"* Not proven optimal, but the gap is at most {_rounded_up(100 * gap)}% of the cost. "
+            "The breakpoints there may not be exact.\n"
+            "  To search longer, narrow the range, or raise total_time_limit (--total-time-limit "
+            "SECONDS) for the sweep and time_limit (--time-limit SECONDS) for each solve."
+        )
     return "\n".join(lines)
+
+
+def _rounded_up(value: float) -> str:
+    """To two significant digits."""
+    return f"{Context(2, ROUND_CEILING).create_decimal(repr(value)):f}"

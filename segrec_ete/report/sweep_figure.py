@@ -63,6 +63,7 @@ class _Axis:
 
 @own_settings()
 def sweep_figure(segments: Sequence[Segment], species: SpeciesTree) -> Picture:
+    """Draw the segments of a sweep."""
     most: dict[str, int] = {}
     for name in (species.branches_name[branch] for branch in top_to_bottom(species)):
         if episodes := max(segment.episodes.get(name, 0) for segment in segments):

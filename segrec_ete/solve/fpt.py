@@ -29,6 +29,7 @@ MAX_STEPS = 10_000_000
 
 
 def solve(problem: Problem) -> Solution:
+    """Find the cheapest reconciliation, or raise `NotFoundError` if that takes too long."""
     forest, costs = problem.forest, problem.costs
     lca_mapping = Reconciliation(forest, forest.nodes_lca)
     best = lca_mapping if problem.allows(lca_mapping) else None
@@ -41,6 +42,8 @@ def solve(problem: Problem) -> Solution:
 
 @dataclass
 class Partial:
+    """A partial mapping, with what it has cost so far."""
+
     alpha: list[int | None]
     levels: list[int]  #: The height of the duplications under a node that share its image.
     heights: list[int]  #: h_α(s), for each branch s.
@@ -49,6 +52,7 @@ class Partial:
     first_open: int = 0  #: The branches before this one get no more episodes.
 
     def copy(self) -> Partial:
+        """A copy that can be extended on its own."""
         alpha, levels, heights = self.alpha[:], self.levels[:], self.heights[:]
         return replace(self, alpha=alpha, levels=levels, heights=heights, mu=dict(self.mu))
 
@@ -114,6 +118,7 @@ class _Search:
             yield replace(partial, first_open=s + 1)
 
     def lowest_open(self, partial: Partial, s: int) -> int:
+        """The first branch from s upwards that may still get episodes."""
         while s < partial.first_open:
             s = int(self.species.branches_parent[s])
         return s
@@ -136,6 +141,7 @@ class _Search:
         return 1 + max(at_s, default=0) if at_s or s != partial.mu[v] else 0
 
     def assign(self, partial: Partial, v: int, s: int) -> None:
+        """Map v to s, and update the heights, the losses and the minimal ⊥-nodes."""
         self.steps += 1
         partial.alpha[v] = s
         if v in partial.mu:
@@ -149,9 +155,11 @@ class _Search:
             partial.mu[parent] = self.species.lca(*images)
 
     def images(self, partial: Partial, v: int) -> list[int]:
+        """The images of the children of v that have one."""
         return [s for child in self.children[v] if (s := partial.alpha[child]) is not None]
 
     def exceeds_limits(self, partial: Partial) -> bool:
+        """Whether it has too many episodes, in all or on a branch."""
         d = self.problem.max_episodes
         limits = self.problem.branch_limits.items()
         return (d is not None and sum(partial.heights) > d) or any(
@@ -159,6 +167,7 @@ class _Search:
         )
 
     def check_budget(self) -> None:
+        """Raise `NotFoundError` if the steps or the time are spent."""
         limit = self.problem.time_limit
         self.steps += 20 + len(self.parent) // 50  # Branching and copying are work too.
         if self.steps > MAX_STEPS if limit is None else time.monotonic() - self.started > limit:

@@ -7,29 +7,31 @@ import numpy as np
 from segrec_ete.errors import NotFoundError
 from segrec_ete.jit import kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.costs import Costs
 from segrec_ete.model.problem import Problem, Solution
 from segrec_ete.model.reconciliation import Reconciliation
 
 
 def solve(problem: Problem) -> Solution:
+    """Map each gene node to the last common ancestor (LCA) of its genes' species."""
     lca_mapping = Reconciliation(problem.forest, problem.forest.nodes_lca)
     if not problem.allows(lca_mapping):
         raise NotFoundError(
             f"The LCA mapping, with {lca_mapping.num_episodes} episodes, is outside "
             f"{problem.describe_limits()}. Use the solver 'frontier', which looks further."
         )
-    return Solution(lca_mapping.nodes_branch, lower_bound(problem, lca_mapping))
+    bound = lower_bound(problem.costs, lca_mapping, fewest_episodes(lca_mapping))
+    return Solution(lca_mapping.nodes_branch, bound)
 
 
-def lower_bound(problem: Problem, lca_mapping: Reconciliation) -> Fraction:
-    """A cost that nothing beats, from the LCA mapping `lca_mapping` alone.
+def lower_bound(costs: Costs, lca_mapping: Reconciliation, fewest: int) -> Fraction:
+    """A cost that nothing beats, from the LCA mapping and the `fewest` episodes possible.
 
     When δ ≤ λ that mapping is optimal (Theorem 1 of the paper). In any case none has fewer losses.
     """
-    costs = problem.costs
     if costs.dup <= costs.loss:
         return lca_mapping.cost(costs)
-    return costs.total(fewest_episodes(lca_mapping), lca_mapping.num_losses)
+    return costs.total(fewest, lca_mapping.num_losses)
 
 
 def fewest_episodes(lca_mapping: Reconciliation) -> int:

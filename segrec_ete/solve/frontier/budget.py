@@ -33,6 +33,8 @@ class TooWide(Exception):
 
 
 class Budget:
+    """Fixed work or a time limit. `tick` is called often, and may raise to stop the search."""
+
     def __init__(self, time_limit: float | None, threads: int | None, tick: Callable[[], None]):
         self._time_limit, self._tick = time_limit, tick
         self._work, self._started, self._allowed = 0, clock(), 1.0
@@ -55,25 +57,41 @@ class Budget:
             return self._work / DEFAULT_WORK
         return (clock() - self._started) / max(self._time_limit, 1e-9)
 
+    @property
+    def left(self) -> float:
+        """The share of the budget that may still be spent here."""
+        return self._allowed - self.used
+
+    @property
+    def weight(self) -> float:
+        """How many budgets the work so far counts for, if a batch of searches has a budget too."""
+        return min(self.used, self._work / DEFAULT_WORK)
+
     @contextmanager
     def allowing(self, share: float) -> Iterator[None]:
         """Inside, spend at most this share of what is left. Infinity lifts the limit."""
-        outer, used = self._allowed, self.used
+        outer, used, work = self._allowed, self.used, self._work
         self._allowed = share if share > 1 else min(outer, used + share * (outer - used))
         try:
             yield
         finally:
+            if self._time_limit is None and self.left < 0:  # How far threads overran is chance.
+                self._work = max(work, int(self._allowed * DEFAULT_WORK) + 1)
             self._allowed = outer
 
     def spend(self, work: int) -> None:
+        """Count some work, and raise `Exhausted` if it is more than was allowed."""
         with self._lock:
             self._work += int(work)
         self._tick()
-        if self._over or self.used > self._allowed:
+        if self._over or self.left < 0:
             raise Exhausted
 
-    def both(self, longer: Callable[[], Value], shorter: Callable[[], Value]) -> list[Value]:
-        """Run two tasks side by side. Whether the work lasts for both does not depend on timing."""
+    def each(self, tasks: list[Callable[[], Value]], *, threaded: bool = True) -> list[Value]:
+        """Run tasks side by side. Raises `Exhausted` if their combined work exceeds the budget.
+
+        A task that is too wide does not stop the others, so the outcome never depends on timing.
+        """
 
         def attempt(task: Callable[[], Value]) -> Value | Exhausted | TooWide:
             try:
@@ -82,7 +100,7 @@ class Budget:
                 return stop
 
         values = []
-        for outcome in list(_shared(self._pool, attempt, [longer, shorter])):
+        for outcome in list(_shared(self._pool if threaded else None, attempt, tasks)):
             if isinstance(outcome, Exhausted | TooWide):
                 self.spend(0)  # Exhaustion comes first.
                 raise outcome
@@ -127,6 +145,7 @@ def _shared(
 
 
 def available_cores() -> int:
+    """The number of cores that this process may use."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

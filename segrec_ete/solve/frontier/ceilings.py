@@ -5,7 +5,9 @@ cost more so far, cannot beat the best one known. A candidate's slack is how far
 the lowest ceiling within it.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,79 +18,105 @@ from segrec_ete.solve.frontier.joining import Candidates, Choices, Junction
 from segrec_ete.solve.frontier.lookup import Lookup
 from segrec_ete.solve.frontier.states import NO_CEILING, Front, States
 
-_SORTING_BYTES = 150  #: What ranking and merging hold for each candidate.
+_SORTING_BYTES = 80  #: What ranking and merging hold for each candidate.
+
+
+class Ceilings(NamedTuple):
+    """The ceilings of each branch, for scenarios whose key is at most `max_key`."""
+
+    branches_front: Mapping[int, Front]
+    max_key: int
+
+    def at(self, branch: int, max_key: int) -> Front | None:
+        """A branch's ceilings for a `max_key` that is no higher. They fall by as much."""
+        if not (front := self.branches_front.get(branch)):
+            return None
+        cost = front.states.cost - (self.max_key - max_key)
+        return front._replace(states=front.states._replace(cost=cost))
+
+
+NO_CEILINGS = Ceilings({}, 0)
 
 
 @dataclass(frozen=True, eq=False)
 class Survivors:
+    """The candidates that no ceiling rules out."""
+
     candidates: Candidates
-    slack: Ints
-    ceiling: Ints  #: Which ceiling gave each its slack.
-    useful: States | None  #: The ceilings that were any candidate's. None if there were none.
+    ceilings: States  #: Those that were the lowest within some candidate.
+    candidates_ceiling: Ints
+    guided: bool  #: If not, no pass has left ceilings yet, and the only one is the highest key.
+
+    @property
+    def slack(self) -> Ints:
+        """How far each candidate's cost lies below its ceiling."""
+        return self.ceilings.cost[self.candidates_ceiling] - self.candidates.cost
 
 
 def find_survivors(
     junction: Junction, choices: Choices, known: Front | None, room: int, budget: Budget
 ) -> Survivors:
-    """Every candidate that no ceiling rules out. They may take up `room` bytes."""
-    lookup = None
+    """Screen all candidates of a junction. Raise `TooWide` if more than `room` bytes survive."""
+    lookup, ceilings = None, junction.blank(1)._replace(cost=np.array([choices.max_cost]))
     if known:
-        lookup = Lookup(_in_columns_of(junction, known, choices.ceiling))
-        choices = choices._replace(ceiling=int(lookup.states.cost[-1]))
+        ceilings = _in_columns_of(junction, known, choices.max_cost)
+        lookup, choices = Lookup(ceilings), choices._replace(max_cost=int(ceilings.cost[-1]))
         budget.spend(lookup.work)
-    used = np.zeros(lookup.states.size if lookup else 0, np.bool_)
+    used = np.full(ceilings.size, lookup is None)
 
-    def screen(pairs: slice) -> tuple[Candidates, Ints, Ints, int]:
-        found = junction.candidates(range(pairs.start, pairs.stop), choices)
-        ceiling = np.zeros(len(found), np.int32)
+    def screen(pairs: slice) -> tuple[Candidates, Ints, int]:
+        candidates = junction.candidates(range(pairs.start, pairs.stop), choices)
+        lowest = np.zeros(candidates.size, np.int32)
         if lookup is None:
-            return found, choices.ceiling - found.cost, ceiling, 0
-        for run, states in junction.batches(found):
+            return candidates, lowest, 0
+        for run, states in junction.batches(candidates):
             no_limits = np.full(states.size, NO_CEILING)
-            ceiling[run] = lookup.find(states, no_limits, states.cost - 1, found.episodes[run])
-        used[ceiling] = True
-        slack = lookup.states.cost[ceiling] - found.cost
-        alive = (slack >= 0).nonzero()[0]
-        work = len(found) * junction.work_each_state + len(alive) * lookup.work_each
-        work += (len(found) - len(alive)) * lookup.work_each // 4
-        return found.take(alive).compacted(), slack[alive], ceiling[alive], work
+            lowest[run] = lookup.find(states, no_limits, states.cost - 1, candidates.episodes[run])
+        used[lowest] = True
+        alive = (candidates.cost <= ceilings.cost[lowest]).nonzero()[0]
+        work = candidates.size * junction.work_each_state + len(alive) * lookup.work_each
+        work += (candidates.size - len(alive)) * lookup.work_each // 4
+        if len(alive) == candidates.size:
+            return candidates, lowest, work
+        return candidates.take(alive).compacted(), lowest[alive], work
 
     work_each = junction.work_each_pair
     if lookup:
         work_each += junction.work_each_state * junction.num_levels // 4 + lookup.work_each
     bytes_each = 20 * junction.num_levels + 50
     parts = []
-    for found, slack, ceiling, work in budget.map(
-        screen, junction.num_pairs, work_each, bytes_each
-    ):
+    for candidates, lowest, work in budget.map(screen, junction.num_pairs, work_each, bytes_each):
         budget.spend(work)
-        room -= found.nbytes + _SORTING_BYTES * len(found)
+        room -= candidates.nbytes + _SORTING_BYTES * candidates.size
         if room < 0:
             raise TooWide
-        parts.append((found, slack, ceiling))
-    candidates, slacks, ceilings = zip(*parts, strict=True)
-    useful = lookup.states.take(used.nonzero()[0]) if lookup else None
+        parts.append((candidates, lowest))
+    survivors, their_ceilings = zip(*parts, strict=True)
+    renumbered = used.cumsum(dtype=np.int32) - 1
     return Survivors(
-        Candidates.concatenate(candidates), np.concatenate(slacks), np.concatenate(ceilings), useful
+        Candidates.concatenate(survivors),
+        ceilings.take(used.nonzero()[0]),
+        renumbered[np.concatenate(their_ceilings)],
+        guided=lookup is not None,
     )
 
 
-def _in_columns_of(junction: Junction, known: Front, highest: int) -> States:
+def _in_columns_of(junction: Junction, known: Front, max_key: int) -> States:
     """The ceilings that can apply here, lowest first. The last is within every candidate."""
     old = known.states
     moved = junction.blank(old.size + 1)
-    moved.cost[:] = np.append(old.cost, highest)
+    moved.cost[:] = np.append(old.cost, max_key)
     shared = min(moved.tallies.shape[1], old.tallies.shape[1])
     moved.tallies[:-1, :shared] = old.tallies[:, :shared]
     moved.cost[moved.tallies[:, -1] > 0] = NO_CEILING
 
-    nodes_column = np.full(known.nodes.max(initial=0) + 1, NO_NODE)
-    common = junction.nodes < len(nodes_column)
-    nodes_column[junction.nodes[common]] = junction.nodes_column[common]
-    span = moved.heights.shape[1] + 1
-    sources, targets = np.divmod(
-        np.unique(known.nodes_column * span + nodes_column[known.nodes] + 1), span
-    )
+    # Both lists of nodes are sorted. A node that no longer waits has no column.
+    places = junction.nodes.searchsorted(known.nodes)
+    waits = np.append(junction.nodes, NO_NODE)[places] == known.nodes
+    columns = np.where(waits, np.append(junction.nodes_column, NO_NODE)[places], NO_NODE)
+    span = junction.num_columns + 1
+    moves = np.sort(known.nodes_column * span + columns + 1)
+    sources, targets = np.divmod(moves[np.diff(moves, prepend=-1) > 0], span)
     _move_columns(old.heights, sources, targets - 1, moved)
 
     order = np.argsort(moved.cost, kind="stable")

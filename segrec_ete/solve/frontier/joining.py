@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +15,9 @@ from segrec_ete.solve.frontier.states import States, padded
 
 NO_CAP = -1
 
-_BATCH_BYTES = 1 << 21
+_NO_LIMIT = (1 << 31) - 1
+_BATCH_BYTES = 1 << 20
+_WORTH_SPLITTING = 100_000  # Pairs times classes.
 
 
 class Sides(NamedTuple):
@@ -31,12 +32,11 @@ class Choices(NamedTuple):
 
     limit: int  #: The most on this branch.
     cap: int  #: The most in all, or NO_CAP.
-    ceiling: int  #: The highest cost.
+    max_cost: int
     must_place_all: bool
 
 
-@dataclass(frozen=True, eq=False)
-class Candidates:
+class Candidates(NamedTuple):
     """Each is a pair of states with a number of episodes. Its state is built only when needed."""
 
     pair: Ints  #: A row of the two arrays below.
@@ -47,6 +47,7 @@ class Candidates:
 
     @classmethod
     def concatenate(cls, parts: Sequence[Candidates]) -> Candidates:
+        """The candidates of all parts, in order."""
         if len(parts) == 1:
             return parts[0]
         shifts = np.cumsum([0, *(len(part.pairs_sides) for part in parts)]).tolist()
@@ -58,16 +59,20 @@ class Candidates:
             np.concatenate([part.pairs_tallies for part in parts]),
         )
 
-    def __len__(self) -> int:
+    @property
+    def size(self) -> int:
+        """The number of candidates."""
         return len(self.cost)
 
     @property
     def nbytes(self) -> int:
-        return sum(array.nbytes for array in vars(self).values())
+        """The memory that they hold."""
+        return sum(array.nbytes for array in self)
 
     @property
     def sides(self) -> Ints:
-        return self.pairs_sides[self.pair]
+        """The left state and the right state of each."""
+        return self.pairs_sides.take(self.pair, axis=0)
 
     @property
     def weight(self) -> Ints:
@@ -85,6 +90,7 @@ class Candidates:
         return np.count_nonzero(self.pairs_tallies[:, 1:], axis=1)[self.pair] - self.episodes
 
     def take(self, rows: Ints | Bools | slice) -> Candidates:
+        """Some of the candidates. They keep all the pairs."""
         chosen = self.pair[rows], self.episodes[rows], self.cost[rows]
         return Candidates(*chosen, self.pairs_sides, self.pairs_tallies)
 
@@ -96,6 +102,33 @@ class Candidates:
         return Candidates(
             pair, self.episodes, self.cost, self.pairs_sides[used], self.pairs_tallies[used]
         )
+
+
+class Recipes(NamedTuple):
+    """All that a kernel needs to work out the states of some candidates."""
+
+    candidates: Candidates
+    heights: Sides
+    capped: bool
+    most_weight: int
+
+
+class _Totals(NamedTuple):
+    """The costs and tallies of some states, or of some pairs before any level is placed."""
+
+    cost: Ints
+    tallies: Ints
+
+
+class _Entering(NamedTuple):
+    """The gene nodes that enter at a branch, in classes that have the same level in every state."""
+
+    levels: Sides
+    sums: Ints  #: The WEIGHT and the SPECIATIONS of each class.
+
+    def take(self, classes: Bools) -> _Entering:
+        levels = (np.ascontiguousarray(side[:, classes]) for side in self.levels)
+        return _Entering(Sides(*levels), self.sums[classes])
 
 
 class Junction:
@@ -110,61 +143,73 @@ class Junction:
         self.num_levels = max(
             int(rows.max()), left.tallies.shape[1] - 2, right.tallies.shape[1] - 2
         )
-        self._costs, self._tallies = (
-            Sides(left.cost, right.cost),
-            Sides(left.tallies, right.tallies),
-        )
+        #: When losses are free, only the height of what is pending matters, and not its weight.
+        self.most_weight = _NO_LIMIT if prices.loss else 1
 
+        # Columns are sorted by their content, so that no tie depends on the order of the families.
         waiting = np.bincount(levels.waiting_row).nonzero()[0]
-        self.nodes, self.nodes_column = levels.waiting, waiting.searchsorted(levels.waiting_row)
-        self._heights = _sides(rows[waiting], left.size, padded(len(waiting)))
+        waiting = waiting[rows[waiting].view(f"V{rows[0].nbytes}")[:, 0].argsort()]
+        rows_column = np.zeros(len(rows), np.int64)
+        rows_column[waiting] = np.arange(len(waiting))
+        self.nodes, self.nodes_column = levels.waiting, rows_column[levels.waiting_row]
+        self.num_columns = padded(len(waiting))
+        self.heights = _sides(rows[waiting], left.size, self.num_columns)
 
-        entering = sums[:, WEIGHT].nonzero()[0]
-        self._levels, self._sums = _sides(rows[entering], left.size, len(entering)), sums[entering]
+        classes = sums[:, WEIGHT].nonzero()[0]
+        self._entering = _Entering(_sides(rows[classes], left.size, len(classes)), sums[classes])
+        self._left, self._right = (_Totals(side.cost, side.tallies) for side in (left, right))
+        if self.num_pairs * len(classes) > _WORTH_SPLITTING:
+            self._add_one_sided_classes()
         self.state_bytes = self.blank(1).nbytes
-        self.work_each_pair = 20 + 2 * len(entering) + 3 * self.num_levels
+        self.work_each_pair = 20 + 2 * len(self._entering.sums) + 3 * self.num_levels
         self.work_each_state = 30 + self.state_bytes // 8
 
     def candidates(self, pairs: range, choices: Choices) -> Candidates:
-        sides = np.empty((len(pairs), 2), np.int32)
-        costs = np.empty(len(pairs), np.int64)
-        tallies = np.zeros((len(pairs), self.num_levels + 2), np.int32)
-        pair, episodes = np.empty((2, tallies.size), np.int32)
-        cost = np.empty(tallies.size, np.int64)
-        prices = self.prices.episode, self.prices.loss
-        _tally(
-            pairs.start,
-            self._costs,
-            self._tallies,
-            self._levels,
-            self._sums,
-            prices[1],
-            (sides, costs, tallies),
-        )
-        count = _enumerate(costs, tallies, prices, choices, (pair, episodes, cost))
-        return Candidates(
-            pair[:count].copy(), episodes[:count].copy(), cost[:count].copy(), sides, tallies
+        """For each of these pairs, the numbers of episodes that are worth trying."""
+        totals = self._add_up(pairs, self._left, self._right, self._entering)
+        sides = np.stack(np.divmod(np.arange(pairs.start, pairs.stop), len(self._right.cost)), 1)
+        pair, episodes = np.empty((2, totals.tallies.size), np.int32)
+        cost = np.empty(totals.tallies.size, np.int64)
+        room = Candidates(pair, episodes, cost, sides.astype(np.int32), totals.tallies)
+        count = _enumerate(totals.cost, self.prices, choices, room)
+        return room._replace(
+            pair=pair[:count].copy(), episodes=episodes[:count].copy(), cost=cost[:count].copy()
         )
 
     def blank(self, count: int) -> States:
-        return States.blank(
-            count, self.num_levels, self._heights.left.shape[1], self._heights.left.dtype
-        )
+        """States of this branch's shape, with no cost and nothing pending."""
+        return States.blank(count, self.num_levels, self.num_columns, self.heights.left.dtype)
 
     def batches(self, candidates: Candidates) -> Iterator[tuple[slice, States]]:
-        """The candidates' states, so many at a time that they stay in the processor's cache."""
-        size = max(1, _BATCH_BYTES // self.state_bytes)
-        for start in range(0, len(candidates), size):
-            run = slice(start, start + size)
-            yield run, self.build(candidates.take(run))
+        """The candidates' states, so few at a time that they stay in the processor's cache.
 
-    def build(self, candidates: Candidates) -> States:
-        states = self.blank(len(candidates))._replace(cost=candidates.cost.copy())
-        pairs = candidates.pairs_sides, candidates.pairs_tallies
-        _build(candidates.pair, candidates.episodes, pairs, self._heights, self.capped, states)
-        if self.prices.loss == 0:  # Only the height of what is pending matters, not its weight.
-            np.minimum(states.tallies[:, 1:], 1, out=states.tallies[:, 1:])
-        return states
+        Each batch overwrites the one before.
+        """
+        size = max(1, _BATCH_BYTES // self.state_bytes)
+        room = self.blank(min(size, candidates.size))
+        for start in range(0, candidates.size, size):
+            run = slice(start, start + size)
+            some = candidates.take(run)
+            states = room.take(slice(some.size))
+            _build(Recipes(some, self.heights, self.capped, self.most_weight), states)
+            yield run, states
+
+    def _add_up(self, pairs: range, left: _Totals, right: _Totals, entering: _Entering) -> _Totals:
+        totals = _Totals(
+            np.empty(len(pairs), np.int64), np.zeros((len(pairs), self.num_levels + 2), np.int32)
+        )
+        _tally(pairs.start, left, right, entering, self.prices.loss, totals)
+        return totals
+
+    def _add_one_sided_classes(self) -> None:
+        """A class whose level depends on one side alone is added to that side's states, once."""
+        by_left, by_right = ((side != side[0]).any(axis=0) for side in self._entering.levels)
+        nothing = _Totals(np.zeros(1, np.int64), np.zeros((1, 2), np.int32))
+        pairs, entering = range(len(self._left.cost)), self._entering.take(~by_right)
+        self._left = self._add_up(pairs, self._left, nothing, entering)
+        pairs, entering = range(len(self._right.cost)), self._entering.take(by_right & ~by_left)
+        self._right = self._add_up(pairs, nothing, self._right, entering)
+        self._entering = self._entering.take(by_left & by_right)
 
 
 def _sides(rows: Ints, split: int, columns: int) -> Sides:
@@ -175,55 +220,43 @@ def _sides(rows: Ints, split: int, columns: int) -> Sides:
 
 @lean_kernel
 def _tally(
-    first: int,
-    costs: Sides,
-    tallies: Sides,
-    levels: Sides,
-    sums: Ints,
-    loss: int,
-    pairs: tuple[Ints, Ints, Ints],
+    first: int, lefts: _Totals, rights: _Totals, entering: _Entering, loss: int, pairs: _Totals
 ) -> None:
     """Add up what is pending under each pair, and charge two losses for each broken speciation."""
-    pairs_sides, pairs_cost, tally = pairs
-    for pair in range(len(pairs_cost)):
-        left, right = (first + pair) // len(costs.right), (first + pair) % len(costs.right)
+    levels, sums, tally = entering.levels, entering.sums, pairs.tallies
+    for pair in range(len(pairs.cost)):
+        left, right = (first + pair) // len(rights.cost), (first + pair) % len(rights.cost)
         broken = 0
         for column in range(len(sums)):
             level = max(levels.left[left, column], levels.right[right, column])
             tally[pair, level] += sums[column, WEIGHT]
             broken += sums[column, SPECIATIONS] * (level > 0)
-        pairs_sides[pair, 0], pairs_sides[pair, 1] = left, right
-        pairs_cost[pair] = costs.left[left] + costs.right[right] + 2 * loss * broken
+        pairs.cost[pair] = lefts.cost[left] + rights.cost[right] + 2 * loss * broken
         tally[pair, 0] = 0
         for above in range(tally.shape[1] - 2, 0, -1):
             tally[pair, above] += tally[pair, above + 1]
-        for column in range(tallies.left.shape[1]):
-            tally[pair, column] += tallies.left[left, column]
-        for column in range(tallies.right.shape[1]):
-            tally[pair, column] += tallies.right[right, column]
+        for column in range(lefts.tallies.shape[1]):
+            tally[pair, column] += lefts.tallies[left, column]
+        for column in range(rights.tallies.shape[1]):
+            tally[pair, column] += rights.tallies[right, column]
 
 
 @lean_kernel
-def _enumerate(
-    pairs_cost: Ints,
-    tally: Ints,
-    prices: tuple[int, int],
-    choices: Choices,
-    found: tuple[Ints, Ints, Ints],
-) -> int:
-    (episode, loss), (found_pair, found_episodes, found_cost) = prices, found
-    count = 0
+def _enumerate(pairs_cost: Ints, prices: Prices, choices: Choices, room: Candidates) -> int:
+    """Fill `room` with the candidates of its pairs, and return their number."""
+    count, tally = 0, room.pairs_tallies
     for pair in range(len(pairs_cost)):
         height = 0
         while tally[pair, 1 + height]:
             height += 1
-        most, highest = min(height, choices.limit), choices.ceiling
+        most, highest = min(height, choices.limit), choices.max_cost
         if choices.cap != NO_CAP:
             most = min(most, choices.cap - tally[pair, 0])
         for episodes in range(most, height - 1 if choices.must_place_all else -1, -1):
-            cost = pairs_cost[pair] + episode * episodes + loss * tally[pair, 1 + episodes]
+            weight = tally[pair, 1 + episodes]
+            cost = pairs_cost[pair] + prices.episode * episodes + prices.loss * weight
             if cost <= highest:
-                found_pair[count], found_episodes[count], found_cost[count] = pair, episodes, cost
+                room.pair[count], room.episodes[count], room.cost[count] = pair, episodes, cost
                 count += 1
                 if choices.cap == NO_CAP:  # Fewer episodes leave more pending, so must be cheaper.
                     highest = cost - 1
@@ -231,16 +264,19 @@ def _enumerate(
 
 
 @lean_kernel
-def _build(
-    pair: Ints, episodes: Ints, pairs: tuple[Ints, Ints], sides: Sides, capped: bool, states: States
-) -> None:
-    pairs_sides, pairs_tallies = pairs
-    for i in range(len(pair)):
-        tally, source = states.tallies[i], pairs_tallies[pair[i], episodes[i] :]
-        for column in range(len(source)):  # Placing some levels lowers the rest by as many.
-            tally[column] = source[column]
-        tally[0] = pairs_tallies[pair[i], 0] + episodes[i] * capped
-        left, right = sides.left[pairs_sides[pair[i], 0]], sides.right[pairs_sides[pair[i], 1]]
-        heights, placed = states.heights[i], left.dtype.type(episodes[i])
+def _build(recipes: Recipes, states: States) -> None:
+    """Placing some levels lowers the rest by as many."""
+    candidates = recipes.candidates
+    for i, pair in enumerate(candidates.pair):
+        episodes, states.cost[i] = candidates.episodes[i], candidates.cost[i]
+        tally, source = states.tallies[i], candidates.pairs_tallies[pair, episodes:]
+        for column in range(len(tally)):
+            tally[column] = 0
+        for column in range(len(source)):
+            tally[column] = min(source[column], recipes.most_weight)
+        tally[0] = candidates.pairs_tallies[pair, 0] + episodes * recipes.capped
+        left = recipes.heights.left[candidates.pairs_sides[pair, 0]]
+        right = recipes.heights.right[candidates.pairs_sides[pair, 1]]
+        heights, placed = states.heights[i], left.dtype.type(episodes)
         for column in range(len(heights)):
             heights[column] = max(left[column], right[column], placed) - placed

@@ -8,13 +8,15 @@ from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.reconciliation import Reconciliation
 
-# The columns of the table of nodes. Children that can never be pending are NO_NODE, and EXIT is
-# the branch where a node's parent enters, or NO_NODE for a root.
-LEFT, RIGHT, IS_DUPLICATION, EXIT = range(4)
+# The columns of the table of nodes. LEFT, RIGHT and PARENT are rows of the table, or NO_NODE for a
+# child that can never be pending and for a root's parent. EXIT is where the parent enters.
+LEFT, RIGHT, PARENT, IS_DUPLICATION, EXIT = range(5)
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
+    """A table with a row for each such node, and its summary by branch."""
+
     nodes: Ints
     branches_start: Ints  #: Branch b's nodes are the rows from here to branch b + 1's.
     branches_height: Ints  #: The most levels that can be pending at each branch.
@@ -22,7 +24,7 @@ class Layout:
 
     @classmethod
     def of(cls, lca_mapping: Reconciliation) -> "Layout":
-        """Only a duplication of the LCA mapping `lca_mapping`, or an ancestor of one, can be lifted."""
+        """Only a duplication of the LCA mapping, or an ancestor of one, can be lifted."""
         forest = lca_mapping.forest
         nodes_height = np.zeros(forest.num_nodes, np.int32)
         branches_height = np.zeros(forest.species.num_branches, np.int32)
@@ -38,7 +40,7 @@ class Layout:
         for branch, parent in enumerate(forest.species.branches_parent[:-1].tolist()):
             branches_height[parent] = max(branches_height[parent], branches_height[branch])
         starts = starts.cumsum(dtype=np.int32)
-        nodes = np.full((starts[-1], 4), NO_NODE, np.int32)
+        nodes = np.full((starts[-1], 5), NO_NODE, np.int32)
         _arrange(
             forest.nodes_parent,
             forest.nodes_lca,
@@ -51,6 +53,7 @@ class Layout:
         return cls(nodes, starts, branches_height, int(np.diff(starts) @ (2 * depths + 2)) + 1)
 
     def size_at(self, branch: int) -> int:
+        """How many nodes enter at a branch."""
         return int(self.branches_start[branch + 1] - self.branches_start[branch])
 
     @property
@@ -98,5 +101,5 @@ def _arrange(
             table[row, IS_DUPLICATION] = nodes_level[node] > 0
             if parent != NO_NODE:
                 table[row, EXIT] = nodes_lca[parent]
-                above = nodes_row[parent]
+                above = table[row, PARENT] = nodes_row[parent]
                 table[above, LEFT if table[above, LEFT] == NO_NODE else RIGHT] = row

@@ -5,6 +5,7 @@ worked out once for each state, and nodes with the same level in every state sha
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,15 +17,24 @@ from segrec_ete.solve.frontier.states import Front
 # What is summed over the nodes that enter here with one row: their weight, and the speciations.
 WEIGHT, SPECIATIONS = range(2)
 
+_MOST_RECENT = 4093
 _LOW_BITS = (1 << 32) - 1
 
 
 @dataclass(frozen=True, eq=False)
 class Levels:
+    """The distinct rows of levels at a branch, and the nodes that have them."""
+
     rows: Ints  #: A level for each left state, and then for each right state.
     rows_sums: Ints
-    waiting: Ints  #: The nodes that may be pending and whose parents are yet to come.
+    waiting: Ints  #: The nodes that may be pending and whose parents are yet to come, in order.
     waiting_row: Ints
+
+
+class _Scratch(NamedTuple):
+    slots: Ints  #: A hash table of the distinct rows.
+    given_row: Ints  #: The distinct row that each column of the two fronts has become.
+    recent: Ints  #: Some nodes' kinds, each with its row. Most nodes are of a few kinds.
 
 
 def find_levels(layout: Layout, branch: int, left: Front, right: Front, nodes_row: Ints) -> Levels:
@@ -41,11 +51,12 @@ def find_levels(layout: Layout, branch: int, left: Front, right: Front, nodes_ro
 
     nodes = np.concatenate([left.nodes, right.nodes, np.arange(start, end, dtype=np.int32)])
     sums = np.zeros((len(rows), 2), np.int32)
-    slots = np.full(2 << len(rows).bit_length(), NO_NODE, np.int32)
-    scratch = np.empty(given, np.int32)
-    count, num_waiting = _lift(
-        layout.nodes, branch, start, nodes, nodes_row, rows, sums, slots, scratch
+    scratch = _Scratch(
+        np.full(2 << len(rows).bit_length(), NO_NODE, np.int32),
+        np.empty(given, np.int32),
+        np.full((min(end - start, _MOST_RECENT) | 1, 2), NO_NODE, np.int64),
     )
+    count, num_waiting = _lift(layout.nodes, branch, start, nodes, nodes_row, rows, sums, scratch)
     waiting = nodes[:num_waiting].copy()
     return Levels(rows[:count], sums[:count], waiting, nodes_row[waiting])
 
@@ -59,13 +70,13 @@ def _lift(
     nodes_row: Ints,
     rows: Ints,
     sums: Ints,
-    slots: Ints,
-    given_row: Ints,
+    scratch: _Scratch,
 ) -> tuple[int, int]:
     """Give each node its row, and move those that go on waiting to the front of `nodes`.
 
     Row 0 is all zeros, and the last cell of `nodes_row`, NO_NODE's, points to it.
     """
+    slots, given_row, recent = scratch
     count, num_waiting = np.int64(0), 0
     for given in range(len(given_row)):
         for state in range(rows.shape[1]):
@@ -78,11 +89,15 @@ def _lift(
         else:
             one, other = nodes_row[table[node, LEFT]], nodes_row[table[node, RIGHT]]
             duplication = table[node, IS_DUPLICATION] > 0
-            for state in range(rows.shape[1]):
-                below = max(rows[one, state], rows[other, state])
-                rows[count, state] = below + (duplication | (below > 0))
-            row = _intern(rows, count, slots)
-            count += row == count
+            kind = 2 * (max(one, other) * len(rows) + min(one, other)) + duplication
+            place = kind % len(recent)
+            if recent[place, 0] != kind:
+                for state in range(rows.shape[1]):
+                    below = max(rows[one, state], rows[other, state])
+                    rows[count, state] = below + (duplication | (below > 0))
+                recent[place, 0], recent[place, 1] = kind, _intern(rows, count, slots)
+                count += recent[place, 1] == count
+            row = recent[place, 1]
             sums[row, WEIGHT] += (row > 0) * (2 if table[node, EXIT] == NO_NODE else 1)
             sums[row, SPECIATIONS] += not duplication
         nodes_row[node] = row

@@ -4,6 +4,8 @@ Most of the search is this question. For some columns and each height, a bitmap 
 that are no higher there, so one AND rules out many at once. The few that are left are compared.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from segrec_ete.jit import lean_kernel
@@ -15,20 +17,41 @@ _PAGE = 64 * _WORDS  # So many states share a bitmap.
 _MOST_COLUMNS = 32  # Those in which the most states are high. More cost more than they save.
 
 
+class _Index(NamedTuple):
+    order: Ints  #: The states, cheapest first. A state's place here is its bit.
+    columns: Ints  #: For each indexed column: its number, its greatest height and its first row.
+    pages: Ints  #: For each page of states, a row of bits for each column and height.
+
+
+class _Questions(NamedTuple):
+    states: States
+    limits: Ints  #: The most that the answer may cost.
+    enough: Ints  #: Any answer will do that costs at most this.
+    kinds: Ints
+
+
+class _Scratch(NamedTuple):
+    kinds_hint: Ints  #: The last answer that was enough.
+    rows: Ints  #: The rows of bits that apply to the present question.
+
+
 class Lookup:
+    """An index of some states."""
+
     def __init__(self, states: States) -> None:
         self.states = states
-        self._order = np.argsort(states.cost, kind="stable")
+        order = np.argsort(states.cost, kind="stable")
         heights = states.heights
         tops = heights.max(axis=0, initial=0).astype(np.int32)
         columns = np.argsort(-np.count_nonzero(heights, axis=0))[:_MOST_COLUMNS]
         tops = tops[columns]
-        self._columns = np.stack([columns, tops, tops.cumsum() - tops], axis=1).astype(np.int32)
-        self._pages = np.zeros((-(-states.size // _PAGE), tops.sum(), _WORDS), np.uint64)
-        _mark(heights, self._order, self._columns, self._pages)
+        columns = np.stack([columns, tops, tops.cumsum() - tops], axis=1).astype(np.int32)
+        pages = np.zeros((-(-states.size // _PAGE), tops.sum(), _WORDS), np.uint64)
+        self._index = _Index(order, columns, pages)
+        _mark(heights, self._index)
         #: About what making it took, and what one question takes.
         self.work = 3 * heights.size + 100_000
-        self.work_each = 100 + heights.shape[1] // 4 + 100 * len(self._pages)
+        self.work_each = 100 + heights.shape[1] // 4 + 100 * len(pages)
 
     def cheapest_within(self, states: States, limits: Ints) -> Ints:
         """For each state, the cheapest of ours within it that costs at most its limit."""
@@ -39,43 +62,43 @@ class Lookup:
 
         What was enough for the last state of the same kind is tried first, and usually is again.
         """
-        found = np.full(states.size, NO_STATE, np.int32)
+        answers = np.full(states.size, NO_STATE, np.int32)
         hints = np.full(kinds.max(initial=0) + 1, NO_STATE, np.int64)
-        rows = np.empty(len(self._columns) + 1, np.uint32)
-        index = self._order, self._columns, self._pages
-        _search(self.states, index, states, (limits, enough), (kinds, hints, rows), found)
-        return found
+        scratch = _Scratch(hints, np.empty(len(self._index.columns) + 1, np.uint32))
+        questions = _Questions(states, limits, enough, kinds)
+        _search(self.states, self._index, questions, scratch, answers)
+        return answers
 
 
 @lean_kernel
-def _mark(heights: Ints, order: Ints, columns: Ints, pages: Ints) -> None:
+def _mark(heights: Ints, index: _Index) -> None:
+    order, columns, pages = index
     for place, state in enumerate(order):
         page, word, bit = place // _PAGE, place % _PAGE // 64, np.uint64(1) << np.uint64(place % 64)
-        for index in range(len(columns)):
-            height = heights[state, columns[index, 0]]
-            if height < columns[index, 1]:
-                pages[page, columns[index, 2] + height, word] |= bit
+        for column in range(len(columns)):
+            height = heights[state, columns[column, 0]]
+            if height < columns[column, 1]:
+                pages[page, columns[column, 2] + height, word] |= bit
     for page in range(len(pages)):
-        for index in range(len(columns)):
-            for row in range(columns[index, 2] + 1, columns[index, 2] + columns[index, 1]):
+        for column in range(len(columns)):
+            for row in range(columns[column, 2] + 1, columns[column, 2] + columns[column, 1]):
                 for word in range(_WORDS):
                     pages[page, row, word] |= pages[page, row - 1, word]
 
 
 @lean_kernel
 def _search(
-    ours: States,
-    index: tuple[Ints, Ints, Ints],
-    states: States,
-    costs: tuple[Ints, Ints],
-    scratch: tuple[Ints, Ints, Ints],
-    found: Ints,
+    ours: States, index: _Index, questions: _Questions, scratch: _Scratch, answers: Ints
 ) -> None:
-    (order, columns, pages), (limits, enough), (kinds, hints, rows) = index, costs, scratch
-    for i in range(len(found)):
+    (order, columns, pages), (states, limits, enough, kinds), (hints, rows) = (
+        index,
+        questions,
+        scratch,
+    )
+    for i in range(len(answers)):
         hint = hints[kinds[i]]
         if hint != NO_STATE and ours.cost[hint] <= enough[i] and within(ours, hint, states, i):
-            found[i] = hint
+            answers[i] = hint
             continue
         count = 0
         for column in range(len(columns)):
@@ -83,7 +106,7 @@ def _search(
             rows[np.uint32(count)] = columns[column, 2] + height
             count += height < columns[column, 1]
         for page in range(len(pages)):
-            if found[i] != NO_STATE or ours.cost[order[page * _PAGE]] > limits[i]:
+            if answers[i] != NO_STATE or ours.cost[order[page * _PAGE]] > limits[i]:
                 break
             a = b = c = d = ~np.uint64(0)
             for at in range(count):
@@ -93,15 +116,15 @@ def _search(
                 if not a | b | c | d:
                     break
             for word, bits in enumerate((a, b, c, d)):
-                while bits and found[i] == NO_STATE:
+                while bits and answers[i] == NO_STATE:
                     place = page * _PAGE + 64 * word + _lowest_bit(bits)
                     if place >= len(order) or ours.cost[order[place]] > limits[i]:
                         break
                     if within(ours, order[place], states, i):
-                        found[i] = order[place]
+                        answers[i] = order[place]
                     bits &= bits - np.uint64(1)
-        if found[i] != NO_STATE and ours.cost[found[i]] <= enough[i]:
-            hints[kinds[i]] = found[i]
+        if answers[i] != NO_STATE and ours.cost[answers[i]] <= enough[i]:
+            hints[kinds[i]] = answers[i]
 
 
 @lean_kernel

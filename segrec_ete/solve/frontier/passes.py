@@ -1,7 +1,10 @@
 """Passes over the species tree: up for an answer or a bound, and back down for ceilings."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,21 +12,36 @@ from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.solve.frontier import budget as budgets
 from segrec_ete.solve.frontier.budget import Budget
-from segrec_ete.solve.frontier.ceilings import Survivors, find_survivors
+from segrec_ete.solve.frontier.ceilings import Ceilings, Survivors, find_survivors
+from segrec_ete.solve.frontier.charges import Charges, pending_nodes
 from segrec_ete.solve.frontier.joining import NO_CAP, Choices, Junction
 from segrec_ete.solve.frontier.layout import Layout
 from segrec_ete.solve.frontier.levels import find_levels
-from segrec_ete.solve.frontier.narrowing import Narrowed, Narrowing
+from segrec_ete.solve.frontier.narrowing import narrow
 from segrec_ete.solve.frontier.prices import Prices
 from segrec_ete.solve.frontier.states import Front, States
 
+#: Sisters are worked on side by side only if each has this many pairs or candidates.
+_WORTH_A_THREAD = 2000
+
+
+class Step(NamedTuple):
+    """A branch's front, and how each of its states was reached."""
+
+    front: Front
+    origins: Ints  #: The episodes on the branch, the left state and the right state.
+    exact: bool  #: Nothing was cut or merged here, at the sister, or below either.
+
 
 @dataclass(frozen=True, eq=False)
-class Passed:
+class PassReport:
+    """What one pass found and proved."""
+
     bound: int = 0  #: No scenario has a lower key.
-    episodes: Ints | None = None  #: On each branch, if a scenario was found under the ceiling.
+    episodes: Ints | None = None  #: On each branch, if a scenario was found within `max_key`.
     key: int = 0  #: What that scenario costs at most.
-    ceilings: dict[int, Front] | None = None  #: By branch, for later passes.
+    ceilings: Ceilings | None = None  #: For later passes.
+    exact_steps: Mapping[int, Step] = field(default_factory=dict)  #: By branch.
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,18 +50,20 @@ class _Arcs:
 
     front: Front
     sides: Ints
-    cost: Ints
+    excess: Ints  #: Over the cost of the target.
     slack: Ints
     target: Ints
     old_ceilings: States | None
 
     @property
     def nbytes(self) -> int:
-        return 28 * len(self.cost) + 2 * self.front.states.nbytes
+        return 28 * len(self.excess) + 2 * self.front.states.nbytes
 
 
 @dataclass(frozen=True, eq=False)
 class Passes:
+    """All that the passes of one search have in common."""
+
     species: SpeciesTree
     layout: Layout
     prices: Prices
@@ -51,95 +71,164 @@ class Passes:
     cap: int
     budget: Budget
 
-    def run(self, width: int, ceiling: int, known: dict[int, Front], *, merging: bool) -> Passed:
-        """Look for the best scenario whose key is at most `ceiling`."""
-        species, layout, none = self.species, self.layout, np.zeros(0, np.int32)
-        nothing = Front(States.blank(1, 0, 0, layout.dtype), none, none)
-        nodes_row = np.zeros(len(layout.nodes) + 1, np.int32)
-        room = budgets.MAX_BYTES - sum(front.states.nbytes for front in known.values())
-        fronts: dict[int, Front] = {}
-        origins: dict[int, Ints] = {}
-        arcs: dict[int, _Arcs] = {}
+    def run(
+        self,
+        width: int,
+        max_key: int,
+        ceilings: Ceilings,
+        settled: Mapping[int, Step],
+        *,
+        merging: bool,
+    ) -> PassReport:
+        """Look for the best scenario whose key is at most `max_key`.
+
+        The steps in `settled` are exact ones from an earlier pass, and are not made again.
+        """
+        return _Pass(self, width, max_key, ceilings, settled, merging=merging).run()
+
+
+class _Pass:
+    def __init__(
+        self,
+        passes: Passes,
+        width: int,
+        max_key: int,
+        ceilings: Ceilings,
+        settled: Mapping[int, Step],
+        *,
+        merging: bool,
+    ) -> None:
+        self.passes, self.species, self.layout = passes, passes.species, passes.layout
+        self.width, self.max_key, self.ceilings, self.merging = width, max_key, ceilings, merging
+        self.budget, self.steps = passes.budget, dict(settled)
+        self.arcs: dict[int, _Arcs] = {}
+        held = sum(front.states.nbytes for front in ceilings.branches_front.values())
+        self.room = budgets.MAX_BYTES - held
+        self.nodes_row = np.zeros(len(self.layout.nodes) + 1, np.int32)
+        none = np.zeros(0, np.int32)
+        self.nothing = Front(States.blank(1, 0, 0, self.layout.dtype), none, none)
+
+    def run(self) -> PassReport:
         exact = True
-        for branch in layout.branches_height.nonzero()[0].tolist():
-            left, right = (fronts.pop(child, nothing) for child in self._children(branch))
-            levels = find_levels(layout, branch, left, right, nodes_row)
-            self.budget.spend(layout.size_at(branch) * (20 + levels.rows.shape[1] // 4) + 200_000)
-            junction = Junction(
-                left.states, right.states, levels, self.prices, capped=self.cap != NO_CAP
-            )
-            choices = Choices(int(self.limits[branch]), self.cap, ceiling, branch == species.root)
-            wide = self._width_at(branch, width, fronts, known)
-            room_here = room - 8 * wide * junction.state_bytes
-            survivors = find_survivors(junction, choices, known.get(branch), room_here, self.budget)
-            if len(survivors.candidates) == 0:
-                return Passed(ceiling + 1 if exact or merging else 0)
+        for sisters in self._sisters():
+            if not self._advance(sisters):
+                return PassReport(self.max_key + 1 if exact or self.merging else 0)
+            exact &= self.steps[sisters[0]].exact
 
-            narrowing = Narrowing(junction, survivors, wide, self.budget)
-            narrowed = narrowing.by_merging() if merging else narrowing.by_cutting()
-            exact &= narrowed.exact
-            made = survivors.candidates.take(narrowed.states_candidate)
-            origins[branch] = np.column_stack([made.episodes, made.sides])
-            fronts[branch] = Front(narrowed.states.trimmed(), junction.nodes, junction.nodes_column)
-            if merging:
-                arcs[branch] = _arcs(junction, survivors, narrowed)
-                room -= arcs[branch].nbytes
-
-        costs = fronts[species.root].states.cost
+        costs = self.steps[self.species.root].front.states.cost
         key, cheapest = int(costs.min()), int(costs.argmin())
-        if merging and not exact:
-            return Passed(key, ceilings=self._ceilings(arcs, ceiling))
-        return Passed(key if exact else 0, self._trace(origins, cheapest), key)
+        if self.merging and not exact:
+            return PassReport(key, ceilings=self._new_ceilings())
+        exact_steps = {branch: step for branch, step in self.steps.items() if step.exact}
+        return PassReport(key if exact else 0, self._trace(cheapest), key, None, exact_steps)
 
-    def _children(self, branch: int) -> tuple[int, int]:
-        return int(self.species.branches_left[branch]), int(self.species.branches_right[branch])
+    def _sisters(self) -> Iterator[list[int]]:
+        """The two children of each branch in turn, and then the root, if they need a step."""
+        active = self.layout.branches_height > 0
+        parents = (active & (self.species.branches_left != NO_NODE)).nonzero()[0].tolist()
+        for group in [*map(self._children, parents), [self.species.root]]:
+            if sisters := [b for b in group if active[b] and b not in self.steps]:
+                yield sisters
 
-    def _width_at(
-        self, branch: int, width: int, fronts: dict[int, Front], known: dict[int, Front]
-    ) -> int:
+    def _children(self, branch: int) -> list[int]:
+        return [int(self.species.branches_left[branch]), int(self.species.branches_right[branch])]
+
+    def _front(self, branch: int) -> Front:
+        return self.steps[branch].front if branch in self.steps else self.nothing
+
+    def _advance(self, sisters: list[int]) -> bool:
+        """Make the fronts of two sisters, or say that no candidate is left for one of them."""
+        junctions = list(map(self._junction, sisters))
+        survivors = self.budget.each(
+            [partial(self._survivors, *both) for both in zip(sisters, junctions, strict=True)],
+            threaded=min(junction.num_pairs for junction in junctions) > _WORTH_A_THREAD,
+        )
+        sizes = [each.candidates.size for each in survivors]
+        if 0 in sizes:
+            return False
+        joined = dict(zip(sisters, zip(junctions, survivors, strict=True), strict=True))
+        steps = self.budget.each(
+            [partial(self._step, branch, joined) for branch in sisters],
+            threaded=min(sizes) > _WORTH_A_THREAD,
+        )
+        below = [child for branch in sisters for child in self._children(branch)]
+        exact = all(step.exact for step in [*steps, *map(self.steps.get, below)] if step)
+        for branch, step in zip(sisters, steps, strict=True):
+            self.steps[branch] = step._replace(exact=exact)
+            self.room -= self.arcs[branch].nbytes if self.merging else step.front.states.nbytes
+        return True
+
+    def _junction(self, branch: int) -> Junction:
+        left, right = map(self._front, self._children(branch))
+        levels = find_levels(self.layout, branch, left, right, self.nodes_row)
+        self.budget.spend(self.layout.size_at(branch) * 30 + levels.rows.size + 400_000)
+        capped = self.passes.cap != NO_CAP
+        return Junction(left.states, right.states, levels, self.passes.prices, capped=capped)
+
+    def _survivors(self, branch: int, junction: Junction) -> Survivors:
+        limit, at_root = int(self.passes.limits[branch]), branch == self.species.root
+        choices = Choices(limit, self.passes.cap, self.max_key, at_root)
+        room = self.room - 32 * self.width * junction.state_bytes
+        known = self.ceilings.at(branch, self.max_key)
+        return find_survivors(junction, choices, known, room, self.budget)
+
+    def _step(self, branch: int, joined: dict[int, tuple[Junction, Survivors]]) -> Step:
+        junction, survivors = joined[branch]
+        sister = next((joined[other] for other in joined if other != branch), None)
+        charges, parent = None, self.species.branches_parent[branch]
+        if survivors.candidates.size > self.width and parent != NO_NODE and junction.prices.loss:
+            pending = (
+                pending_nodes(sister[0], sister[1].candidates) if sister else self.nothing.nodes
+            )
+            charges = Charges(self.layout, junction, parent, pending)
+            self.budget.spend(20 * self.layout.size_at(parent) + 100_000)
+        width = self._width_at(branch, sister[1].candidates.size if sister else 1)
+        narrowed = narrow(junction, survivors, charges, width, self.budget, merging=self.merging)
+
+        front = Front(narrowed.states, junction.nodes, junction.nodes_column)
+        if narrowed.candidates_excess is not None:
+            self.arcs[branch] = _Arcs(
+                front,
+                survivors.candidates.sides,
+                narrowed.candidates_excess,
+                survivors.slack,
+                narrowed.candidates_state,
+                survivors.ceilings if survivors.guided else None,
+            )
+        kept = survivors.candidates.take(narrowed.states_candidate)
+        origins = np.column_stack([kept.episodes, kept.sides])
+        return Step(front._replace(states=front.states.trimmed()), origins, narrowed.exact)
+
+    def _width_at(self, branch: int, sisters_candidates: int) -> int:
         """The work above is the product of two sisters' fronts, so a narrow one leaves room."""
-        parent = self.species.branches_parent[branch]
-        sister = sum(self._children(parent)) - branch if parent != NO_NODE else branch
-        size = width if self.layout.branches_height[sister] else 1
-        if sister in fronts:
-            size = fronts[sister].states.size
-        elif sister in known:
-            size = known[sister].states.size // 2 + 1
-        return min(4 * width, max(width, math.isqrt(width**3 // size)))
+        width, size = self.width, min(self.width, sisters_candidates)
+        parent, known = self.species.branches_parent[branch], self.ceilings.branches_front
+        if parent != NO_NODE and (sister := sum(self._children(parent)) - branch) in known:
+            size = min(size, known[sister].states.size // 2 + 1)
+        return min(4 * width, math.isqrt(width**3 // size))
 
-    def _trace(self, origins: dict[int, Ints], state: int) -> Ints:
+    def _trace(self, state: int) -> Ints:
         episodes = np.zeros(self.species.num_branches, np.int32)
         chosen = {self.species.root: state}
-        for branch in reversed(origins):
-            episodes[branch], *sides = origins[branch][chosen[branch]]
+        for branch in sorted(self.steps, reverse=True):
+            episodes[branch], *sides = self.steps[branch].origins[chosen[branch]]
             chosen.update(zip(self._children(branch), sides, strict=True))
         return episodes
 
-    def _ceilings(self, arcs: dict[int, _Arcs], ceiling: int) -> dict[int, Front]:
+    def _new_ceilings(self) -> Ceilings:
         """A state may cost more by as much as the slackest candidate that was made from it."""
-        ceilings = {}
-        tops = {self.species.root: np.full(arcs[self.species.root].front.states.size, ceiling)}
-        for branch in reversed(list(arcs)):
-            step = arcs.pop(branch)
-            states = step.front.states._replace(cost=tops[branch])
-            if step.old_ceilings:
-                states = States.concatenate(states, step.old_ceilings)
-            ceilings[branch] = Front(states, step.front.nodes, step.front.nodes_column)
-            slack = np.minimum(step.slack, tops[branch][step.target] - step.cost)
-            for child, sources in zip(self._children(branch), step.sides.T, strict=True):
-                if child in arcs:
-                    cost = arcs[child].front.states.cost
-                    tops[child] = np.full(len(cost), -1)
-                    np.maximum.at(tops[child], sources, slack)
-                    tops[child] += cost
-        return ceilings
-
-
-def _arcs(junction: Junction, survivors: Survivors, narrowed: Narrowed) -> _Arcs:
-    front, found = (
-        Front(narrowed.states, junction.nodes, junction.nodes_column),
-        survivors.candidates,
-    )
-    return _Arcs(
-        front, found.sides, found.cost, survivors.slack, narrowed.candidates_state, survivors.useful
-    )
+        ceilings, root = {}, self.species.root
+        slacks = {root: self.max_key - self.arcs[root].front.states.cost}
+        for branch in sorted(self.arcs, reverse=True):
+            arcs = self.arcs.pop(branch)
+            states = arcs.front.states._replace(cost=arcs.front.states.cost + slacks[branch])
+            if arcs.old_ceilings:
+                states = States.concatenate(states, arcs.old_ceilings)
+            ceilings[branch] = arcs.front._replace(states=states)
+            slack = np.minimum(arcs.slack, slacks[branch][arcs.target] - arcs.excess)
+            for child, sources in zip(self._children(branch), arcs.sides.T, strict=True):
+                if child in self.arcs:
+                    slacks[child] = np.full(self.arcs[child].front.states.size, -1)
+                    np.maximum.at(slacks[child], sources, slack)
+            self.budget.spend(15 * len(slack))
+        return Ceilings(ceilings, self.max_key)

@@ -1,23 +1,24 @@
 """Two small integers that order reconciliations exactly as cost, episodes and losses do."""
 
 import math
-from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from segrec_ete.errors import InputError
 from segrec_ete.model.costs import Costs
 from segrec_ete.model.reconciliation import Reconciliation
 
 
-@dataclass(frozen=True)
-class Prices:
+class Prices(NamedTuple):
+    """What the search pays for an episode and for a loss."""
+
     episode: int
     loss: int
 
-    def key(self, found: Reconciliation, lca_mapping: Reconciliation) -> int:
+    def key(self, scenario: Reconciliation, lca_mapping: Reconciliation) -> int:
         """The search's objective. It counts only the losses beyond the LCA mapping's."""
-        return self.episode * found.num_episodes + self.loss * (
-            found.num_losses - lca_mapping.num_losses
+        return self.episode * scenario.num_episodes + self.loss * (
+            scenario.num_losses - lca_mapping.num_losses
         )
 
 

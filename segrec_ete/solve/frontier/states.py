@@ -7,7 +7,6 @@ stands under a parent that is yet to come.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +22,8 @@ _BLOCK = 64
 
 
 class States(NamedTuple):
+    """Some states of one branch, with a row of each array for each."""
+
     cost: Ints
     #: Column 0 holds the episodes used, if they are capped. Column 1 + j holds the weight of the
     #: pending nodes above level j; the last is always zero.
@@ -31,6 +32,7 @@ class States(NamedTuple):
 
     @classmethod
     def blank(cls, count: int, levels: int, columns: int, dtype: np.dtype) -> States:
+        """States with no cost and nothing pending."""
         return cls(
             np.zeros(count, np.int64),
             np.zeros((count, levels + 2), np.int32),
@@ -39,17 +41,21 @@ class States(NamedTuple):
 
     @classmethod
     def concatenate(cls, *parts: States) -> States:
+        """The states of all parts, in order."""
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
     @property
     def size(self) -> int:
+        """The number of states."""
         return len(self.cost)
 
     @property
     def nbytes(self) -> int:
+        """The memory that they hold."""
         return self.cost.nbytes + self.tallies.nbytes + self.heights.nbytes
 
     def take(self, rows: Ints | slice) -> States:
+        """Some of the states."""
         return States(self.cost[rows], self.tallies[rows], self.heights[rows])
 
     def trimmed(self) -> States:
@@ -58,14 +64,16 @@ class States(NamedTuple):
         return self._replace(tallies=self.tallies[:, : levels + 2].copy())
 
 
-@dataclass(frozen=True, eq=False)
-class Front:
+class Front(NamedTuple):
+    """The states of a branch, and the gene nodes that the columns of their heights stand for."""
+
     states: States
     nodes: Ints  #: The roots of the pending subtrees whose parents are yet to come.
     nodes_column: Ints
 
 
 def padded(columns: int) -> int:
+    """The number of columns, rounded up to whole blocks."""
     return -(-columns // _BLOCK) * _BLOCK
 
 
@@ -91,8 +99,8 @@ def within(small: States, i: int, large: States, j: int) -> bool:
 def admit(states: States, covers: Ints, kept: States, first: int, count: int, origins: Ints) -> int:
     """Append each state to `kept[:count]`, unless one of `kept[first:count]` covers it.
 
-    A state covers another if it is no dearer and has nothing more pending. Stop when there is no
-    room, and return the new count.
+    A state covers another if it is no more expensive and has nothing more pending. Stop when
+    there is no room, and return the new count.
     """
     for i in range(len(covers)):
         for j in range(first, count):
@@ -109,14 +117,3 @@ def admit(states: States, covers: Ints, kept: States, first: int, count: int, or
                 kept.heights[count, column] = states.heights[i, column]
             count += 1
     return count
-
-
-@lean_kernel
-def merge(states: States, targets: Ints, merged: States) -> None:
-    """Lower each target until it covers the states that are merged into it."""
-    for i, j in enumerate(targets):
-        merged.cost[j] = min(merged.cost[j], states.cost[i])
-        for column in range(states.tallies.shape[1]):
-            merged.tallies[j, column] = min(merged.tallies[j, column], states.tallies[i, column])
-        for column in range(states.heights.shape[1]):
-            merged.heights[j, column] = min(merged.heights[j, column], states.heights[i, column])
