@@ -103,7 +103,9 @@ def test_a_tie_with_different_places_is_an_error_that_a_rule_settles(tmp_path):
 def test_jgi_names_hold_the_number_of_the_protein(tmp_path):
     text = gff3(["ID=gene_1;proteinId=2;transcriptId=1", "ID=gene_2;proteinId=1;transcriptId=2"])
     leaves = {"A": in_order(["jgi|Aa1|2|x", "jgi|Aa1|1|y"])}
-    assert positioned(write(tmp_path / "A.gff3", text), leaves).places == leaves
+    path = write(tmp_path / "A.gff3", text)
+    for rule in None, "species=A leaf=jgi|*|{id}|* proteinId={id}":
+        assert positioned(path, leaves, gene_ids=rule).places == leaves
 
 
 @pytest.mark.parametrize(
