@@ -24,7 +24,7 @@ from segrec_ete.report.progress import Progress
 from segrec_ete.report.summary import as_note
 from segrec_ete.result import Result
 from segrec_ete.solve.checked import run_solver
-from segrec_ete.solve.frontier.budget import available_cores
+from segrec_ete.solve.frontier.team import available_cores
 from segrec_ete.synteny.search import find_synteny
 from segrec_ete.view import Provenance
 from segrec_ete.write.annotate import annotate_trees

@@ -17,9 +17,10 @@ from segrec_ete.errors import InfeasibleError, InputError, Interrupted, NotFound
 from segrec_ete.model.costs import Costs, exact
 from segrec_ete.model.problem import Problem
 from segrec_ete.model.reconciliation import Reconciliation
-from segrec_ete.solve.frontier.budget import Exhausted, available_cores
+from segrec_ete.solve.frontier.budget import Exhausted
 from segrec_ete.solve.frontier.groundwork import Groundwork
 from segrec_ete.solve.frontier.search import Search
+from segrec_ete.solve.frontier.team import available_cores
 
 Value = TypeVar("Value")
 

@@ -19,7 +19,7 @@ from segrec_ete.model.costs import Costs, exact, plain
 from segrec_ete.model.problem import Problem
 
 #: Without a limit on the total time, a sweep may spend the budgets of so many solves.
-BUDGETS = 8.0
+BUDGETS = 12.0
 #: If they will not be enough for every breakpoint, it stops once no gap is above this share.
 TOLERANCE = Fraction(1, 10_000)
 

@@ -67,6 +67,16 @@ class Reconciliation:
 
 
 @lean_kernel
+def lowest_place(forest: NodeArrays, nodes_branch: Ints, node: int) -> int:
+    """The last common ancestor of the branches of a node's children, in a valid mapping.
+
+    Each child is below the node's LCA mapping or is an ancestor of it, and ancestors have higher
+    numbers.
+    """
+    return max(forest.lca[node], nodes_branch[forest.left[node]], nodes_branch[forest.right[node]])
+
+
+@lean_kernel
 def _derive(species: BranchArrays, forest: NodeArrays, events: _Events, counts: Ints) -> int:
     """Fill in levels, losses and the counts per branch. Return a misplaced node, or NO_NODE."""
     _, branches_left, branches_right, branches_depth, table = species
@@ -80,8 +90,8 @@ def _derive(species: BranchArrays, forest: NodeArrays, events: _Events, counts: 
             if branch != nodes_lca[node]:
                 return node
             continue
-        lowest = lca(table, nodes_branch[left], nodes_branch[right])
-        if lca(table, lowest, branch) != branch:
+        lowest = lowest_place(forest, nodes_branch, node)
+        if branch != lowest and lca(table, lowest, branch) != branch:
             return node
         speciation = branch == lowest and branch not in (nodes_branch[left], nodes_branch[right])
         for child in (left, right):

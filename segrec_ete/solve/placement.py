@@ -7,8 +7,7 @@ from segrec_ete.jit import kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.forest import Forest, NodeArrays
 from segrec_ete.model.problem import Problem
-from segrec_ete.model.reconciliation import Reconciliation
-from segrec_ete.model.species import BranchArrays, lca
+from segrec_ete.model.reconciliation import Reconciliation, lowest_place
 
 UNLIMITED = np.iinfo(np.int32).max
 
@@ -16,8 +15,12 @@ UNLIMITED = np.iinfo(np.int32).max
 def place(forest: Forest, branches_episodes: Ints) -> Reconciliation | None:
     """Put each node as low as it fits. No mapping within these episodes has fewer losses."""
     mapping = forest.nodes_lca.copy()
-    species, nodes = BranchArrays.of(forest.species), NodeArrays.of(forest)
-    misfit = _place(species, nodes, branches_episodes.astype(np.int32), mapping)
+    misfit = _place(
+        forest.species.branches_parent,
+        NodeArrays.of(forest),
+        branches_episodes.astype(np.int32),
+        mapping,
+    )
     return Reconciliation(forest, mapping) if misfit == NO_NODE else None
 
 
@@ -38,7 +41,7 @@ def infeasible(problem: Problem) -> InfeasibleError:
 
 @kernel
 def _place(
-    species: BranchArrays, forest: NodeArrays, branches_episodes: Ints, mapping: Ints
+    branches_parent: Ints, forest: NodeArrays, branches_episodes: Ints, mapping: Ints
 ) -> int:
     """Fill in `mapping`. Return a node that fits nowhere, or NO_NODE."""
     nodes_level = np.zeros(len(mapping), np.int32)
@@ -46,12 +49,12 @@ def _place(
         left, right = forest.left[node], forest.right[node]
         if left == NO_NODE:
             continue
-        branch, level = lca(species.lca_table, mapping[left], mapping[right]), 0
+        branch, level = lowest_place(forest, mapping, node), 0
         for child in (left, right):
             if mapping[child] == branch:
                 level = max(level, nodes_level[child] + 1)
         while level > branches_episodes[branch]:
-            branch, level = species.parent[branch], 1
+            branch, level = branches_parent[branch], 1
             if branch == NO_NODE:
                 return node
         mapping[node], nodes_level[node] = branch, level

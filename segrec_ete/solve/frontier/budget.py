@@ -1,13 +1,12 @@
-"""The budgets of a search, for work and for memory, and the threads that spend them."""
+"""The budgets of a search, for work and for memory."""
 
-import os
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
 from segrec_ete.jit import clock
+from segrec_ete.solve.frontier.team import Team
 
 #: Work is counted from the sizes of fronts, never from a clock, so that results repeat on any
 #: machine. A unit is about a nanosecond of one core.
@@ -20,7 +19,6 @@ MAX_BYTES = 1 << 30
 _RUNS, _LEAST_WORK, _MOST_WORK, _MOST_BYTES = 12, 2_000_000, 20_000_000, 8 << 20
 _RUN_OVERHEAD = 50_000
 
-Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 
@@ -39,16 +37,14 @@ class Budget:
         self._time_limit, self._tick = time_limit, tick
         self._work, self._started, self._allowed = 0, clock(), 1.0
         self._lock, self._over = threading.Lock(), False
-        helpers = (threads or available_cores()) - 1
-        self._pool = ThreadPoolExecutor(helpers, "segrec") if helpers else None
+        self._team = Team(threads)
 
     def __enter__(self) -> "Budget":
         return self
 
     def __exit__(self, *_: object) -> None:
         self._over = True
-        if self._pool:  # No thread stays behind, so the caller may fork.
-            self._pool.shutdown()
+        self._team.close()
 
     @property
     def used(self) -> float:
@@ -97,10 +93,10 @@ class Budget:
             try:
                 return task()
             except (Exhausted, TooWide) as stop:
-                return stop
+                return stop.with_traceback(None)  # Its frames hold arrays and unstarted jobs.
 
         values = []
-        for outcome in list(_shared(self._pool if threaded else None, attempt, tasks)):
+        for outcome in list((self._team.map if threaded else map)(attempt, tasks)):
             if isinstance(outcome, Exhausted | TooWide):
                 self.spend(0)  # Exhaustion comes first.
                 raise outcome
@@ -118,34 +114,6 @@ class Budget:
         work = min(max(count * work_each // _RUNS, _LEAST_WORK), _MOST_WORK)
         size = max(1, min(work // work_each, _MOST_BYTES // bytes_each))
         runs = [slice(start, min(start + size, count)) for start in range(0, count, size)]
-        for run, result in zip(runs, _shared(self._pool, task, runs), strict=True):
+        for run, result in zip(runs, self._team.map(task, runs), strict=True):
             self.spend((run.stop - run.start) * work_each + _RUN_OVERHEAD)
             yield result
-
-
-def _shared(
-    pool: ThreadPoolExecutor | None, task: Callable[[Item], Value], items: list[Item]
-) -> Iterator[Value]:
-    """Like `pool.map`, but this thread takes items too, so a task may share out its own work."""
-    if pool is None or not items:
-        yield from map(task, items)
-        return
-    futures = [Future(), *(pool.submit(task, item) for item in items[1:])]
-    untried = iter(range(len(items)))
-    try:
-        for index in range(len(items)):
-            while not futures[index].done() and (other := next(untried, None)) is not None:
-                if futures[other].cancel():
-                    futures[other] = Future()
-                    futures[other].set_result(task(items[other]))
-            yield futures[index].result()
-    finally:
-        for future in futures:
-            future.cancel()
-
-
-def available_cores() -> int:
-    """The number of cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

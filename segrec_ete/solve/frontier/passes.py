@@ -1,9 +1,11 @@
 """Passes over the species tree: up for an answer or a bound, and back down for ceilings."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +25,8 @@ from segrec_ete.solve.frontier.states import Front, States
 
 #: Sisters are worked on side by side only if each has this many pairs or candidates.
 _WORTH_A_THREAD = 2000
+_PAIRS_AT_ONCE = 500_000
+_LEAST_ROOM = 0.25  # The share of the room for one branch, however few its pairs.
 
 
 class Step(NamedTuple):
@@ -110,10 +114,10 @@ class _Pass:
 
     def run(self) -> PassReport:
         exact = True
-        for sisters in self._sisters():
-            if not self._advance(sisters):
+        for wave in self._waves():
+            if not self._advance_all(wave):
                 return PassReport(self.max_key + 1 if exact or self.merging else 0)
-            exact &= self.steps[sisters[0]].exact
+            exact &= all(self.steps[sisters[0]].exact for sisters in wave)
 
         costs = self.steps[self.species.root].front.states.cost
         key, cheapest = int(costs.min()), int(costs.argmin())
@@ -122,13 +126,38 @@ class _Pass:
         exact_steps = {branch: step for branch, step in self.steps.items() if step.exact}
         return PassReport(key if exact else 0, self._trace(cheapest), key, None, exact_steps)
 
-    def _sisters(self) -> Iterator[list[int]]:
-        """The two children of each branch in turn, and then the root, if they need a step."""
+    def _waves(self) -> list[list[list[int]]]:
+        """The sisters that need a step, and last the root. A wave depends on earlier ones only."""
         active = self.layout.branches_height > 0
         parents = (active & (self.species.branches_left != NO_NODE)).nonzero()[0].tolist()
+        branches_wave: dict[int, int] = {}
+        waves: defaultdict[int, list[list[int]]] = defaultdict(list)
         for group in [*map(self._children, parents), [self.species.root]]:
             if sisters := [b for b in group if active[b] and b not in self.steps]:
-                yield sisters
+                below = (child for branch in sisters for child in self._children(branch))
+                wave = 1 + max(branches_wave.get(child, 0) for child in below)
+                branches_wave.update(dict.fromkeys(sisters, wave))
+                waves[wave].append(sisters)
+        return list(waves.values())
+
+    def _advance_all(self, wave: list[list[int]]) -> bool:
+        """Wide sisters go side by side, the widest first, and share the room that is left."""
+        queue = sorted((sum(map(self._num_pairs, sisters)), sisters) for sisters in wave)
+        while queue:
+            pairs, widest = queue.pop()
+            batch = [widest]
+            while queue and queue[-1][0] > _WORTH_A_THREAD and pairs < _PAIRS_AT_ONCE:
+                more, sisters = queue.pop()
+                pairs, batch = pairs + more, [*batch, sisters]
+            if not all(self.budget.each([partial(self._advance, each, pairs) for each in batch])):
+                return False
+            for branch in chain.from_iterable(batch):
+                held = self.arcs[branch] if self.merging else self.steps[branch].front.states
+                self.room -= held.nbytes
+        return True
+
+    def _num_pairs(self, branch: int) -> int:
+        return math.prod(self._front(child).states.size for child in self._children(branch))
 
     def _children(self, branch: int) -> list[int]:
         return [int(self.species.branches_left[branch]), int(self.species.branches_right[branch])]
@@ -136,11 +165,14 @@ class _Pass:
     def _front(self, branch: int) -> Front:
         return self.steps[branch].front if branch in self.steps else self.nothing
 
-    def _advance(self, sisters: list[int]) -> bool:
+    def _advance(self, sisters: list[int], pairs_at_once: int) -> bool:
         """Make the fronts of two sisters, or say that no candidate is left for one of them."""
         junctions = list(map(self._junction, sisters))
         survivors = self.budget.each(
-            [partial(self._survivors, *both) for both in zip(sisters, junctions, strict=True)],
+            [
+                partial(self._survivors, *both, pairs_at_once)
+                for both in zip(sisters, junctions, strict=True)
+            ],
             threaded=min(junction.num_pairs for junction in junctions) > _WORTH_A_THREAD,
         )
         sizes = [each.candidates.size for each in survivors]
@@ -155,7 +187,6 @@ class _Pass:
         exact = all(step.exact for step in [*steps, *map(self.steps.get, below)] if step)
         for branch, step in zip(sisters, steps, strict=True):
             self.steps[branch] = step._replace(exact=exact)
-            self.room -= self.arcs[branch].nbytes if self.merging else step.front.states.nbytes
         return True
 
     def _junction(self, branch: int) -> Junction:
@@ -165,10 +196,11 @@ class _Pass:
         capped = self.passes.cap != NO_CAP
         return Junction(left.states, right.states, levels, self.passes.prices, capped=capped)
 
-    def _survivors(self, branch: int, junction: Junction) -> Survivors:
+    def _survivors(self, branch: int, junction: Junction, pairs_at_once: int) -> Survivors:
         limit, at_root = int(self.passes.limits[branch]), branch == self.species.root
         choices = Choices(limit, self.passes.cap, self.max_key, at_root)
-        room = self.room - 32 * self.width * junction.state_bytes
+        share = max(junction.num_pairs / pairs_at_once, _LEAST_ROOM)
+        room = int(share * self.room) - 16 * self.width * junction.state_bytes
         known = self.ceilings.at(branch, self.max_key)
         return find_survivors(junction, choices, known, room, self.budget)
 

@@ -22,7 +22,7 @@ from segrec_ete.solve.frontier.widening import Widening
 from segrec_ete.solve.placement import infeasible, limits_of, place
 
 #: When losses are free, how long to search for the fewest of them once the cost is settled.
-_STEPS_FOR_TIES = 6
+_STEPS_FOR_TIES = 7
 _MOST_SURCHARGES = 16
 #: Shares of the budget that is left: to try a surcharge, and for the bound at the one that fits.
 _BRIEF, _THOROUGH = 0.08, 0.7
