@@ -33,6 +33,7 @@ class Widening:
         self.incumbent, self.bound = incumbent, 0
         self._width, self._widest = FIRST_WIDTH, MAX_WIDTH
         self._answered_width, self._is_last = FIRST_WIDTH, False
+        self._incumbents_age = 0  # In rounds.
         self._settled = settled
         self._ceilings = NO_CEILINGS
 
@@ -49,7 +50,7 @@ class Widening:
     def offer(self, scenario: Reconciliation | None) -> None:
         """Make a scenario the incumbent if it is better."""
         if scenario and self.passes.prices.key(scenario, self.lca_mapping) < self.key:
-            self.incumbent = scenario
+            self.incumbent, self._incumbents_age = scenario, 0
 
     def steps(self, *, insist: bool = False) -> Generator[None, None, None]:
         """Yield after each gain. With `insist`, the first pass is made whatever the budget."""
@@ -86,8 +87,13 @@ class Widening:
         return [self._pass(merging=False)]
 
     def _round(self) -> list[PassReport]:
-        """The first round has no ceilings for an answer, and the last is followed by answers."""
-        if self._ceilings is NO_CEILINGS or self._is_last:
+        """The first round has no ceilings for an answer, and the last is followed by answers.
+
+        Once the incumbent has lasted for some rounds, every second round leaves it at that.
+        """
+        self._incumbents_age += 1
+        resting = self._incumbents_age > 3 and self._incumbents_age % 2 == 0
+        if self._ceilings is NO_CEILINGS or self._is_last or resting:
             return [self._pass(merging=True)]
         self._answered_width = self._width
         return self.budget.each([partial(self._pass, merging=kind) for kind in (True, False)])
