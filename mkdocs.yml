@@ -50,7 +50,7 @@ nav:
       - Simulate data: simulation.md
       - Replace MultRec: multrec.md
       - Write a plugin: plugins.md
-      - Upgrade: upgrading.md
+      - Upgrading: upgrading.md
   - Explanation:
       - Reading a result: reading-a-result.md
       - Episodes and losses: model.md

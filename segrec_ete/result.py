@@ -3,6 +3,7 @@
 import os
 import time
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -20,8 +21,9 @@ from segrec_ete.report.picture import Picture
 from segrec_ete.report.progress import Progress
 from segrec_ete.report.summary import describe
 from segrec_ete.report.sweep import Sweep
+from segrec_ete.solve.frontier.team import available_cores
 from segrec_ete.view import Provenance, ResultView
-from segrec_ete.write.atomic import staged
+from segrec_ete.write.atomic import note_earlier_files, staged
 from segrec_ete.write.summary_json import as_json, summarize
 
 _STANDARD_FILES = ("genes.nhx", "species.nhx", "branches.tsv", "duplications.tsv")
@@ -66,14 +68,18 @@ class Result(ResultView):
             The content of summary.json.
         """
         started = time.perf_counter()
-        names = [*_STANDARD_FILES, *(_GENE_ORDER_FILES if self.synteny else ())]
-        names += [also] if isinstance(also, str) else also
+        standard = [*_STANDARD_FILES, *(_GENE_ORDER_FILES if self.synteny else ())]
+        names = [*standard, *([also] if isinstance(also, str) else also)]
         writers = {name: registry.choose("writers", name) for name in names}
         with staged(folder, self.input_report.files) as stage:
-            for name, writer in writers.items():
+            with ThreadPoolExecutor(self._problem.threads or available_cores(), "segrec") as pool:
+                list(pool.map(lambda name: writers.pop(name).item(self, stage / name), standard))
+            for name, writer in writers.items():  # Plugins and matplotlib may not be thread-safe.
                 self._run_writer(writer, stage / name)
             summary = summarize(self, time.perf_counter() - started)
             (stage / "summary.json").write_text(as_json(summary))
+            written = {path.name for path in stage.iterdir()}
+        note_earlier_files(Path(folder), written, registry.entries("writers"))
         return summary
 
     def _run_writer(self, writer: registry.Entry, path: Path) -> None:

@@ -82,7 +82,7 @@ def test_a_genome_without_duplicates_has_empty_tables(tmp_path):
     assert (result.blocks, result.anchors, result.genome_duplications) == ([], [], [])
     result.write(tmp_path, also=["report.html", "blocks.collinearity", "blocks.anchors"])
     assert pd.read_csv(tmp_path / "blocks.tsv", sep="\t").shape == (0, 15)
-    assert pd.read_csv(tmp_path / "anchors.tsv", sep="\t").shape == (0, 6)
+    assert pd.read_csv(tmp_path / "anchors.tsv", sep="\t").shape == (0, 7)
 
 
 def test_a_single_gene_with_a_position():

@@ -132,6 +132,46 @@ def test_a_branch_in_doubt_is_named():
     assert any(f"may have happened on {other} instead" in note for note in result.notes)
 
 
+def test_single_copy_families_cannot_show_that_there_was_no_event():
+    genomes, trees = usual(), []
+    for tree in map(ete3.Tree, genomes.trees):
+        if len(kept := list({leaf.name[0]: leaf for leaf in tree}.values())) > 1:
+            tree.prune(kept)
+            trees.append(tree)
+    result = genomes.reconcile(trees=trees)
+    assert set(calls(result).values()) == {"untested"}
+    assert "single-copy" in reasons(result)["AC"]
+
+
+def test_an_annotation_of_another_genome_is_no_evidence():
+    genomes = usual()
+    positions = {gene: place for gene, place in genomes.positions.items() if gene[0] in "AB"}
+    result = genomes.reconcile(positions=shuffled(positions, random.Random(1), lambda g: g[0]))
+    assert set(calls(result).values()) == {"untested"}
+    assert any("share almost no gene order with any other: A, B" in n for n in result.notes)
+
+
+def test_a_wrongly_rooted_species_tree_gives_a_warning_and_no_event_on_the_root():
+    genomes = usual()
+    result = segrec_ete.reconcile(genomes.trees, "(C,((A,B),(D,E)));", gene_order=genomes.positions)
+    assert calls(result)["A+C"] == "untested"
+    assert not {"D", "E", "D+E", "A+D"} & set(called(result))
+    assert re.match(r"Warning: .* disagree .* check the tree and its root", result.notes[0])
+
+
+def test_an_annotation_among_the_trees_is_recognised(segrec):
+    files = sorted((usual().folder / "annotations").iterdir())
+    for stray in (files[1], usual().folder / "positions.tsv"):
+        done = segrec("reconcile", usual().folder, "--gene-order", files[0], stray, status=2)
+        assert "Put --gene-order before each such file" in done.stderr
+
+
+def test_files_of_an_earlier_run_are_named(tmp_path, caplog):
+    usual().result.write(tmp_path)
+    segrec_ete.reconcile("(A_1,B_1);", "(A,B);").write(tmp_path)
+    assert "from an earlier run: anchors.tsv, blocks.tsv, episodes.tsv." in caplog.text
+
+
 def test_more_than_64_species(tmp_path):
     settings = Settings(species=70, families=700, wgds=2, gene_order=GenomeSettings(chromosomes=3))
     truth = simulate(settings, tmp_path).wgd_branches

@@ -364,7 +364,7 @@ def test_what_is_left_over_is_counted_for_each_species():
     assert "a leaf is 'B_g2', and an id in gene_order is 'B_x2'" in warning
     assert notes == [
         "Genes with no position (4): B 3, A 1.",
-        "Positions with no gene in the trees (6): B 3, A 2, species unknown 1.",
+        "Annotated genes that are in no tree, which is usual (6): B 3, A 2, unknown species 1.",
     ]
 
 

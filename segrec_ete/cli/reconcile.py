@@ -9,13 +9,12 @@ import click
 
 from segrec_ete.cli import options
 from segrec_ete.cli.printing import print_result
-from segrec_ete.errors import listed
 from segrec_ete.plugins import registry
 from segrec_ete.report.progress import Progress
 from segrec_ete.report.summary import verdict
 from segrec_ete.result import Result
 from segrec_ete.write import summary_json
-from segrec_ete.write.atomic import check_writable, output_path, staged
+from segrec_ete.write.atomic import check_writable, note_earlier_files, output_path, staged
 
 #: How each kind of picture is drawn, by the first word of its file's name.
 _DRAW = {"family": Result.draw, "dotplot": Result.draw_dot_plot, "ages": Result.draw_ages}
@@ -114,10 +113,5 @@ def _write(
         summary = result.write(stage, also=also)
         fresh = {path.name for path in stage.iterdir()}
     drawn = (path.name for kind in _DRAW for path in output.glob(f"{kind}-*.???"))
-    ours = {*registry.entries("writers"), *drawn}
-    if stale := sorted(name for name in ours - fresh if (output / name).exists()):
-        click.echo(
-            f"Note: These files in {output} are from an earlier run: {listed(stale, len(stale))}.",
-            err=True,
-        )
+    note_earlier_files(output, fresh, [*registry.entries("writers"), *drawn])
     return summary

@@ -9,6 +9,9 @@ from segrec_ete.model.gene_order import GeneOrder
 
 Call = Literal["genome", "segmental", "none", "untested"]
 
+#: The coverage from which a branch has a genome duplication.
+GENOME_COVERAGE = 0.4
+
 #: How a duplication arose. `Synteny.nodes_mode` holds an index into this.
 MODES = ("unknown", "dispersed", "tandem", "block")
 UNKNOWN, DISPERSED, TANDEM, BLOCK = range(4)

@@ -37,6 +37,12 @@ _FOREIGN = [
         (rb'\[?\s*\{\s*"', "JSON", "Give the trees as Newick, NHX or NEXUS."),
         (rb">[^\n]*\n[A-Za-z*?.-]+(\n[^(]|\n?\Z)", "FASTA, a format for sequences", _NOT_TREES),
         (rb"\d+ +\d+ *\n\s*[^\s(]+\s+[A-Za-z*?. -]{10}[^(]*\Z", "a PHYLIP alignment", _NOT_TREES),
+        (
+            rb"##gff-version|(#[^\n]*\n)*[^\t\n(]+(\t[^\t\n(]+){0,2}\t\d+\t\d+[\t\n]"
+            rb"|gene\tsequence\tstart\tend",
+            "a file of gene positions",
+            "Put --gene-order before each such file, or before their folder.",
+        ),
         (rb"(CLUSTAL|# STOCKHOLM)", "an alignment", _NOT_TREES),
         (
             rb"version https://git-lfs",

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from segrec_ete.model.synteny import GENOME_COVERAGE
 from segrec_ete.report.sheet import GAP, ROW, Box, Sheet, width_of
 from segrec_ete.report.style import (
     BLUE,
@@ -15,7 +16,6 @@ from segrec_ete.report.style import (
     label,
 )
 from segrec_ete.report.summary import percent
-from segrec_ete.synteny.calls import GENOME_COVERAGE
 from segrec_ete.view.branches import Branch
 
 HEADER = -1.2 * ROW  #: The y of the headings.

@@ -56,7 +56,9 @@ def dot_plot(result: ResultView, species: int, stressed: int | None = None) -> P
 def _check_has_positions(result: ResultView, synteny: Synteny, species: int) -> None:
     if species not in synteny.order.sequences_species:
         tree = result.forest.species
-        name, other = (tree.branches_name[b] for b in (species, synteny.order.sequences_species[0]))
+        placed = np.unique(synteny.order.sequences_species)
+        nearest = placed[max(int(placed.searchsorted(species)) - 1, 0)]  # Below it, if one is.
+        name, other = tree.branches_name[species], tree.branches_name[nearest]
         flaw = "has no gene positions" if name in tree.leaf_named else "is an ancestor"
         raise InputError(
             f"There is no dot plot of {quoted(name)}, because it {flaw}. "
@@ -109,17 +111,21 @@ def _groups(
 ) -> Iterator[tuple[Bools, str, str]]:
     """The dots of each colour and their meaning. Called branches come first, the youngest first."""
     blocks_branch = synteny.blocks.branch[synteny.blocks.species == species]
+    blocks_haplotype = synteny.blocks.haplotype[synteny.blocks.species == species]
     branches, counts = np.unique(dots_branch, return_counts=True)
     by_size = branches[np.argsort(-counts, kind="stable")].tolist()
     called = [branch for branch in branches.tolist() if synteny.calls[branch].copies]
     coloured = list(dict.fromkeys([*called, *by_size])) if stressed is None else [stressed]
-    for branch, colour in zip(coloured, PALETTE, strict=False):
+    palette = PALETTE if called or stressed is not None else PALETTE[1:]  # Orange means a call.
+    for branch, colour in zip(coloured, palette, strict=False):
         copies, name = synteny.calls[branch].copies, result.forest.species.branches_name[branch]
         blocks = counted(int(np.sum(blocks_branch == branch)), "block")
         event = f"genome duplication ×{copies}, " if copies else ""
-        yield dots_branch == branch, colour, f"Branch {label(name)}: {event}{blocks}"
-    if rest := int(np.isin(blocks_branch, coloured[: len(PALETTE)], invert=True).sum()):
-        others = ~np.isin(dots_branch, coloured[: len(PALETTE)])
+        suspects = int(np.sum(blocks_haplotype[blocks_branch == branch]))
+        doubt = f" ({suspects:,} may be unmerged haplotypes)" if suspects else ""
+        yield dots_branch == branch, colour, f"Branch {label(name)}: {event}{blocks}{doubt}"
+    if rest := int(np.isin(blocks_branch, coloured[: len(palette)], invert=True).sum()):
+        others = ~np.isin(dots_branch, coloured[: len(palette)])
         yield others, MID_GREY, f"Other branches: {counted(rest, 'block')}"
 
 

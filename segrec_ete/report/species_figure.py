@@ -9,13 +9,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from segrec_ete.errors import InputError, counted
 from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.species import SpeciesTree
+from segrec_ete.model.synteny import GENOME_COVERAGE
 from segrec_ete.report import branch_table
 from segrec_ete.report.branch_table import HEADER, Row
 from segrec_ete.report.picture import Picture
 from segrec_ete.report.sheet import GAP, ROW, Point, Sheet
 from segrec_ete.report.style import BLUE, LIGHT_GREY, MID_GREY, VERMILION, WHITE, own_settings
 from segrec_ete.report.summary import CAVEAT, INFLATED, calls_sentence, number
-from segrec_ete.synteny.calls import GENOME_COVERAGE
 from segrec_ete.view import ResultView
 from segrec_ete.view.branches import Branch
 
@@ -120,7 +120,7 @@ def _calls_caption(result: ResultView) -> Iterator[str]:
     yield (
         "An orange circle is a genome duplication, with the number of copies it made. A blue "
         "diamond marks segmental duplications only. A dashed grey branch could not be tested, and "
-        "a black one without a mark has no event."
+        "on a black one without a mark no event was found."
     )
     yield (
         "Coverage is the share of a genome that lies in the blocks of a branch. A genome "

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from segrec_ete.errors import WARNING, counted, listed
+from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.view import ResultView
 from segrec_ete.view.branches import Branch
 
@@ -73,17 +74,29 @@ def calls_sentence(result: ResultView) -> str:
         return "No branch could be tested for a genome duplication."
     called = len(result.genome_duplications or ())
     events = counted(called, "genome duplication") if called else "No genome duplication"
-    scope = f"All {total:,}" if tested == total else f"{tested:,} of {total:,}"
+    scope = f"All {total:,}" if 1 < tested == total else f"{tested:,} of {total:,}"
     return f"{events} {'were' if called > 1 else 'was'} found. {scope} branches could be tested."
+
+
+def num_witnesses(result: ResultView, branch: str) -> int:
+    """The number of species below a branch that have gene positions."""
+    species, placed = (
+        result.forest.species,
+        {m.species for m in result.id_matches or () if m.matched},
+    )
+    first = last = species.branch_named[branch]
+    while species.branches_left[first] != NO_NODE:  # A clade is one run of branches.
+        first = species.branches_left[first]
+    return len(placed.intersection(species.branches_name[first : last + 1]))
 
 
 def calls(result: ResultView) -> Iterator[str]:
     """Each genome duplication, then the segmental branches, then the untested ones."""
     yield calls_sentence(result)
-    events, sizes = result.genome_duplications or [], {b.branch: b for b in result.branches}
+    events = result.genome_duplications or []
     width = max((len(event.branch) for event in events), default=0)
     for event in events:
-        below = sizes[event.branch].num_species
+        below = num_witnesses(result, event.branch)
         seen = f"; seen in {len(event.species)} of {below} species" if below > 1 else ""
         yield (
             f"  {event.branch:<{width}}  {event.copies} copies; "

@@ -19,10 +19,16 @@ def count_copies(survey: Survey, blocks: Bools) -> int:
     """The most copies that some blocks show at a fair share of the sites that they cover."""
     sides, covered = survey.blocks.chains.sides[blocks], np.flatnonzero(survey.sites_in(blocks))
     here, there = np.concatenate([sides, sides[:, ::-1]]).swapaxes(0, 1)
+    probes = covered[:: len(covered) // _NUM_PROBES + 1, None]
     counts = []
-    for site in covered[:: len(covered) // _NUM_PROBES + 1]:
-        partners = there[(here[:, 0] <= site) & (site <= here[:, 1])][: 2 * _MOST_COPIES]
-        joined = _overlaps(partners, here) @ _overlaps(partners, there).T
+    for at_probe in (here[:, 0] <= probes) & (probes <= here[:, 1]):
+        partners = there[at_probe][: 2 * _MOST_COPIES]
+        if len(partners) == 1:
+            counts.append(2)
+            continue
+        from_partner = _overlaps(partners, here)
+        near = from_partner.any(axis=0)
+        joined = from_partner[:, near] @ _overlaps(partners, there[near]).T
         counts.append(1 + _clique_size(joined & ~_overlaps(partners, partners)))
     return int(np.quantile(counts, 1 - _SHARE_SHOWING, method="lower"))
 

@@ -60,8 +60,8 @@ def weigh_branches(
             conserved[split] = max(shares)
             if conserved[split] > _CHANCE_CONSERVATION:
                 splits_index[split] = clade[np.argmax(shares)]
-    pairs = neighbours.single_pairs(genome, chains, forest.num_families)
-    from_order = neighbours.evidence_from_order(pairs, splits_index, num_blocks)
+    singles = neighbours.find_singles(genome, chains, forest.num_families)
+    from_order = neighbours.evidence_from_order(singles, splits_index, num_blocks)
     return Lineage(branches, from_trees + from_order, votes, conserved)
 
 

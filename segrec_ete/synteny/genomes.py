@@ -45,6 +45,11 @@ class Genome:
         return np.repeat(sizes, sizes)
 
     @cached_property
+    def typical_room(self) -> int:
+        """Half of the sites lie on sequences with at least this many."""
+        return int(np.median(self.sites_room))
+
+    @cached_property
     def sites_searched(self) -> Bools:
         """The sites on sequences that are long enough to hold a block."""
         return self.sites_room > TANDEM_GAP

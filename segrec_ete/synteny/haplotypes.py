@@ -7,8 +7,8 @@ from segrec_ete.model.synteny import AnchorTable
 from segrec_ete.synteny.genomes import Genome
 from segrec_ete.synteny.survey import Survey
 
-#: Copies are next to identical within this share of the usual distance from a gene to its root.
-_IDENTICAL = 0.01
+#: Copies are too far apart to be haplotypes beyond this share of the usual depth of a gene.
+_DIVERGED = 0.05
 #: A side is complete if it has this share of its sequence, and of its genes as anchors.
 _COMPLETE = 0.9
 _WORTH_A_WARNING = 0.01  #: A share of the genome.
@@ -24,20 +24,21 @@ def median_distances(anchors: AnchorTable, nodes_depth: Floats) -> Floats:
     return (ordered[starts + np.maximum(known - 1, 0) // 2] + ordered[starts + known // 2]) / 2
 
 
-def are_identical(blocks_distance: Floats, genome: Genome, nodes_depth: Floats) -> Bools:
-    """The blocks whose two sides have next to no distance between them."""
+def usual_depth(genome: Genome, nodes_depth: Floats) -> float:
+    """The median distance from a gene to its root, or 0 if no tree has lengths."""
     depths = nodes_depth[genome.genes_node]
     depths = depths[~np.isnan(depths)]
-    return blocks_distance <= _IDENTICAL * (np.median(depths) if len(depths) else 0)
+    return float(np.median(depths)) if len(depths) else 0.0
 
 
 def look_like_haplotypes(survey: Survey) -> Bools:
-    """Identical blocks; and without lengths, young ones in which a whole sequence lost no gene."""
+    """Identical blocks, and young ones in which a whole sequence has lost almost no gene."""
     chains = survey.blocks.chains
     spans = np.diff(chains.sides)[:, :, 0] + 1
     whole = spans >= _COMPLETE * survey.genome.sites_room[chains.sides[:, :, 0]]
     intact = chains.sizes[:, None] >= _COMPLETE * spans
-    young = (survey.blocks_branch == survey.genome.species) & np.isnan(survey.blocks_distance)
+    diverged = survey.blocks_distance > _DIVERGED * survey.usual_depth  # Never without lengths.
+    young = (survey.blocks_branch == survey.genome.species) & ~diverged
     return survey.blocks_identical | (young & (whole & intact).any(axis=1))
 
 

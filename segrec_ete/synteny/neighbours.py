@@ -31,66 +31,52 @@ _BASELINE_PRIOR = _RATIOS**8 / (_RATIOS**8).sum()
 
 
 class FamilyIndex(NamedTuple):
-    """The sites of each family in one genome, as lists. Large families are left out."""
+    """Where each family lies in one genome. Large families are left out."""
 
-    families_site: Ints
-    sites_next: Ints
-    sites_sequence: Ints
+    families_offset: Ints  #: A family's places run from here to those of the next family.
+    #: Numbers of sites, in order, with room between sequences so that their genes are never near.
+    places: Ints
 
 
-class SinglePairs(NamedTuple):
-    """Pairs of single genes that lay close together before their block was duplicated."""
+class Singles(NamedTuple):
+    """The genes whose family is on only one side of their block, in their ancestral order."""
 
-    family_1: Ints
-    family_2: Ints
+    family: Ints
+    side: Ints
     block: Ints
-    across: Ints  #: 1 if the two are on different sides of the block.
+    sampled: Ints  #: The rows that are paired with those that follow.
 
 
 def index_families(genome: Genome, num_families: int) -> FamilyIndex:
     """Make the index through which other species look at this genome."""
-    sites = np.argsort(genome.sites_family, kind="stable").astype(np.int32)
-    families, firsts, sizes = np.unique(
-        genome.sites_family[sites], return_index=True, return_counts=True
-    )
-    families_site = np.full(num_families, NO_NODE, np.int32)
-    families_site[families] = np.where(sizes > MAX_COPIES, NO_NODE, sites[firsts])
-    sites_next = np.empty(len(sites), np.int32)
-    sites_next[sites] = np.roll(sites, -1)
-    sites_next[sites[firsts + sizes - 1]] = NO_NODE
-    return FamilyIndex(families_site, sites_next, genome.sites_sequence)
+    sizes = np.bincount(genome.sites_family, minlength=num_families)
+    sites = np.flatnonzero(sizes[genome.sites_family] <= MAX_COPIES)
+    sites = sites[np.argsort(genome.sites_family[sites], kind="stable")]
+    offsets = np.append(0, np.where(sizes > MAX_COPIES, 0, sizes).cumsum())
+    places = sites + MAX_GAP * (genome.sites_sequence[sites] - genome.sites_sequence[0])
+    return FamilyIndex(offsets.astype(np.int32), places.astype(np.int32))
 
 
 def conservation(genome: Genome, other: FamilyIndex) -> float:
     """The share of genes half a gap apart that are neighbours in `other` too, beyond chance."""
-    firsts = np.arange(0, genome.num_sites, max(1, genome.num_sites // _NUM_PROBES))
-
-    def share_near(distance: int) -> float:
-        seconds = (firsts + distance) % genome.num_sites
-        states = _compare(other, genome.sites_family[firsts], genome.sites_family[seconds])
-        # Where few families are shared, a lucky pair must not pass for conserved order.
-        return int(np.sum(states == _NEAR)) / max(int(np.sum(states != _ABSENT)), _NUM_PROBES / 10)
-
-    return share_near(MAX_GAP // 2) - share_near(genome.num_sites // 3)
+    return _share_near(genome.sites_family, MAX_GAP // 2, other) - _share_near(
+        genome.sites_family, genome.num_sites // 3, other
+    )
 
 
-def single_pairs(genome: Genome, chains: Chains, num_families: int) -> SinglePairs:
-    """Interleave the single genes of the two sides of each block, and pair near ones."""
+def find_singles(genome: Genome, chains: Chains, num_families: int) -> Singles:
+    """Interleave the single genes of the two sides of each block."""
     sites, sides, blocks = _singles(
         chains.dots.x, chains.dots.y, chains.offsets, genome.sites_family, num_families
     )
-    strides = np.bincount(blocks) // _MOST_SINGLES + 1
-    places = np.arange(len(blocks)) - blocks.searchsorted(blocks)
-    sampled = np.flatnonzero(places % strides[blocks] == 0)
-    ones = np.repeat(sampled, _PARTNERS)
-    others = (sampled[:, None] + np.arange(1, _PARTNERS + 1)).ravel()
-    together = np.append(blocks, np.full(_PARTNERS, NO_NODE))[others] == blocks[ones]
-    ones, others, families = ones[together], others[together], genome.sites_family[sites]
-    return SinglePairs(families[ones], families[others], blocks[ones], sides[ones] ^ sides[others])
+    sizes = np.bincount(blocks)
+    places = np.arange(len(blocks)) - (sizes.cumsum() - sizes)[blocks]
+    sampled = np.flatnonzero(places % (sizes // _MOST_SINGLES + 1)[blocks] == 0)
+    return Singles(genome.sites_family[sites], sides, blocks, sampled)
 
 
 def evidence_from_order(
-    pairs: SinglePairs, splits_index: Sequence[FamilyIndex | None], num_blocks: int
+    singles: Singles, splits_index: Sequence[FamilyIndex | None], num_blocks: int
 ) -> Floats:
     """For each block, the log likelihood of each branch from its species up to the root.
 
@@ -100,17 +86,17 @@ def evidence_from_order(
     logs = np.zeros((num_blocks, len(splits_index) + 1, len(_RATIOS)))
     for split, index in enumerate(splits_index):
         if index is not None:
-            at_ratio = _ratio_likelihoods(pairs, index, num_blocks)
+            at_ratio = _ratio_likelihoods(singles, index, num_blocks)
             below_ratio = at_ratio.cumsum(axis=1) / np.arange(1, len(_RATIOS) + 1)
             logs[:, : split + 1] += np.log(at_ratio)[:, None]
             logs[:, split + 1 :] += np.log((at_ratio + below_ratio) / 2)[:, None]
     return np.logaddexp.reduce(logs + np.log(_BASELINE_PRIOR), axis=2)
 
 
-def _ratio_likelihoods(pairs: SinglePairs, other: FamilyIndex, num_blocks: int) -> Floats:
+def _ratio_likelihoods(singles: Singles, other: FamilyIndex, num_blocks: int) -> Floats:
     """For each block, the likelihood of each ratio in one other genome."""
-    cells = (2 * pairs.block + pairs.across) * 3 + _compare(other, pairs.family_1, pairs.family_2)
-    counts = np.bincount(cells, minlength=6 * num_blocks).reshape(num_blocks, 2, 3)
+    counts = np.zeros((num_blocks, 2, 3), np.int64)
+    _count_pairs(singles, other, counts)
     near_within, near_across = counts[:, :, _NEAR].T[:, :, None]
     within, across = np.maximum(counts[:, :, _APART:].sum(axis=2), 1e-9).T[:, :, None]
     share_across = _RATIOS * across / (_RATIOS * across + within)
@@ -149,24 +135,38 @@ def _singles(
     return singles[0, :count], singles[1, :count], singles[2, :count]
 
 
-@kernel
-def _compare(index: FamilyIndex, ones: Ints, others: Ints) -> Ints:
-    """For each pair of families, whether a genome has them near each other, apart, or not both."""
-    states = np.full(len(ones), _ABSENT, np.int8)
-    for pair in range(len(ones)):
-        one, other = index.families_site[ones[pair]], index.families_site[others[pair]]
-        if NO_NODE not in (one, other) and one != other:
-            states[pair] = _NEAR if _any_near(index, one, other) else _APART
-    return states
+@lean_kernel
+def _count_pairs(singles: Singles, other: FamilyIndex, counts: Ints) -> None:
+    """Count near singles by their block, whether their sides differ, and their state in `other`."""
+    family, side, block, sampled = singles
+    for one in sampled:
+        for partner in range(one + 1, min(one + 1 + _PARTNERS, len(block))):
+            if block[partner] == block[one]:
+                state = _compare(other, family[one], family[partner])
+                counts[block[one], side[one] ^ side[partner], state] += 1
 
 
 @lean_kernel
-def _any_near(index: FamilyIndex, one: int, other: int) -> bool:
-    while NO_NODE not in (one, other):
-        if abs(one - other) <= MAX_GAP and index.sites_sequence[one] == index.sites_sequence[other]:
-            return True
-        if one < other:
-            one = index.sites_next[one]
-        else:
-            other = index.sites_next[other]
-    return False
+def _share_near(sites_family: Ints, distance: int, other: FamilyIndex) -> float:
+    near = present = 0
+    for site in range(0, len(sites_family), max(1, len(sites_family) // _NUM_PROBES)):
+        partner = (site + distance) % len(sites_family)
+        state = _compare(other, sites_family[site], sites_family[partner])
+        near, present = near + (state == _NEAR), present + (state != _ABSENT)
+    # Where few families are shared, a lucky pair must not pass for conserved order.
+    return near / max(present, _NUM_PROBES // 10)
+
+
+@lean_kernel
+def _compare(index: FamilyIndex, one: int, other: int) -> int:
+    """Whether a genome has two families near each other, apart, or not both."""
+    offsets, places = index
+    i, i_end, j, j_end = offsets[one], offsets[one + 1], offsets[other], offsets[other + 1]
+    if i == i_end or j == j_end or one == other:
+        return _ABSENT
+    while i < i_end and j < j_end:
+        distance = places[i] - places[j]
+        if abs(distance) <= MAX_GAP:
+            return _NEAR
+        i, j = i + (distance < 0), j + (distance > 0)
+    return _APART

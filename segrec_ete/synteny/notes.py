@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from segrec_ete.errors import WARNING, listed
-from segrec_ete.model.synteny import BranchCall
-from segrec_ete.synteny.calls import GENOME_COVERAGE
+from segrec_ete.model.synteny import GENOME_COVERAGE, BranchCall
+from segrec_ete.synteny.flaws import has_foreign_order
 from segrec_ete.synteny.haplotypes import suspect_share
 from segrec_ete.synteny.survey import Survey
 
@@ -17,13 +17,19 @@ def describe_calls(
     doubts: Sequence[tuple[int, int]],
 ) -> Iterator[str]:
     """`joined` are the branches that took over the events of both their daughters."""
-    shares = [(suspect_share(survey), names[survey.genome.species]) for survey in surveys]
-    if suspects := [f"{name} ({share:.0%})" for share, name in sorted(shares)[::-1] if share]:
+    shares = sorted(((suspect_share(survey), survey.name) for survey in surveys), reverse=True)
+    if suspects := [f"{name} ({share:.0%})" for share, name in shares if share]:
         yield (
             f"{WARNING}Some blocks look like unmerged haplotypes, because their two sides are "
-            "almost identical. They hold this share of the genes: "
-            f"{listed(suspects, len(suspects))}. See the column haplotype of blocks.tsv, and use "
-            "an assembly with one haplotype."
+            "almost identical or have lost almost no gene. They hold this share of the genes: "
+            f"{listed(suspects, len(suspects))}. A very recent polyploid looks the same. See the "
+            "column haplotype of blocks.tsv, and check that the assembly has only one haplotype."
+        )
+    if foreign := [survey.name for survey in surveys if has_foreign_order(survey)]:
+        yield (
+            f"{WARNING}These species share almost no gene order with any other: "
+            f"{listed(foreign, len(foreign))}. Unless they are very distant, check that each "
+            "annotation is of the same species and release as the genes in the trees."
         )
     for branch, call in enumerate(calls):
         if call.call == "genome" and branch in joined:
@@ -37,6 +43,12 @@ def describe_calls(
                 f"The blocks of {names[branch]} cover {call.coverage:.0%} of a genome, but its "
                 "other genes have far fewer copies than a genome duplication would leave. The call "
                 "is therefore segmental. A partly redundant assembly looks the same."
+            )
+        if call.call == "untested" and (call.coverage or 0) >= GENOME_COVERAGE:
+            yield (
+                f"{WARNING}A genome duplication was dated to {names[branch]}, but it was not "
+                f"called because {call.reason}. A wrong species tree can cause this, so check the "
+                "tree and its root before you trust the calls near that branch."
             )
     for called, other in doubts:
         yield (

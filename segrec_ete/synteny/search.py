@@ -9,7 +9,7 @@ import numpy as np
 
 from segrec_ete.model.arrays import Floats, Ints
 from segrec_ete.model.forest import Forest
-from segrec_ete.model.gene_order import GeneOrder
+from segrec_ete.model.gene_order import GeneOrder, IdMatch
 from segrec_ete.model.lengths import root_distances
 from segrec_ete.model.reconciliation import Reconciliation
 from segrec_ete.model.synteny import AnchorTable, BlockTable, BranchCall, Synteny
@@ -17,7 +17,7 @@ from segrec_ete.model.trees import Trees
 from segrec_ete.synteny import haplotypes
 from segrec_ete.synteny.anchors import find_anchors
 from segrec_ete.synteny.blocks import find_blocks
-from segrec_ete.synteny.calls import call_branch
+from segrec_ete.synteny.calls import call_branches
 from segrec_ete.synteny.dating import pool, weigh_branches
 from segrec_ete.synteny.doubts import find_doubts, with_doubts
 from segrec_ete.synteny.genomes import Genome, genes_by_species, make_genome
@@ -25,7 +25,7 @@ from segrec_ete.synteny.merging import merge_events
 from segrec_ete.synteny.modes import block_branches, find_modes
 from segrec_ete.synteny.neighbours import FamilyIndex, index_families
 from segrec_ete.synteny.notes import describe_calls
-from segrec_ete.synteny.survey import Survey, below
+from segrec_ete.synteny.survey import Survey
 
 
 def find_synteny(
@@ -35,9 +35,7 @@ def find_synteny(
     forest, species = reconciliation.forest, reconciliation.forest.species
     surveys = _survey_genomes(forest, trees, order, threads)
     surveys, joined = merge_events(species, surveys)
-    matches = {species.leaf_named[match.species]: match for match in order.matches}
-    calls = [call_branch(b, below(surveys, b), matches) for b in range(species.num_branches)]
-
+    calls = call_branches(species, surveys)
     doubts = list(find_doubts(species, surveys, calls))
     calls = with_doubts(calls, doubts)
 
@@ -56,12 +54,15 @@ def find_synteny(
 def _survey_genomes(forest: Forest, trees: Trees, order: GeneOrder, threads: int) -> list[Survey]:
     """Each genome is searched by itself, but its blocks are dated together with all others."""
     nodes_depth, genes = root_distances(trees), genes_by_species(forest, order, trees.nodes_name)
+    matches = [match for match in order.matches if match.matched]
     with ThreadPoolExecutor(threads, "segrec") as executor:
         genomes = list(executor.map(partial(make_genome, forest, order), genes))
         indexes = {
             genome.species: index_families(genome, forest.num_families) for genome in genomes
         }
-        surveys = list(executor.map(partial(_survey, forest, nodes_depth, indexes), genomes))
+        surveys = list(
+            executor.map(partial(_survey, forest, nodes_depth, indexes), matches, genomes)
+        )
     pooled = pool(forest.species, [survey.lineage for survey in surveys])
     return [
         replace(s, posteriors=posteriors) for s, posteriors in zip(surveys, pooled, strict=True)
@@ -69,14 +70,18 @@ def _survey_genomes(forest: Forest, trees: Trees, order: GeneOrder, threads: int
 
 
 def _survey(
-    forest: Forest, nodes_depth: Floats, indexes: Mapping[int, FamilyIndex], genome: Genome
+    forest: Forest,
+    nodes_depth: Floats,
+    indexes: Mapping[int, FamilyIndex],
+    match: IdMatch,
+    genome: Genome,
 ) -> Survey:
     blocks = find_blocks(genome)
     anchors = find_anchors(forest, genome, blocks)
     lineage = weigh_branches(forest, genome, blocks.chains, anchors, indexes)
     distances = haplotypes.median_distances(anchors, nodes_depth)
-    identical = haplotypes.are_identical(distances, genome, nodes_depth)
-    return Survey(genome, blocks, anchors, lineage, lineage.probabilities, distances, identical)
+    depth = haplotypes.usual_depth(genome, nodes_depth)
+    return Survey(match, genome, blocks, anchors, lineage, lineage.probabilities, distances, depth)
 
 
 def _tables(

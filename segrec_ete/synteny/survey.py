@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from segrec_ete.model.arrays import Bools, Floats, Ints
+from segrec_ete.model.gene_order import IdMatch
 from segrec_ete.model.synteny import AnchorTable
 from segrec_ete.synteny.blocks import Blocks
 from segrec_ete.synteny.dating import Lineage
@@ -17,18 +18,31 @@ LEAST_COVERAGE = 0.1
 #: The mean vote on a split is 1 or -1 if all trees agree, and 0 if they cannot tell.
 CLEAR_VOTE = 0.5
 
+_IDENTICAL = 0.01
+
 
 @dataclass(frozen=True, eq=False)
 class Survey:
     """All that was found in one species."""
 
+    match: IdMatch
     genome: Genome
     blocks: Blocks
     anchors: AnchorTable
     lineage: Lineage
     posteriors: Floats  #: For each block and step, the probability that it arose there.
     blocks_distance: Floats  #: The median distance between its two sides, or NaN.
-    blocks_identical: Bools  #: That distance is next to nothing, as between haplotypes.
+    usual_depth: float  #: The median distance from one of its genes to the root of its tree.
+
+    @property
+    def name(self) -> str:
+        """That of the species."""
+        return self.match.species
+
+    @cached_property
+    def blocks_identical(self) -> Bools:
+        """The blocks whose two sides have next to no distance between them, as haplotypes have."""
+        return self.blocks_distance <= _IDENTICAL * self.usual_depth
 
     @cached_property
     def blocks_branch(self) -> Ints:

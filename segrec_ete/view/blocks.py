@@ -80,6 +80,7 @@ class Anchor:
         branch: The branch of the block.
         family: The family of the two genes.
         node: The id of the gene node where they meet, such as "f3n12".
+        species: The species of the two genes.
     """
 
     gene_1: str
@@ -88,6 +89,7 @@ class Anchor:
     branch: str
     family: str
     node: str
+    species: str
 
 
 def genome_duplication_records(synteny: Synteny, species: SpeciesTree) -> list[GenomeDuplication]:
@@ -137,6 +139,7 @@ def anchor_records(synteny: Synteny, species: SpeciesTree, labels: Labels) -> li
         _named(species.branches_name, synteny.blocks.branch[anchors.block].tolist()),
         labels.families_of(anchors.node),
         labels.nodes(anchors.node).tolist(),
+        _named(species.branches_name, synteny.blocks.species[anchors.block].tolist()),
     )
     return list(map(Anchor, *columns))
 

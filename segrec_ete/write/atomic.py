@@ -1,10 +1,11 @@
 """Output appears whole or not at all: it is made out of sight, then moved into place."""
 
 import errno
+import logging
 import os
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -55,6 +56,14 @@ def staged_file(path: str | os.PathLike[str]) -> Iterator[Path]:
             target.write_bytes(made.read_bytes())
     except OSError as error:
         raise _cannot_write(target, error.strerror or str(error)) from error
+
+
+def note_earlier_files(folder: Path, written: Set[str], ours: Iterable[str]) -> None:
+    """Name the files of ours that an earlier run left, because they may be about other data."""
+    if earlier := sorted(name for name in set(ours) - written if (folder / name).exists()):
+        logging.getLogger("segrec_ete").warning(
+            "Note: These files in %s are from an earlier run: %s.", folder, ", ".join(earlier)
+        )
 
 
 def output_path(path: str | os.PathLike[str]) -> Path:

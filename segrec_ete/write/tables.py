@@ -92,6 +92,7 @@ def write_anchors(result: ResultView, path: Path) -> None:
             "branch": branches.take(blocks_branch[anchors.block[rows]]),
             "family": families.take(result.forest.nodes_family[anchors.node[rows]]),
             "node": result.node_labels(anchors.node[rows]),
+            "species": branches.take(result.mapping[anchors.gene_1[rows]]),
         }
 
     write_batches(path, map(columns, in_batches(np.arange(len(anchors.node)))))

@@ -45,9 +45,9 @@ def describe(
             {species.name: _num_ambiguous(claims) for species, claims in standing.items()},
         ),
         _by_species(
-            "Positions with no gene in the trees",
+            "Annotated genes that are in no tree, which is usual",
             {match.species: match.unused_positions for match in matches}
-            | {"species unknown": sum(file.num_unowned for file in files)},
+            | {"unknown species": sum(file.num_unowned for file in files)},
         ),
         _by_species(
             "Positions found by ignoring letter case or punctuation",
@@ -108,7 +108,8 @@ def _few_matches(
     files = sorted(files, key=lambda file: file.file in used)
     shares = (f"{match.species} ({match.matched:,} of {match.genes:,})" for _, match in poor)
     examples = [
-        f"In {species.name}, {_both_sides(species, standing.get(species, ()), files)}."
+        f"{'In' if species in standing else 'No file was found for'} {species.name}: "
+        f"{_both_sides(species, standing.get(species, ()), files)}."
         for species, _ in poor[:_MOST_EXPLAINED]
     ]
     return (
