@@ -17,7 +17,7 @@ from segrec_ete.simulation.run import simulate
 from segrec_ete.simulation.settings import GenomeSettings, Settings
 from segrec_ete.synteny.anchors import find_anchors
 from segrec_ete.synteny.blocks import find_blocks
-from segrec_ete.synteny.dots import dot_plot
+from segrec_ete.synteny.dots import dot_plots
 from segrec_ete.synteny.genomes import Genome, genes_by_species, make_genome
 
 COMPARED = ("Athaliana", "Gmax", "Osativa", "Ptrichocarpa", "Zmays")
@@ -51,7 +51,7 @@ def write_for_mcscanx(genome: Genome, prefix: Path) -> None:
     )
     prefix.with_suffix(".gff").write_text("".join(rows))
     plot, scores = (
-        dot_plot(genome.sites_sequence, genome.sites_subfamily),
+        next(dot_plots(genome.sites_sequence, genome.sites_subfamily)),
         "90\t100\t0\t0\t1\t100\t1\t100",
     )
     hits = (f"g{x}\tg{y}\t{scores}\t1e-50\t200\n" for x, y in zip(plot.x, plot.y, strict=True))

@@ -13,7 +13,7 @@ from genomes import SPECIES, read_table, usual
 
 import segrec_ete
 from segrec_ete.synteny.chains import find_chains
-from segrec_ete.synteny.dots import MAX_GAP, dot_plot
+from segrec_ete.synteny.dots import MAX_GAP, dot_plots
 
 
 def dots_by_definition(sequences, families):
@@ -47,7 +47,7 @@ def test_dots_and_the_best_chain_are_as_defined(seed):
     copy = [family if rng.random() < 0.4 else rng.randrange(500) for family in families[20:120]]
     families[300:400] = copy[:: (-1) ** seed]
     sequences = sorted(rng.randrange(3) for _ in families)
-    plot = dot_plot(np.array(sequences, np.int32), np.array(families, np.int32))
+    plot = next(dot_plots(np.array(sequences, np.int32), np.array(families, np.int32)))
     dots = dots_by_definition(sequences, families)
     assert list(zip(plot.x, plot.y, strict=True)) == dots
     best = best_score_by_definition(dots, sequences, plot.sites_base)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +10,10 @@ import numpy as np
 from segrec_ete.jit import kernel
 from segrec_ete.model.arrays import Floats, Ints
 from segrec_ete.synteny.chains import MIN_ANCHORS, Chains, find_chains, find_strays
-from segrec_ete.synteny.dots import MAX_GAP, DotPlot, Dots, dot_plot
+from segrec_ete.synteny.dots import MAX_GAP, DotPlot, Dots, dot_plots
 from segrec_ete.synteny.genomes import Genome
 
 NUM_SHUFFLES = 10
-
-_SEED = 2018
 
 
 class Blocks(NamedTuple):
@@ -28,12 +27,10 @@ class Blocks(NamedTuple):
 
 def find_blocks(genome: Genome) -> Blocks:
     """The chains that score more than any chain does after the sites are shuffled."""
-    plot = dot_plot(genome.sites_sequence, genome.sites_subfamily)
+    plot = next(plots := dot_plots(genome.sites_sequence, genome.sites_subfamily))
     # Among n dots, chance alone gives a score near log n, even if a few shuffles happen not to.
     chance = math.log(len(plot.x) + 1)
-    shuffler = np.random.RandomState(_SEED)  # numpy promises that its stream never changes.
-    for _ in range(NUM_SHUFFLES):
-        shuffled = dot_plot(genome.sites_sequence, shuffler.permutation(genome.sites_subfamily))
+    for shuffled in islice(plots, NUM_SHUFFLES):
         chance = float(_segments(shuffled, chance).scores.max(initial=chance))
 
     chains = _segments(plot, chance)

@@ -142,8 +142,9 @@ def _join_strays(plot: DotPlot, dots_chain: Ints, chained: Ints) -> Ints:
             first += 1
         best, at = _STRAY_SCORE, first if dots_chain[dot] == NO_NODE else len(chained)
         while at < len(chained) and plot.x[chained[at]] <= plot.x[dot] + MAX_GAP:
-            score = _link_score(plot, dot, chained[at])
-            if score > best:
-                best, joined[dot] = score, dots_chain[chained[at]]
+            if abs(plot.y[dot] - plot.y[chained[at]]) <= MAX_GAP:  # Most are not.
+                score = _link_score(plot, dot, chained[at])
+                if score > best:
+                    best, joined[dot] = score, dots_chain[chained[at]]
             at += 1
     return joined

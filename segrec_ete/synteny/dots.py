@@ -1,6 +1,7 @@
 """The dot plot of a genome. A dot is a pair of sites of one subfamily, x before y."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ MAX_GAP = 40
 
 # Roughly how many ways there are to place a dot as near as a given one, for each unit of dx × dy.
 _NEARER = 8
+_SEED = 2018
 
 
 class Dots(NamedTuple):
@@ -33,17 +35,24 @@ class DotPlot(NamedTuple):
     density: float  #: The share of all pairs of sites that are dots.
 
 
-def dot_plot(sites_sequence: Ints, sites_subfamily: Ints) -> DotPlot:
-    """All dots but those near the diagonal, where scattered tandem copies would form chains."""
+def dot_plots(sites_sequence: Ints, sites_subfamily: Ints) -> Iterator[DotPlot]:
+    """The dot plot of a genome, and then those of endless shuffles of its sites.
+
+    Dots near the diagonal are left out, because scattered tandem copies would form chains there.
+    """
     sizes = np.bincount(sites_subfamily)
     num_pairs = max(int(sizes @ (sizes - 1)) // 2, 1)
     density = num_pairs / max(math.comb(len(sites_subfamily), 2), 1)
     # A gene with many partners is that many times as likely to have one near a given place.
     partners = np.maximum(sizes - 1, 1)
     mean_rarity = max(sizes[sizes > 1].sum() / 2, 1) / num_pairs
-    subfamilies_base = -np.log(_NEARER * density * partners * mean_rarity)
-    x, y = _dots(sites_sequence, sites_subfamily, num_pairs)
-    return DotPlot(x, y, sites_sequence, subfamilies_base[sites_subfamily], density)
+    sites_base = -np.log(_NEARER * density * partners * mean_rarity)[sites_subfamily]
+    # numpy promises that the stream of this generator never changes.
+    shuffle = np.random.RandomState(_SEED).permutation(len(sites_subfamily))
+    while True:
+        x, y = _dots(sites_sequence, sites_subfamily, num_pairs)
+        yield DotPlot(x, y, sites_sequence, sites_base, density)
+        sites_subfamily, sites_base = sites_subfamily[shuffle], sites_base[shuffle]
 
 
 @kernel

@@ -1,6 +1,7 @@
 """Tells how each duplication arose: in a block, in tandem, or at a place of its own."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,24 +12,31 @@ from segrec_ete.model.synteny import BLOCK, DISPERSED, TANDEM, UNKNOWN, AnchorTa
 from segrec_ete.synteny.genomes import Genome, meeting_nodes
 
 
-def find_modes(
-    reconciliation: Reconciliation, genomes: Sequence[Genome], anchors: AnchorTable
-) -> Ints:
-    """The mode of each duplication. Block outranks tandem, and tandem outranks dispersed.
+class Joins(NamedTuple):
+    """The nodes at which genes of one genome meet."""
 
-    A node is dispersed only if some genome kept both copies where a block could have been seen.
-    """
-    forest = reconciliation.forest
-    nodes_mode = np.full(forest.num_nodes + 1, UNKNOWN, np.int8)  # The last slot is NO_NODE's.
-    for genome in genomes:
-        if genome.is_large:
-            leaves = np.sort(genome.genes_node[genome.sites_searched[genome.genes_site]])
-            nodes_mode[meeting_nodes(forest.nodes_parent, leaves[:-1], leaves[1:])] = DISPERSED
-    for genome in genomes:
-        genes = np.lexsort((genome.genes_node, genome.genes_site))
-        leaves, together = genome.genes_node[genes], np.diff(genome.genes_site[genes]) == 0
-        joins = meeting_nodes(forest.nodes_parent, leaves[:-1][together], leaves[1:][together])
-        nodes_mode[joins] = TANDEM
+    dispersed: Ints  #: Of all that lie where a block could have been seen.
+    tandem: Ints  #: Of those in one tandem array.
+
+
+def find_joins(forest: Forest, genome: Genome) -> Joins:
+    """It is enough to join the leaves that follow each other. Unrelated ones give NO_NODE."""
+    searched = genome.sites_searched[genome.genes_site] & genome.is_large
+    leaves = np.sort(genome.genes_node[searched])
+    dispersed = meeting_nodes(forest.nodes_parent, leaves[:-1], leaves[1:])
+    keys = np.sort(genome.genes_site.astype(np.int64) << 32 | genome.genes_node)
+    leaves, together = (keys & 0xFFFFFFFF).astype(np.int32), np.diff(keys >> 32) == 0
+    tandem = meeting_nodes(forest.nodes_parent, leaves[:-1][together], leaves[1:][together])
+    return Joins(dispersed, tandem)
+
+
+def find_modes(
+    reconciliation: Reconciliation, joins: Sequence[Joins], anchors: AnchorTable
+) -> Ints:
+    """The mode of each duplication. Block outranks tandem, and tandem outranks dispersed."""
+    nodes_mode = np.full(len(reconciliation.nodes_level) + 1, UNKNOWN, np.int8)  # And NO_NODE.
+    for mode, nodes in zip((DISPERSED, TANDEM), zip(*joins, strict=True), strict=True):
+        nodes_mode[np.concatenate(nodes)] = mode
     nodes_mode[anchors.node] = BLOCK
     return np.where(reconciliation.nodes_level > 0, nodes_mode[:-1], np.int8(NO_NODE))
 

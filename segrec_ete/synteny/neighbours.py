@@ -36,6 +36,7 @@ class FamilyIndex(NamedTuple):
     families_offset: Ints  #: A family's places run from here to those of the next family.
     #: Numbers of sites, in order, with room between sequences so that their genes are never near.
     places: Ints
+    size: int  #: The highest place.
 
 
 class Singles(NamedTuple):
@@ -54,7 +55,9 @@ def index_families(genome: Genome, num_families: int) -> FamilyIndex:
     sites = sites[np.argsort(genome.sites_family[sites], kind="stable")]
     offsets = np.append(0, np.where(sizes > MAX_COPIES, 0, sizes).cumsum())
     places = sites + MAX_GAP * (genome.sites_sequence[sites] - genome.sites_sequence[0])
-    return FamilyIndex(offsets.astype(np.int32), places.astype(np.int32))
+    return FamilyIndex(
+        offsets.astype(np.int32), places.astype(np.int32), int(places.max(initial=0))
+    )
 
 
 def conservation(genome: Genome, other: FamilyIndex) -> float:
@@ -135,15 +138,21 @@ def _singles(
     return singles[0, :count], singles[1, :count], singles[2, :count]
 
 
-@lean_kernel
+@kernel
 def _count_pairs(singles: Singles, other: FamilyIndex, counts: Ints) -> None:
     """Count near singles by their block, whether their sides differ, and their state in `other`."""
-    family, side, block, sampled = singles
+    (family, side, block, sampled), (offsets, places, size) = singles, other
+    near_to = np.full(size + 2 * MAX_GAP + 1, NO_NODE, np.int32)  # Shifted by MAX_GAP.
     for one in sampled:
-        for partner in range(one + 1, min(one + 1 + _PARTNERS, len(block))):
-            if block[partner] == block[one]:
-                state = _compare(other, family[one], family[partner])
-                counts[block[one], side[one] ^ side[partner], state] += 1
+        start, end = offsets[family[one]], offsets[family[one] + 1]
+        for at in range(start, end):
+            near_to[places[at] : places[at] + 2 * MAX_GAP + 1] = one
+        for partner in range(one + 1, min(one + 1 + _PARTNERS, len(block)) if start < end else 0):
+            first, last, near = offsets[family[partner]], offsets[family[partner] + 1], False
+            for at in range(first, last):
+                near |= near_to[places[at] + MAX_GAP] == one
+            if block[partner] == block[one] and first not in (start, last):
+                counts[block[one], side[one] ^ side[partner], _APART + near] += 1
 
 
 @lean_kernel
@@ -160,7 +169,7 @@ def _share_near(sites_family: Ints, distance: int, other: FamilyIndex) -> float:
 @lean_kernel
 def _compare(index: FamilyIndex, one: int, other: int) -> int:
     """Whether a genome has two families near each other, apart, or not both."""
-    offsets, places = index
+    offsets, places, _ = index
     i, i_end, j, j_end = offsets[one], offsets[one + 1], offsets[other], offsets[other + 1]
     if i == i_end or j == j_end or one == other:
         return _ABSENT

@@ -1,7 +1,7 @@
 """The whole way from gene order to calls. Each species is searched in a thread of its own."""
 
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
@@ -22,7 +22,7 @@ from segrec_ete.synteny.dating import pool, weigh_branches
 from segrec_ete.synteny.doubts import find_doubts, with_doubts
 from segrec_ete.synteny.genomes import Genome, genes_by_species, make_genome
 from segrec_ete.synteny.merging import merge_events
-from segrec_ete.synteny.modes import block_branches, find_modes
+from segrec_ete.synteny.modes import block_branches, find_joins, find_modes
 from segrec_ete.synteny.neighbours import FamilyIndex, index_families
 from segrec_ete.synteny.notes import describe_calls
 from segrec_ete.synteny.survey import Survey
@@ -33,7 +33,9 @@ def find_synteny(
 ) -> Synteny:
     """Find the blocks of every genome, date them, and call each branch."""
     forest, species = reconciliation.forest, reconciliation.forest.species
-    surveys = _survey_genomes(forest, trees, order, threads)
+    with ThreadPoolExecutor(threads, "segrec") as executor:
+        surveys = _survey_genomes(forest, trees, order, executor)
+        joins = list(executor.map(partial(find_joins, forest), (s.genome for s in surveys)))
     surveys, joined = merge_events(species, surveys)
     calls = call_branches(species, surveys)
     doubts = list(find_doubts(species, surveys, calls))
@@ -45,24 +47,21 @@ def find_synteny(
         blocks,
         anchors,
         calls,
-        find_modes(reconciliation, [survey.genome for survey in surveys], anchors),
+        find_modes(reconciliation, joins, anchors),
         block_branches(forest, anchors, blocks.branch),
         list(describe_calls(species.branches_name, surveys, calls, joined, doubts)),
     )
 
 
-def _survey_genomes(forest: Forest, trees: Trees, order: GeneOrder, threads: int) -> list[Survey]:
+def _survey_genomes(
+    forest: Forest, trees: Trees, order: GeneOrder, executor: Executor
+) -> list[Survey]:
     """Each genome is searched by itself, but its blocks are dated together with all others."""
     nodes_depth, genes = root_distances(trees), genes_by_species(forest, order, trees.nodes_name)
     matches = [match for match in order.matches if match.matched]
-    with ThreadPoolExecutor(threads, "segrec") as executor:
-        genomes = list(executor.map(partial(make_genome, forest, order), genes))
-        indexes = {
-            genome.species: index_families(genome, forest.num_families) for genome in genomes
-        }
-        surveys = list(
-            executor.map(partial(_survey, forest, nodes_depth, indexes), matches, genomes)
-        )
+    genomes = list(executor.map(partial(make_genome, forest, order), genes))
+    indexes = {genome.species: index_families(genome, forest.num_families) for genome in genomes}
+    surveys = list(executor.map(partial(_survey, forest, nodes_depth, indexes), matches, genomes))
     pooled = pool(forest.species, [survey.lineage for survey in surveys])
     return [
         replace(s, posteriors=posteriors) for s, posteriors in zip(surveys, pooled, strict=True)

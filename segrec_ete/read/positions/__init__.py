@@ -50,9 +50,10 @@ def read_gene_order(
 ) -> GeneOrder:
     """Give the leaves their places, and add the notes and the files read to `report`."""
     leaves = Leaves(forest, nodes_name, parse_rules(gene_ids, forest.species.leaf_named))
+    threads = min(threads or os.cpu_count() or 1, _MOST_THREADS)
     skipped: list[Skipped] = []
     if isinstance(given, Mapping):
-        files, paths = [match_file(read_mapping(given), leaves)], []
+        files, paths = [match_file(read_mapping(given), leaves, threads)], []
     else:
         sources = list_sources(given)
         files, skipped = _match_sources(sources, leaves, threads)
@@ -64,25 +65,28 @@ def read_gene_order(
     notes: list[str] = []
     if not (standing := assign(files, notes)):
         raise nothing_matches(leaves.species, files, skipped)
-    order = _gene_order(forest, leaves.species, standing)
+    order = _gene_order(forest, leaves.species, standing, threads)
     report.notes.extend(notes + describe(leaves.species, order.matches, standing, files, skipped))
     report.files.extend(paths)
     return order
 
 
 def _match_sources(
-    sources: Sequence[Source], leaves: Leaves, threads: int | None
+    sources: Sequence[Source], leaves: Leaves, threads: int
 ) -> tuple[list[MatchedFile], list[Skipped]]:
+    workers = min(threads, len(sources))
     asked = {rule.attribute for rule in leaves.rules if rule.attribute}
 
     def match(source: Source) -> list[MatchedFile | Skipped]:
         items = read_source(source, asked)
-        return [match_file(i, leaves) if isinstance(i, Annotation) else i for i in items]
+        return [
+            match_file(i, leaves, threads // workers) if isinstance(i, Annotation) else i
+            for i in items
+        ]
 
     files: list[MatchedFile] = []
     skipped: list[Skipped] = []
     contested: list[Claim] = []
-    workers = min(threads or os.cpu_count() or 1, _MOST_THREADS, len(sources))
     with ThreadPoolExecutor(workers, "segrec") as pool:
         for items in (pool.map if workers > 1 else map)(match, sources):
             skipped += [item for item in items if isinstance(item, Skipped)]
@@ -108,8 +112,14 @@ def _is_idle(rule: Rule, leaves: Leaves, files: Sequence[MatchedFile]) -> bool:
 
 
 def _gene_order(
-    forest: Forest, all_species: Sequence[Species], standing: Mapping[Species, Sequence[Claim]]
+    forest: Forest,
+    all_species: Sequence[Species],
+    standing: Mapping[Species, Sequence[Claim]],
+    threads: int,
 ) -> GeneOrder:
+    with ThreadPoolExecutor(threads, "segrec") as pool:
+        made = pool.map(lambda claims: make_loci(claims, forest.nodes_family), standing.values())
+        loci = dict(zip(standing, made, strict=True))
     nodes_locus = np.full(forest.num_nodes, NO_NODE, np.int32)
     columns, matches, num_loci = [], [], 0
     sequences_name: list[str] = []
@@ -118,7 +128,7 @@ def _gene_order(
         if not (claims := standing.get(species)):
             matches.append(IdMatch(species.name, None, None, len(species), 0, 0.0, 0, 0))
             continue
-        leaves_locus, places, names = make_loci(claims, forest.nodes_family)
+        leaves_locus, places, names = loci[species]
         is_placed = leaves_locus != NO_NODE
         nodes_locus[species.nodes[is_placed]] = leaves_locus[is_placed] + num_loci
         columns.append((places.sequences + len(sequences_name), *places[1:4]))

@@ -5,7 +5,9 @@ All pairs of spellings are tried on a sample of leaves. Only the promising ones 
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -39,10 +41,10 @@ class _Column(NamedTuple):
     entries: Ints
 
 
-def match_file(annotation: Annotation, leaves: Leaves) -> MatchedFile:
+def match_file(annotation: Annotation, leaves: Leaves, threads: int = 1) -> MatchedFile:
     """Every species that may be in the file gets a claim. Which of them stand is decided later."""
     matcher = _Matcher(annotation, leaves)
-    claims = mark_contests(matcher.claims())
+    claims = mark_contests(matcher.claims(threads))
     num_unowned = count_unused(annotation, claims)
     is_unused = np.ones(len(annotation.layout.places.lines), np.bool_)
     for claim in claims:
@@ -71,8 +73,8 @@ class _Matcher:
         self.named = given or leaves.labels.named_by(annotation.labels)
         self._lookups: dict[tuple[str, Pattern], Lookup] = {}
 
-    def claims(self) -> list[Claim]:
-        claims = list(self._by_whole_names()) if self._annotation.is_plain else []
+    def claims(self, threads: int) -> list[Claim]:
+        claims = list(self._by_whole_names(threads)) if self._annotation.is_plain else []
         done = {claim.species for claim in claims}
         waiting = {species for species, rules in self._rules.items() if rules} - done
         for drawn in self._leaves.samples() if waiting else ():
@@ -87,16 +89,19 @@ class _Matcher:
                 break
         return sorted(claims, key=lambda claim: claim.species.branch)
 
-    def _by_whole_names(self) -> Iterator[Claim]:
+    def _by_whole_names(self, threads: int) -> Iterator[Claim]:
         """The short way for a plain table that has every leaf of a species, to the letter."""
         for attribute in self._annotation.unique & self._annotation.ids.keys():
             lookup, whole = self._lookup(attribute, WHOLE), Spelling(WHOLE, attribute, WHOLE)
             lookup.refuse_repeats()
-            for species, rules in self._rules.items():
-                if any(r.admits(whole) for r in rules) and lookup.has(species.names.take(slice(1))):
-                    claim = self._claim(species, whole)
-                    if claim.share == 1 and not claim.num_loose:
-                        yield claim
+            likely = [
+                species
+                for species, rules in self._rules.items()
+                if any(r.admits(whole) for r in rules) and lookup.has(species.names.take(slice(1)))
+            ]
+            with ThreadPoolExecutor(threads, "segrec") as pool:
+                claims = list(pool.map(partial(self._claim, spelling=whole), likely))
+            yield from (claim for claim in claims if claim.share == 1 and not claim.num_loose)
 
     def _columns(self, drawn: Sample) -> Iterator[_Column]:
         for attribute, (texts, entries) in self._annotation.ids.items():
