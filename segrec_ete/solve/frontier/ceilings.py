@@ -66,12 +66,9 @@ def find_survivors(
 
     def screen(pairs: slice) -> tuple[Candidates, Ints, int]:
         candidates = junction.candidates(range(pairs.start, pairs.stop), choices)
-        lowest = np.zeros(candidates.size, np.int32)
         if lookup is None:
-            return candidates, lowest, 0
-        for run, states in junction.batches(candidates):
-            no_limits = np.full(states.size, NO_CEILING)
-            lowest[run] = lookup.find(states, no_limits, states.cost - 1, candidates.episodes[run])
+            return candidates, np.zeros(candidates.size, np.int32), 0
+        lowest = lookup.lowest_ceilings(junction, candidates)
         used[lowest] = True
         alive = (candidates.cost <= ceilings.cost[lowest]).nonzero()[0]
         work = candidates.size * junction.work_each_state + len(alive) * lookup.work_each

@@ -103,7 +103,7 @@ def cluster(
     start[:count], stop[:count] = starts, np.append(starts[1:], len(members))
     merged = junction.blank(room)
     clusters = Clusters(members, start, stop, merged, feature, threshold, np.zeros(room))
-    recipes = Recipes(candidates, junction.heights, junction.capped, junction.most_weight)
+    recipes = junction.recipes(candidates)
     work_each = 10 + junction.work_each_state // 3
 
     def scan(run: slice) -> None:

@@ -16,7 +16,7 @@ from segrec_ete.solve.frontier.states import States, padded
 NO_CAP = -1
 
 _NO_LIMIT = (1 << 31) - 1
-_BATCH_BYTES = 1 << 20
+_BATCH_BYTES = 1 << 18
 _WORTH_SPLITTING = 100_000  # Pairs times classes.
 
 
@@ -185,14 +185,18 @@ class Junction:
 
         Each batch overwrites the one before.
         """
-        size = max(1, _BATCH_BYTES // self.state_bytes)
-        room = self.blank(min(size, candidates.size))
-        for start in range(0, candidates.size, size):
-            run = slice(start, start + size)
-            some = candidates.take(run)
-            states = room.take(slice(some.size))
-            _build(Recipes(some, self.heights, self.capped, self.most_weight), states)
-            yield run, states
+        recipes, room = self.recipes(candidates), self.room_for(candidates)
+        for first in range(0, candidates.size, room.size):
+            count = build_states(recipes, first, room)
+            yield slice(first, first + count), room.take(slice(count))
+
+    def room_for(self, candidates: Candidates) -> States:
+        """Room for one batch of the candidates' states."""
+        return self.blank(max(1, min(_BATCH_BYTES // self.state_bytes, candidates.size)))
+
+    def recipes(self, candidates: Candidates) -> Recipes:
+        """The candidates as kernels take them."""
+        return Recipes(candidates, self.heights, self.capped, self.most_weight)
 
     def _add_up(self, pairs: range, left: _Totals, right: _Totals, entering: _Entering) -> _Totals:
         totals = _Totals(
@@ -264,11 +268,16 @@ def _enumerate(pairs_cost: Ints, prices: Prices, choices: Choices, room: Candida
 
 
 @lean_kernel
-def _build(recipes: Recipes, states: States) -> None:
-    """Placing some levels lowers the rest by as many."""
+def build_states(recipes: Recipes, first: int, states: States) -> int:
+    """Fill `states` with those of the candidates from `first` on, and return their number.
+
+    Placing some levels lowers the rest by as many.
+    """
     candidates = recipes.candidates
-    for i, pair in enumerate(candidates.pair):
-        episodes, states.cost[i] = candidates.episodes[i], candidates.cost[i]
+    count = min(len(states.cost), len(candidates.cost) - first)
+    for i in range(count):
+        pair, episodes = candidates.pair[first + i], candidates.episodes[first + i]
+        states.cost[i] = candidates.cost[first + i]
         tally, source = states.tallies[i], candidates.pairs_tallies[pair, episodes:]
         for column in range(len(tally)):
             tally[column] = 0
@@ -280,3 +289,4 @@ def _build(recipes: Recipes, states: States) -> None:
         heights, placed = states.heights[i], left.dtype.type(episodes)
         for column in range(len(heights)):
             heights[column] = max(left[column], right[column], placed) - placed
+    return count

@@ -10,7 +10,8 @@ import numpy as np
 
 from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import Ints
-from segrec_ete.solve.frontier.states import NO_STATE, States, within
+from segrec_ete.solve.frontier.joining import Candidates, Junction, Recipes, build_states
+from segrec_ete.solve.frontier.states import NO_CEILING, NO_STATE, States, within
 
 _WORDS = 4
 _PAGE = 64 * _WORDS  # So many states share a bitmap.
@@ -23,11 +24,11 @@ class _Index(NamedTuple):
     pages: Ints  #: For each page of states, a row of bits for each column and height.
 
 
-class _Questions(NamedTuple):
-    states: States
-    limits: Ints  #: The most that the answer may cost.
-    enough: Ints  #: Any answer will do that costs at most this.
-    kinds: Ints
+class _Terms(NamedTuple):
+    """Both are relative to the cost of the state that is asked about."""
+
+    limit: int  #: The most that the answer may cost.
+    enough: int  #: Any answer will do that costs at most this.
 
 
 class _Scratch(NamedTuple):
@@ -53,21 +54,31 @@ class Lookup:
         self.work = 3 * heights.size + 100_000
         self.work_each = 100 + heights.shape[1] // 4 + 100 * len(pages)
 
-    def cheapest_within(self, states: States, limits: Ints) -> Ints:
-        """For each state, the cheapest of ours within it that costs at most its limit."""
-        return self.find(states, limits, np.full(states.size, -1), np.zeros(states.size, np.int32))
-
-    def find(self, states: States, limits: Ints, enough: Ints, kinds: Ints) -> Ints:
-        """As `cheapest_within`, but any will do that costs at most `enough`.
-
-        What was enough for the last state of the same kind is tried first, and usually is again.
-        """
-        answers = np.full(states.size, NO_STATE, np.int32)
-        hints = np.full(kinds.max(initial=0) + 1, NO_STATE, np.int64)
-        scratch = _Scratch(hints, np.empty(len(self._index.columns) + 1, np.uint32))
-        questions = _Questions(states, limits, enough, kinds)
-        _search(self.states, self._index, questions, scratch, answers)
+    def cheapest_covers(self, states: States) -> Ints:
+        """For each state, the cheapest of ours that covers it, or NO_STATE."""
+        answers, kinds = np.empty(states.size, np.int32), np.zeros(states.size, np.int32)
+        terms = _Terms(0, -NO_CEILING)
+        _search(self.states, self._index, states, kinds, terms, self._scratch(1), answers)
         return answers
+
+    def any_covers(self, junction: Junction, candidates: Candidates) -> Ints:
+        """For each candidate, one of our states that covers it, or NO_STATE."""
+        return self._ask(junction, candidates, _Terms(0, 0))
+
+    def lowest_ceilings(self, junction: Junction, candidates: Candidates) -> Ints:
+        """For each candidate, the cheapest of ours within it, or any that is cheaper than it."""
+        return self._ask(junction, candidates, _Terms(NO_CEILING, -1))
+
+    def _ask(self, junction: Junction, candidates: Candidates, terms: _Terms) -> Ints:
+        recipes, room = junction.recipes(candidates), junction.room_for(candidates)
+        answers = np.empty(candidates.size, np.int32)
+        scratch = self._scratch(junction.num_levels + 1)
+        _build_and_search(self.states, self._index, recipes, room, terms, scratch, answers)
+        return answers
+
+    def _scratch(self, num_kinds: int) -> _Scratch:
+        rows = np.empty(len(self._index.columns) + 1, np.uint32)
+        return _Scratch(np.full(num_kinds, NO_STATE, np.int64), rows)
 
 
 @lean_kernel
@@ -87,17 +98,38 @@ def _mark(heights: Ints, index: _Index) -> None:
 
 
 @lean_kernel
-def _search(
-    ours: States, index: _Index, questions: _Questions, scratch: _Scratch, answers: Ints
+def _build_and_search(
+    ours: States,
+    index: _Index,
+    recipes: Recipes,
+    room: States,
+    terms: _Terms,
+    scratch: _Scratch,
+    answers: Ints,
 ) -> None:
-    (order, columns, pages), (states, limits, enough, kinds), (hints, rows) = (
-        index,
-        questions,
-        scratch,
-    )
+    """One call does many batches, because threads that often return to Python wait for the GIL."""
+    for first in range(0, len(answers), len(room.cost)):
+        stop = first + build_states(recipes, first, room)
+        kinds = recipes.candidates.episodes[first:stop]
+        _search(ours, index, room, kinds, terms, scratch, answers[first:stop])
+
+
+@lean_kernel
+def _search(
+    ours: States,
+    index: _Index,
+    states: States,
+    kinds: Ints,
+    terms: _Terms,
+    scratch: _Scratch,
+    answers: Ints,
+) -> None:
+    """What was enough for the last state of the same kind is tried first, and usually is again."""
+    (order, columns, pages), (hints, rows) = index, scratch
     for i in range(len(answers)):
-        hint = hints[kinds[i]]
-        if hint != NO_STATE and ours.cost[hint] <= enough[i] and within(ours, hint, states, i):
+        limit, enough = states.cost[i] + terms.limit, states.cost[i] + terms.enough
+        answers[i], hint = NO_STATE, hints[kinds[i]]
+        if hint != NO_STATE and ours.cost[hint] <= enough and within(ours, hint, states, i):
             answers[i] = hint
             continue
         count = 0
@@ -106,7 +138,7 @@ def _search(
             rows[np.uint32(count)] = columns[column, 2] + height
             count += height < columns[column, 1]
         for page in range(len(pages)):
-            if answers[i] != NO_STATE or ours.cost[order[page * _PAGE]] > limits[i]:
+            if answers[i] != NO_STATE or ours.cost[order[page * _PAGE]] > limit:
                 break
             a = b = c = d = ~np.uint64(0)
             for at in range(count):
@@ -118,12 +150,12 @@ def _search(
             for word, bits in enumerate((a, b, c, d)):
                 while bits and answers[i] == NO_STATE:
                     place = page * _PAGE + 64 * word + _lowest_bit(bits)
-                    if place >= len(order) or ours.cost[order[place]] > limits[i]:
+                    if place >= len(order) or ours.cost[order[place]] > limit:
                         break
                     if within(ours, order[place], states, i):
                         answers[i] = order[place]
                     bits &= bits - np.uint64(1)
-        if answers[i] != NO_STATE and ours.cost[answers[i]] <= enough[i]:
+        if answers[i] != NO_STATE and ours.cost[answers[i]] <= enough:
             hints[kinds[i]] = answers[i]
 
 

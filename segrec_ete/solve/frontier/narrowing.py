@@ -159,12 +159,8 @@ class _Narrowing:
     def _covers(self, kept: States, candidates: Candidates) -> Ints:
         lookup, covers = Lookup(kept), np.empty(candidates.size, np.int32)
 
-        def look_up(part: slice) -> None:
-            some = candidates.take(part)
-            for run, states in self.junction.batches(some):
-                covers[part][run] = lookup.find(
-                    states, states.cost, states.cost, some.episodes[run]
-                )
+        def look_up(run: slice) -> None:
+            covers[run] = lookup.any_covers(self.junction, candidates.take(run))
 
         self.budget.spend(lookup.work)
         list(
@@ -179,7 +175,7 @@ def _without_redundant(front: Narrowed) -> Narrowed:
     # In this order the first state that covers another is itself covered by none.
     order = np.lexsort((states.heights.sum(axis=1), states.tallies.sum(axis=1), states.cost))
     states = states.take(order)
-    covers = Lookup(states).cheapest_within(states, states.cost)
+    covers = Lookup(states).cheapest_covers(states)
     needed = (covers == np.arange(states.size)).nonzero()[0]
     renumbered = np.full(states.size + 1, NO_STATE, np.int32)  # The last slot is NO_STATE's.
     renumbered[order] = needed.searchsorted(covers)
