@@ -101,7 +101,7 @@ def test_widening_from_a_narrow_start_ends_at_the_optimum(monkeypatch, seen, fir
     assert min(seen[what] for what in ("cut", "merged", "charged", "later rounds")) >= len(SEEDS)
 
 
-@pytest.mark.parametrize("seed", [1, 2, 4, 5])
+@pytest.mark.parametrize("seed", [1, 2, 113, 256])
 def test_no_bound_exceeds_the_optimum_whatever_the_incumbent(seed, seen):
     """A search caps its bound at its own answer, which could hide a bound that is too high."""
     trees, costs, best = simulated(seed)
@@ -123,6 +123,23 @@ def test_no_bound_exceeds_the_optimum_whatever_the_incumbent(seed, seen):
     assert min(seen["charged"], seen["merged"]) > 0
 
 
+def test_a_speciation_is_charged_early_only_if_one_child_decides_it(monkeypatch):
+    charged, narrow = [], passes.narrow
+
+    def recording(junction, survivors, charges, width, spent, *, merging):
+        if charges:
+            losses = charges.on_candidates(survivors.candidates, spent) // junction.prices.loss
+            charged.append(sorted(losses))
+        return narrow(junction, survivors, charges, width, spent, merging=merging)
+
+    monkeypatch.setattr(passes, "narrow", recording)
+    monkeypatch.setattr(widening, "FIRST_WIDTH", 1)
+    genes = "((A_1,A_2),(B_1,B_2)); ((A_3,A_4),B_3);"
+    segrec_ete.reconcile(genes, "((A,B),C);", dup_cost=50, threads=1)
+    # Lifting on A breaks both roots, but the first root may also be broken from B.
+    assert charged[:2] == [[0, 2], [0, 0]]
+
+
 def simulated(seed):
     """Families that follow the species tree, so that most pending nodes break a speciation."""
     rng = random.Random(seed)
@@ -137,7 +154,7 @@ def simulated(seed):
 
     families = (family(species) for _ in count())
     genes = list(islice((gene for gene in families if len(leaves(gene)) < 14), 10))
-    costs = 6 + 2 * seed, 1
+    costs = 6 + 2 * (seed % 6), 1
     trees = list(map(newick, genes)), newick(species)
     return trees, costs, Programme(genes, species).optimum(*costs)
 
