@@ -52,7 +52,8 @@ class Lookup:
         _mark(heights, self._index)
         #: About what making it took, and what one question takes.
         self.work = 3 * heights.size + 100_000
-        self.work_each = 100 + heights.shape[1] // 4 + 100 * len(pages)
+        # Among many pages, most are left after a few rows.
+        self.work_each = 100 + heights.shape[1] // 4 + min(100 * len(pages), 220 + 25 * len(pages))
 
     def cheapest_covers(self, states: States) -> Ints:
         """For each state, the cheapest of ours that covers it, or NO_STATE."""
