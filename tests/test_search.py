@@ -1,5 +1,6 @@
 """The frontier search as a process: budgets, threads, interruption and size."""
 
+import gc
 import json
 import math
 import multiprocessing
@@ -18,6 +19,7 @@ from definition import newick, random_forest
 import segrec_ete
 from segrec_ete import cli
 from segrec_ete.analysis import sweep
+from segrec_ete.model.reconciliation import Reconciliation
 from segrec_ete.report.progress import Progress
 from segrec_ete.solve import frontier
 from segrec_ete.solve.frontier import budget
@@ -154,6 +156,24 @@ def test_a_sweep_that_cannot_be_exact_ends_within_its_tolerance(hard, monkeypatc
     assert 0 < max(segment.relative_gap for segment in rough) <= 0.01
     assert len(rough) < len(exact)
     assert all(s.optimal for s in result.sweep(1, 15, total_time_limit=math.inf).segments)
+
+
+def test_finished_solves_are_freed_without_the_garbage_collector(hard, monkeypatch):
+    def alive():
+        return sum(isinstance(thing, Reconciliation) for thing in gc.get_objects())
+
+    monkeypatch.setattr(budget, "DEFAULT_WORK", 300_000_000)
+    result = segrec_ete.reconcile(*hard, dup_cost=200)
+    branches = [record.branch for record in result.branches if record.episodes][:6]
+    result.margins(branches)  # Compiling makes garbage of its own.
+    gc.collect()
+    gc.disable()
+    try:
+        before = alive()
+        result.margins(branches)
+        assert alive() == before
+    finally:
+        gc.enable()
 
 
 def test_at_a_huge_ratio_the_fewest_episodes_give_the_bound(hard, monkeypatch):

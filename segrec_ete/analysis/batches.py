@@ -187,6 +187,6 @@ def _solve(
         search = Search(problem, groundwork, np.array(variant.hint))
         return Counts.of(search.run(), search.bound, search.budget.weight)
     except InfeasibleError as error:
-        return error
+        return error.with_traceback(None)
     except (NotFoundError, Exhausted):
         return None

@@ -45,6 +45,7 @@ class Budget:
     def __exit__(self, *_: object) -> None:
         self._over = True
         self._team.close()
+        self._tick = lambda: None  # It refers to the search, whose arrays should be freed at once.
 
     @property
     def used(self) -> float:
@@ -99,7 +100,7 @@ class Budget:
         for outcome in list((self._team.map if threaded else map)(attempt, tasks)):
             if isinstance(outcome, Exhausted | TooWide):
                 self.spend(0)  # Exhaustion comes first.
-                raise outcome
+                raise type(outcome)
             values.append(outcome)
         return values
 
