@@ -28,7 +28,7 @@ class _Group(click.Group):
 @click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="segrec")
 def main() -> None:
-    """Reconcile gene trees with a species tree, paying once for each segmental duplication."""
+    """Find genome duplications, by reconciling all gene trees with a species tree together."""
 
 
 main.add_command(reconcile.command)

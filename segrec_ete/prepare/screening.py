@@ -108,8 +108,10 @@ def _looks_unrooted(trees: Trees) -> Bools:
 def _lost_leaves(trees: Trees, notes: list[str]) -> Bools:
     """The leaves that an earlier reconciliation drew to show a loss. They are not genes."""
     names = trees.nodes_name
-    lost = trees.nodes_is_leaf & (names.sizes >= len(LOST))
-    lost[lost] = names.data[names.ends[lost] - len(LOST)] == ord(LOST[0])
+    if not len(names.data):
+        return np.zeros(trees.num_nodes, np.bool_)
+    marked = names.data.take(names.ends - len(LOST), mode="clip") == ord(LOST[0])
+    lost = marked & trees.nodes_is_leaf
     if lost.any():
         lost[lost] = [name.endswith(LOST) for name in names.take(lost).tolist()]
     if (lost == trees.nodes_is_leaf).all():
