@@ -101,7 +101,8 @@ def test_the_docs_name_all_of_it():
     assert [n for n in segrec_ete.__all__ if not re.search(f"`{n}`|::: .*\\.{n}\n", page)] == []
     arguments = inspect.signature(segrec_ete.reconcile).parameters
     assert [name for name in arguments if f" {name}: " not in segrec_ete.reconcile.__doc__] == []
-    assert [flag for _, flag in flags() if not re.search(f"`{flag}[` ]", DOCS)] == []
+    named = DOCS + DOCS.replace("`-", "`--")  # MultRec's flags take one dash or two.
+    assert [flag for _, flag in flags() if not re.search(f"`{flag}[` ]", named)] == []
 
 
 def test_every_public_name_has_a_docstring():

@@ -160,7 +160,7 @@ def test_a_sweep_that_cannot_be_exact_ends_within_its_tolerance(hard, monkeypatc
 
 def test_finished_solves_are_freed_without_the_garbage_collector(hard, monkeypatch):
     def alive():
-        return sum(isinstance(thing, Reconciliation) for thing in gc.get_objects())
+        return sum(type(thing) is Reconciliation for thing in gc.get_objects())
 
     monkeypatch.setattr(budget, "DEFAULT_WORK", 300_000_000)
     result = segrec_ete.reconcile(*hard, dup_cost=200)
