@@ -11,6 +11,7 @@ from typing import Any, TypedDict
 
 from typing_extensions import Unpack
 
+from segrec_ete.cores import available_cores
 from segrec_ete.errors import InputError
 from segrec_ete.model.costs import Costs, exact, plain
 from segrec_ete.model.problem import Problem
@@ -24,7 +25,6 @@ from segrec_ete.report.progress import Progress
 from segrec_ete.report.summary import as_note
 from segrec_ete.result import Result
 from segrec_ete.solve.checked import run_solver
-from segrec_ete.solve.frontier.team import available_cores
 from segrec_ete.synteny.search import find_synteny
 from segrec_ete.view import Provenance
 from segrec_ete.write.annotate import annotate_trees

@@ -11,6 +11,7 @@ from typing import Any
 from segrec_ete.analysis.batches import Counts, solving
 from segrec_ete.analysis.margins import Margin, margin_of, without_episodes_on
 from segrec_ete.analysis.sweep import Sweeper, check_range
+from segrec_ete.cores import available_cores
 from segrec_ete.errors import InputError, OutputError, SegrecError, listed, quoted
 from segrec_ete.model.problem import Problem
 from segrec_ete.model.reconciliation import Reconciliation
@@ -21,7 +22,6 @@ from segrec_ete.report.picture import Picture
 from segrec_ete.report.progress import Progress
 from segrec_ete.report.summary import describe
 from segrec_ete.report.sweep import Sweep
-from segrec_ete.solve.frontier.team import available_cores
 from segrec_ete.view import Provenance, ResultView
 from segrec_ete.write.atomic import note_earlier_files, staged
 from segrec_ete.write.summary_json import as_json, summarize
@@ -73,9 +73,10 @@ class Result(ResultView):
         writers = {name: registry.choose("writers", name) for name in names}
         with staged(folder, self.input_report.files) as stage:
             with ThreadPoolExecutor(self._problem.threads or available_cores(), "segrec") as pool:
-                list(pool.map(lambda name: writers.pop(name).item(self, stage / name), standard))
-            for name, writer in writers.items():  # Plugins and matplotlib may not be thread-safe.
-                self._run_writer(writer, stage / name)
+                list(pool.map(lambda name: self._run_writer(writers[name], stage / name), standard))
+            for name, writer in writers.items():
+                if name not in standard:  # Plugins and matplotlib may not be thread-safe.
+                    self._run_writer(writer, stage / name)
             summary = summarize(self, time.perf_counter() - started)
             (stage / "summary.json").write_text(as_json(summary))
             written = {path.name for path in stage.iterdir()}

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from segrec_ete.cores import available_cores
 from segrec_ete.errors import InfeasibleError, InputError, Interrupted, NotFoundError, SegrecError
 from segrec_ete.model.costs import Costs, exact
 from segrec_ete.model.problem import Problem
@@ -20,7 +21,6 @@ from segrec_ete.model.reconciliation import Reconciliation
 from segrec_ete.solve.frontier.budget import Exhausted
 from segrec_ete.solve.frontier.groundwork import Groundwork
 from segrec_ete.solve.frontier.search import Search
-from segrec_ete.solve.frontier.team import available_cores
 
 Value = TypeVar("Value")
 

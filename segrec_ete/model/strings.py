@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -116,6 +117,19 @@ class Strings:
     def hashes(self) -> Ints:
         """A 64-bit hash of each string."""
         return _hashes(self.data, self.starts, self.ends).view(np.int64)
+
+
+class Spans(NamedTuple):
+    """`Strings` as kernels take them."""
+
+    data: Bytes
+    starts: Ints
+    ends: Ints
+
+    @classmethod
+    def of(cls, strings: Strings) -> Spans:
+        bounds = (np.ascontiguousarray(a, np.int32) for a in (strings.starts, strings.ends))
+        return cls(strings.data, *bounds)
 
 
 def is_numeric(text: str) -> bool:

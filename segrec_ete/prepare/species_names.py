@@ -9,7 +9,7 @@ import numpy as np
 
 from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Bools, Bytes, Ints
-from segrec_ete.model.strings import Strings, as_array
+from segrec_ete.model.strings import Spans, Strings, as_array
 
 Side = Literal["whole", "start", "end"]
 
@@ -18,19 +18,11 @@ _LOOSE = as_array(bytes(range(256)).lower().translate(bytes.maketrans(b" .-", b"
 _IN_WORD = np.array([byte > 127 or chr(byte).isalnum() for byte in range(256)])
 
 
-class _Spans(NamedTuple):
-    """`Strings`, as a kernel can take them."""
-
-    data: Bytes
-    starts: Ints
-    ends: Ints
-
-
 class _Table(NamedTuple):
     """A hash table of the species names by their loose spelling, at most a quarter full."""
 
     slots: Ints  #: The number of a name, or NO_NODE.
-    names: _Spans
+    names: Spans
     sizes: Ints  #: The lengths that the names have, longest first.
 
 
@@ -51,7 +43,7 @@ class SpeciesNames:
         names = Strings.of(self._names)
         self._table = _Table(
             np.full(4 << len(names).bit_length(), NO_NODE, np.int32),
-            _spans_of(names),
+            Spans.of(names),
             np.array(sorted(set(names.sizes.tolist()), reverse=True)),
         )
         _fill(self._table.slots, self._table.names)
@@ -69,16 +61,12 @@ class SpeciesNames:
     def find(self, strings: Strings, side: Side) -> Matches:
         """The longest name wins. It must be the whole string, or end at a punctuation mark."""
         rows, loose = np.empty(len(strings), np.int32), np.empty(len(strings), np.bool_)
-        _find_all(self._table, _spans_of(strings), side == "whole", side == "end", rows, loose)
+        _find_all(self._table, Spans.of(strings), side == "whole", side == "end", rows, loose)
         return Matches(self._branches[rows], loose)
 
 
-def _spans_of(strings: Strings) -> _Spans:
-    return _Spans(strings.data, *map(np.ascontiguousarray, (strings.starts, strings.ends)))
-
-
 @lean_kernel
-def _fill(slots: Ints, names: _Spans) -> None:
+def _fill(slots: Ints, names: Spans) -> None:
     data, starts, ends = names
     for name in range(len(starts)):
         slot = _first_slot(slots, data, starts[name], ends[name])
@@ -90,7 +78,7 @@ def _fill(slots: Ints, names: _Spans) -> None:
 @lean_kernel
 def _find_all(
     table: _Table,
-    strings: _Spans,
+    strings: Spans,
     whole: bool,
     at_end: bool,
     rows_name: Ints,
@@ -112,7 +100,7 @@ def _find_all(
 
 
 @lean_kernel
-def _look_up(slots: Ints, names: _Spans, data: Bytes, start: int, end: int) -> tuple[int, bool]:
+def _look_up(slots: Ints, names: Spans, data: Bytes, start: int, end: int) -> tuple[int, bool]:
     """The name that `data[start:end]` spells, and whether it takes loose matching to say so."""
     text, starts, ends = names
     slot, alike, num_alike = _first_slot(slots, data, start, end), NO_NODE, 0

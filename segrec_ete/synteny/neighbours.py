@@ -18,9 +18,8 @@ from segrec_ete.synteny.genomes import MAX_COPIES, Genome
 
 _ABSENT, _APART, _NEAR = range(3)
 _PARTNERS = 8  #: Each single gene is paired with this many that follow it.
-_OVERDISPERSION = (
-    2  #: Pairs share genes, so their counts vary about twice as much as independent ones.
-)
+#: Pairs share genes, so their counts vary about twice as much as independent ones.
+_OVERDISPERSION = 2
 _MOST_SINGLES = 100  #: Sampled from each block.
 _NUM_PROBES = 500
 

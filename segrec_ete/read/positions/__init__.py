@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
+from segrec_ete.cores import available_cores
 from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.gene_order import GeneOrder, IdMatch
@@ -50,7 +51,7 @@ def read_gene_order(
 ) -> GeneOrder:
     """Give the leaves their places, and add the notes and the files read to `report`."""
     leaves = Leaves(forest, nodes_name, parse_rules(gene_ids, forest.species.leaf_named))
-    threads = min(threads or os.cpu_count() or 1, _MOST_THREADS)
+    threads = min(threads or available_cores(), _MOST_THREADS)
     skipped: list[Skipped] = []
     if isinstance(given, Mapping):
         files, paths = [match_file(read_mapping(given), leaves, threads)], []

@@ -8,9 +8,9 @@ import numpy as np
 from segrec_ete.errors import InputError, quoted
 from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import Bytes, Ints
-from segrec_ete.model.strings import Strings, as_array
+from segrec_ete.model.strings import Spans, Strings, as_array
 from segrec_ete.read.positions.chunks import Chunk
-from segrec_ete.read.positions.index import Spans, numbered
+from segrec_ete.read.positions.index import numbered
 
 #: The largest coordinate. The longest known chromosomes have a hundredth of this.
 MAX_COORDINATE = 10**12 - 1

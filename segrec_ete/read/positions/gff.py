@@ -14,12 +14,12 @@ import numpy as np
 
 from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import Bools, Bytes, Ints
-from segrec_ete.model.strings import Strings
+from segrec_ete.model.strings import Spans, Strings
 from segrec_ete.read.positions import fields
 from segrec_ete.read.positions.annotation import Annotation, Ids, Layout, Places, Rows, may_hold_ids
 from segrec_ete.read.positions.chunks import Chunk
 from segrec_ete.read.positions.grouping import as_genes, components, on_sequences
-from segrec_ete.read.positions.index import ABSENT, Index, Spans, numbered, repeats
+from segrec_ete.read.positions.index import ABSENT, Index, numbered, repeats
 
 _GENE = re.compile(r"(?i)(.*_|pseudo)?gene$")
 _TRANSCRIPT = re.compile(r"(?i).*(rna|transcript|gene_segment)$")

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import Bools, Bytes, Ints
-from segrec_ete.model.strings import Strings, as_array
+from segrec_ete.model.strings import Spans, Strings, as_array
 
 ABSENT = -1
 
@@ -16,19 +14,6 @@ ABSENT = -1
 _EXACT = as_array(bytes(range(256)))
 _MARKS = b" !\"#$%&'()*+,-./:;<=>?@[\\]^`{|}~"
 _LOOSE = as_array(bytes(range(256)).lower().translate(bytes.maketrans(_MARKS, b"_" * len(_MARKS))))
-
-
-class Spans(NamedTuple):
-    """`Strings` as kernels take them."""
-
-    data: Bytes
-    starts: Ints
-    ends: Ints
-
-    @classmethod
-    def of(cls, strings: Strings) -> Spans:
-        bounds = (np.ascontiguousarray(a, np.int32) for a in (strings.starts, strings.ends))
-        return cls(strings.data, *bounds)
 
 
 class Index:

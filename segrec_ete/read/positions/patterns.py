@@ -9,8 +9,7 @@ import numpy as np
 
 from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import Bytes, Ints
-from segrec_ete.model.strings import Strings, as_array
-from segrec_ete.read.positions.index import Spans
+from segrec_ete.model.strings import Spans, Strings, as_array
 
 ID, SUFFIX = "{id}", "{suffix}"
 

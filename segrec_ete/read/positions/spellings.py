@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from segrec_ete.jit import lean_kernel
-from segrec_ete.model.strings import Strings
-from segrec_ete.read.positions.index import Index, Spans, sample
+from segrec_ete.model.strings import Spans, Strings
+from segrec_ete.read.positions.index import Index, sample
 from segrec_ete.read.positions.labels import SpeciesLabels
 from segrec_ete.read.positions.patterns import Pattern
 

@@ -1,12 +1,13 @@
 """The threads of a search. A thread that waits for its own tasks helps with the others'."""
 
-import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future
 from functools import partial
 from typing import Any, TypeVar
+
+from segrec_ete.cores import available_cores
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -78,10 +79,3 @@ class Team:
             finally:
                 with self._news:
                     self._news.notify_all()
-
-
-def available_cores() -> int:
-    """The number of cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
