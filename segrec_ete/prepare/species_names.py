@@ -8,21 +8,22 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from segrec_ete.jit import lean_kernel
-from segrec_ete.model.arrays import NO_NODE, Bools, Bytes, Ints
-from segrec_ete.model.strings import Spans, Strings, as_array
+from segrec_ete.model.arrays import NO_NODE, Bools, Ints
+from segrec_ete.model.strings import Spans, Strings
+from segrec_ete.read.string_index import ABSENT, Index, Table, folding, row_of
 
 Side = Literal["whole", "start", "end"]
 
 # Loose matching ignores letter case, and the marks that programs turn into underscores.
-_LOOSE = as_array(bytes(range(256)).lower().translate(bytes.maketrans(b" .-", b"___")))
+_LOOSE = folding(b" .-")
 _IN_WORD = np.array([byte > 127 or chr(byte).isalnum() for byte in range(256)])
 
 
-class _Table(NamedTuple):
-    """A hash table of the species names by their loose spelling, at most a quarter full."""
+class _Names(NamedTuple):
+    """The names of the species, as the kernel takes them."""
 
-    slots: Ints  #: The number of a name, or NO_NODE.
-    names: Spans
+    exact: Table
+    loose: Table  #: It lacks the names that only exact matching can tell apart.
     sizes: Ints  #: The lengths that the names have, longest first.
 
 
@@ -41,12 +42,13 @@ class SpeciesNames:
         self._names = list(leaf_named)
         self._branches = np.array([*leaf_named.values(), NO_NODE], np.int32)
         names = Strings.of(self._names)
-        self._table = _Table(
-            np.full(4 << len(names).bit_length(), NO_NODE, np.int32),
-            Spans.of(names),
+        alike = Index(names, _LOOSE).rows_first
+        is_distinct = np.bincount(alike + 1)[alike + 1] == 1
+        self._table = _Names(
+            Index(names).table,
+            Index(names.only(is_distinct), _LOOSE).table,
             np.array(sorted(set(names.sizes.tolist()), reverse=True)),
         )
-        _fill(self._table.slots, self._table.names)
 
     def count(self, texts: list[str]) -> int:
         """How many of the texts name a species."""
@@ -66,62 +68,21 @@ class SpeciesNames:
 
 
 @lean_kernel
-def _fill(slots: Ints, names: Spans) -> None:
-    data, starts, ends = names
-    for name in range(len(starts)):
-        slot = _first_slot(slots, data, starts[name], ends[name])
-        while slots[slot] != NO_NODE:
-            slot = (slot + 1) % len(slots)
-        slots[slot] = name
-
-
-@lean_kernel
 def _find_all(
-    table: _Table,
-    strings: Spans,
-    whole: bool,
-    at_end: bool,
-    rows_name: Ints,
-    rows_loose: Bools,
+    names: _Names, strings: Spans, whole: bool, at_end: bool, rows_name: Ints, rows_loose: Bools
 ) -> None:
-    slots, names, sizes = table
     data, starts, ends = strings
     for row in range(len(starts)):
-        name, loose = NO_NODE, False
-        for size in sizes:
+        name = exact = ABSENT
+        for size in names.sizes:
             start = ends[row] - size if at_end else starts[row]
             spare = ends[row] - starts[row] - size
             neighbour = start - 1 if at_end else start + size
             if spare == 0 or (spare > 0 and not whole and not _IN_WORD[data[neighbour]]):
-                name, loose = _look_up(slots, names, data, start, start + size)
-                if name != NO_NODE:
+                name = exact = row_of(names.exact, data[start : start + size])
+                if exact == ABSENT:
+                    name = row_of(names.loose, data[start : start + size])
+                if name != ABSENT:
                     break
-        rows_name[row], rows_loose[row] = name, loose
-
-
-@lean_kernel
-def _look_up(slots: Ints, names: Spans, data: Bytes, start: int, end: int) -> tuple[int, bool]:
-    """The name that `data[start:end]` spells, and whether it takes loose matching to say so."""
-    text, starts, ends = names
-    slot, alike, num_alike = _first_slot(slots, data, start, end), NO_NODE, 0
-    while slots[slot] != NO_NODE:
-        name = slots[slot]
-        same = similar = ends[name] - starts[name] == end - start
-        for offset in range(end - start if similar else 0):
-            one, other = text[starts[name] + offset], data[start + offset]
-            same &= one == other
-            similar &= _LOOSE[one] == _LOOSE[other]
-        if same:
-            return name, False
-        if similar:
-            alike, num_alike = name, num_alike + 1
-        slot = (slot + 1) % len(slots)
-    return (alike, True) if num_alike == 1 else (NO_NODE, False)
-
-
-@lean_kernel
-def _first_slot(slots: Ints, data: Bytes, start: int, end: int) -> int:
-    key = 0
-    for at in range(start, end):
-        key = ((key ^ _LOOSE[data[at]]) * 16_777_619) & 0xFFFFFFFF  # FNV
-    return (key ^ (key >> 16)) & (len(slots) - 1)
+        rows_name[row] = name
+        rows_loose[row] = name != exact

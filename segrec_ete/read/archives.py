@@ -8,11 +8,14 @@ import gzip
 import io
 import lzma
 import os
+import posixpath
 import re
+import stat
 import sys
 import tarfile
 import zipfile
 import zlib
+from collections import defaultdict
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from typing import IO, Any, NamedTuple
@@ -21,8 +24,10 @@ from segrec_ete.errors import InputError, SegrecError
 
 #: How many archives and compressions may lie inside each other. A `.tar.gz` counts as two.
 MAX_LAYERS = 6
-#: A zip file keeps its index at its end, so one that comes as a stream is held in memory.
-MAX_PIPED_ZIP = 1 << 30
+#: The most that is held in memory: of a zip file in a stream, whose index is at its end, or of a
+#: file that links lead to.
+MAX_HELD = 1 << 30
+MAX_MEMBERS = 2_000_000
 
 _CHUNK = 1 << 16
 _DECOMPRESSORS: dict[str, Callable[[IO[bytes]], Any]] = {
@@ -40,6 +45,9 @@ _SIGNATURES = {
     "7-Zip": re.compile(rb"7z\xbc\xaf\x27\x1c"),
     "RAR": re.compile(rb"Rar!\x1a\x07"),
 }
+#: A bgzip file is a row of gzip files, so only its empty last one shows that it is complete.
+_BGZIP = re.compile(rb"\x1f\x8b\x08\x04.{8}BC\x02\0", re.DOTALL)
+_BGZIP_END = b"BC\x02\0\x1b\0\x03" + bytes(9)
 _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
 
 
@@ -50,25 +58,33 @@ class Member(NamedTuple):
     stream: IO[bytes]  #: Decompressed and buffered. Damage raises `InputError` as it is read.
 
 
+class _Link(NamedTuple):
+    """A member that stands for another file."""
+
+    name: str
+    target: str
+
+
 def members(
-    source: str | os.PathLike[str] | IO[bytes], name: str = ""
+    source: str | os.PathLike[str] | IO[bytes], name: str = "", *, most: int = MAX_MEMBERS
 ) -> Generator[Member, None, None]:
     """Yield the one file at a path or in a binary stream, or each file if it is an archive.
 
     The path "-" is standard input. `name` is what messages call a stream, which is left open.
-    Hidden files in an archive, such as those that macOS adds, are left out.
+    Hidden files in an archive, such as those that macOS adds, are left out. A member that cannot
+    be read is yielded too, and its stream says why when it is read.
     """
     if not isinstance(source, str | os.PathLike):
-        yield from _unpacked(source, name or "the stream", "", 0)
+        yield from _with_links(source, name or "the stream", most)
     elif (path := os.fspath(source)) == "-":
         if sys.stdin is None:
             raise InputError("Standard input is closed. Give the path of a file.")
-        yield from _unpacked(sys.stdin.buffer, name or "standard input", "", 0)
+        yield from _with_links(sys.stdin.buffer, name or "standard input", most)
     else:
         with _explained(path, ""):
             file = open(path, "rb")  # noqa: SIM115
         with file:
-            yield from _unpacked(file, name or path, "", 0)
+            yield from _with_links(file, name or path, most)
 
 
 def packing_of(head: bytes) -> str | None:
@@ -81,7 +97,44 @@ def without_compression_suffix(name: str) -> str:
     return re.sub(r"(?i)\.(gz|bgz|bz2|xz)$", "", name)
 
 
-def _unpacked(source: IO[bytes], name: str, packing: str, layers: int) -> Iterator[Member]:
+def _with_links(source: IO[bytes], name: str, most: int) -> Iterator[Member]:
+    """Yield the files, and then the links, for which a second pass fetches their targets."""
+    start = source.tell() if isinstance(source, io.IOBase) and source.seekable() else None
+    links: dict[str, str] = {}
+    for number, member in enumerate(_unpacked(source, name, "", 0, most)):
+        if number == most:
+            raise _too_many(name, most)
+        if isinstance(member, Member):
+            yield member
+        elif member.name != member.target:  # Tar writes a file that it is given twice so.
+            links[member.name] = member.target
+    targets_links = defaultdict(list)
+    for link, target in links.items():
+        for _ in range(MAX_LAYERS):
+            target = links.get(target, target)
+        targets_links[target].append(link)
+    if links and start is not None:
+        source.seek(start)
+        for member in _unpacked(source, name, "", 0, most):
+            if (
+                member.name in targets_links
+                and isinstance(member, Member)
+                and member.stream.readable()
+            ):
+                data = member.stream.read(MAX_HELD + 1)
+                for link in targets_links.pop(member.name) if len(data) <= MAX_HELD else ():
+                    yield Member(link, io.BytesIO(data))
+    for link in (link for group in targets_links.values() for link in group):
+        reason = (
+            f"{link}: is a link to {links[link]}, which cannot be followed within the archive. "
+            "Unpack it first, or pack it again with tar -h --hard-dereference."
+        )
+        yield Member(link, _Unreadable(reason))
+
+
+def _unpacked(
+    source: IO[bytes], name: str, packing: str, layers: int, most: int
+) -> Iterator[Member | _Link]:
     if layers > MAX_LAYERS:
         raise InputError(f"{name}: is packed more than {MAX_LAYERS} times. Unpack it first.")
     raw = _CheckedStream(source, name, packing)
@@ -91,37 +144,69 @@ def _unpacked(source: IO[bytes], name: str, packing: str, layers: int) -> Iterat
             yield Member(name, stream)
         elif kind in _DECOMPRESSORS:
             with _DECOMPRESSORS[kind](stream) as inner:
-                yield from _unpacked(inner, name, kind, layers + 1)
+                yield from _unpacked(inner, name, kind, layers + 1, most)
         elif kind in ("zip", "tar"):
             in_place = kind == "zip" and not packing and _starts_file(source, len(raw.head))
-            files = _tar_files if kind == "tar" else _zip_files
-            for path, inner in files(source if in_place else stream, name):
-                parts = [part for part in path.split("/") if part not in ("", ".")]
-                if not any(part[0] == "." or part == "__MACOSX" for part in parts):
-                    yield from _unpacked(inner, "/".join([name, *parts]), kind, layers + 1)
+            files = (
+                _tar_files(stream, name)
+                if kind == "tar"
+                else _zip_files(source if in_place else stream, name, most)
+            )
+            for path, content in files:
+                parts = _parts(path)
+                if any(part[0] == "." or part == "__MACOSX" for part in parts):
+                    continue
+                inner_name = "/".join([name, *parts])
+                if isinstance(content, str):
+                    is_outside = content.startswith("/") and not path.startswith("/")
+                    target = content if is_outside else "/".join([name, *_parts(content)])
+                    yield _Link(inner_name, target)
+                else:
+                    yield from _unpacked(content, inner_name, kind, layers + 1, most)
         else:
-            raise InputError(f"{name}: {kind} files cannot be read. Unpack it first.")
+            yield Member(
+                name, _Unreadable(f"{name}: {kind} files cannot be read. Unpack it first.")
+            )
+
+
+def _parts(path: str) -> list[str]:
+    """Split a member's path, also one from Windows. Nothing is unpacked, so ".." does no harm."""
+    return [part for part in re.split(r"[/\\]", path) if part not in ("", ".", "..")]
+
+
+def _beside(path: str, target: str) -> str:
+    """Return the path that a symbolic link leads to. It is absolute if it leaves the archive."""
+    joined = posixpath.normpath(posixpath.join(posixpath.dirname(path), target))
+    return "/" + joined if joined.startswith("../") and not path.startswith("../") else joined
+
+
+def _too_many(name: str, most: int) -> InputError:
+    return InputError(
+        f"{name}: holds more files than the limit of {most:,}. Pack only those that are needed."
+    )
 
 
 def _starts_file(source: IO[bytes], num_read: int) -> bool:
     return isinstance(source, io.IOBase) and source.seekable() and source.tell() == num_read
 
 
-def _zip_files(stream: IO[bytes], name: str) -> Iterator[tuple[str, IO[bytes]]]:
+def _zip_files(stream: IO[bytes], name: str, most: int) -> Iterator[tuple[str, IO[bytes] | str]]:
+    """Yield each path with its stream, or with the path that it is a link to."""
     if not stream.seekable():
         held = io.BytesIO()
         while chunk := stream.read(_CHUNK):
             held.write(chunk)
-            if held.tell() > MAX_PIPED_ZIP:
+            if held.tell() > MAX_HELD:
                 raise InputError(
                     f"{name}: a zip file in a pipe or in another archive has a limit of "
-                    f"{MAX_PIPED_ZIP >> 30} GiB. Give it as a file of its own."
+                    f"{MAX_HELD >> 30} GiB. Give it as a file of its own."
                 )
         stream = held
     with _explained(name, "zip"), zipfile.ZipFile(stream) as archive:
-        for entry in archive.infolist():
-            if entry.is_dir():
-                continue
+        entries = [entry for entry in archive.infolist() if entry.filename[-1:] not in "/\\"]
+        if sum("__MACOSX" not in entry.filename for entry in entries) > most:
+            raise _too_many(name, most)
+        for entry in entries:
             try:
                 inner = archive.open(entry)
             except RuntimeError:  # It is encrypted, or its compression is one that Python lacks.
@@ -130,19 +215,39 @@ def _zip_files(stream: IO[bytes], name: str) -> Iterator[tuple[str, IO[bytes]]]:
                     "Unpack it first."
                 ) from None
             with inner:
-                yield entry.filename, inner
+                if stat.S_ISLNK(entry.external_attr >> 16):
+                    yield entry.filename, _beside(entry.filename, os.fsdecode(inner.read(_CHUNK)))
+                else:
+                    yield entry.filename, inner
 
 
-def _tar_files(stream: IO[bytes], name: str) -> Iterator[tuple[str, IO[bytes]]]:
+def _tar_files(stream: IO[bytes], name: str) -> Iterator[tuple[str, IO[bytes] | str]]:
     with (
         _explained(name, "tar"),
         tarfile.open(fileobj=stream, mode="r|", tarinfo=_StrictHeader, errors="replace") as archive,
     ):
         for entry in archive:
-            if entry.isfile() and (inner := archive.extractfile(entry)):
+            if entry.issym():
+                yield entry.name, _beside(entry.name, entry.linkname)
+            elif entry.islnk():
+                yield entry.name, entry.linkname
+            elif entry.isfile() and (inner := archive.extractfile(entry)):
                 yield entry.name, inner
         while stream.read(_CHUNK):  # A compression keeps its checksum at the very end.
             pass
+
+
+class _Unreadable(io.BytesIO):
+    """Stands for a member that cannot be read, which matters only if the member is needed."""
+
+    def __init__(self, reason: str) -> None:
+        self._reason = reason
+
+    def readable(self) -> bool:
+        return False
+
+    def read(self, _size: int | None = -1, /) -> bytes:
+        raise InputError(self._reason)
 
 
 class _StrictHeader(tarfile.TarInfo):
@@ -163,7 +268,7 @@ class _CheckedStream(io.RawIOBase):
 
     def __init__(self, source: IO[bytes], name: str, packing: str) -> None:
         self._source, self._name, self._packing = source, name, packing
-        self.head = b""
+        self.head = self._tail = b""
         while len(self.head) < tarfile.BLOCKSIZE and (more := self._read(tarfile.BLOCKSIZE)):
             self.head += more
         self._unread, self._ended = self.head, len(self.head) < tarfile.BLOCKSIZE
@@ -176,6 +281,12 @@ class _CheckedStream(io.RawIOBase):
         data, self._unread = self._unread[:size], self._unread[size:]
         if not data and not self._ended:
             data = self._read(size)
+        self._tail = (self._tail + data[-len(_BGZIP_END) :])[-len(_BGZIP_END) :]
+        if not data and self._tail != _BGZIP_END and _BGZIP.match(self.head):
+            raise InputError(
+                f"{self._name}: the bgzip data is damaged (its end marker is missing, so it was "
+                "probably cut off). Copy it again, or decompress it if you know that it is whole."
+            )
         buffer[: len(data)] = data
         return len(data)
 

@@ -14,8 +14,6 @@ from segrec_ete.read.archives import members, without_compression_suffix
 from segrec_ete.read.file_names import Kind, classify, is_named_as_archive
 from segrec_ete.read.text import MAX_BYTES, Document, File, check_size, read_file, read_member
 
-MAX_MEMBERS = 2_000_000
-
 _HEAD = 1 << 16
 _TREES_BLOCK = re.compile(rb"(?i)begin\s+trees")
 _TREE_TEXT = re.compile(
@@ -134,6 +132,9 @@ class ArchiveEntry(Entry):
             if name not in entry._children:
                 entry._children[name] = ArchiveEntry(f"{entry.place}/{name}", self.archive)
             entry = entry._children[name]
+        if not stream.readable():  # It is named in a note, or in an error if it is chosen.
+            entry._holds_trees = entry.kind is Kind.TREE
+            return
         entry._holds_trees = entry.kind is not Kind.OTHER and _holds_trees(stream, entry.kind)
         if entry.kind is Kind.TREE:
             check_size(stream, place, MAX_BYTES)
@@ -142,10 +143,9 @@ class ArchiveEntry(Entry):
 def open_archive(archive: File) -> Entry:
     """List an archive. It is read again for the files that are chosen, and never unpacked."""
     root = ArchiveEntry(archive.place, archive)
-    for number, (place, stream) in enumerate(archive.members()):
-        if number == MAX_MEMBERS:
-            raise InputError(f"{archive.place}: holds more files than the limit of {number:,}.")
+    for place, stream in archive.members():
         if place == archive.place:
+            stream.read(1)  # A kind of archive that cannot be read says so.
             raise InputError(f"{place}: is named like an archive, but is none. Rename it.")
         root.add(place, stream)
     return root
@@ -187,7 +187,12 @@ def read_entries(entries: Sequence[Entry], notes: list[str], room: int) -> list[
             continue
         for member in entry.archive.members():
             if member.name in wanted:
-                documents[member.name] = document = read_member(member, notes, room)
+                document = read_member(member, notes, room)
+                if documents.setdefault(member.name, document) != document:
+                    raise InputError(
+                        f"{member.name}: the archive holds two different files of this name. "
+                        "Unpack it, and give the one that you mean."
+                    )
                 room -= len(document.text)
     return [documents[entry.place] for entry in entries]
 

@@ -6,10 +6,11 @@ import os
 import re
 import stat
 import sys
-from collections.abc import Generator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import IO, Any
 from unicodedata import normalize
@@ -137,6 +138,29 @@ def from_string(text: str, place: str, stem: str, room: int = MAX_BYTES) -> Docu
     return _document(place, stem, text.encode(errors="replace"), room)
 
 
+def without_wide_encoding(blocks: Iterable[bytes], place: str) -> Iterator[bytes]:
+    """Turn the blocks of a UTF-16 or UTF-32 file into UTF-8, and refuse a file that is no text."""
+    not_text = InputError(f"{place}: this is not a text file. Give text, plain or compressed.")
+    blocks = iter(blocks)
+    first = next(blocks, b"")
+    encoding = next((name for mark, name in _MARKS if first.startswith(mark)), None)
+    if encoding is None and first[:2].count(0) == 1:
+        encoding = "utf-16-be" if first[0] == 0 else "utf-16-le"
+    blocks = chain([first], blocks)
+    try:
+        for block in map(str.encode, codecs.iterdecode(blocks, encoding)) if encoding else blocks:
+            if b"\0" in block:
+                raise not_text
+            yield block
+    except UnicodeError:
+        raise not_text from None
+
+
+def tidy_lines(lines: bytes) -> bytes:
+    """Return some whole lines of a streamed file as they would be if it were read at once."""
+    return _tidied(_mended(lines, "", []))
+
+
 def check_size(stream: IO[bytes], place: str, room: int) -> None:
     """Read to the end without keeping anything, and refuse more than `room` bytes."""
     while chunk := stream.read(_CHUNK):
@@ -178,24 +202,29 @@ def _too_long(place: str) -> InputError:
 
 
 def _as_utf8(data: bytes, place: str, notes: list[str]) -> bytes:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and data[:2].count(0) == 1:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    not_text = InputError(f"{place}: this is not a text file. Give text, plain or compressed.")
-    try:
-        if encoding or not data.isascii():
-            data = data.decode(encoding or "utf-8").encode()
-    except UnicodeError:
-        if encoding:
-            raise not_text from None
+    return _mended(b"".join(without_wide_encoding([data], place)), place, notes)
+
+
+def _mended(data: bytes, place: str, notes: list[str]) -> bytes:
+    """Read each line that is not UTF-8 as Windows-1252."""
+    if not (data.isascii() or _is_utf8(data)):
         notes.append(
             f"{place} is not UTF-8 and was read as Windows-1252. "
             "If accented names look wrong, save it as UTF-8."
         )
-        data = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace").encode()
-    if b"\0" in data:
-        raise not_text
+        data = b"".join(
+            line if _is_utf8(line) else line.decode("cp1252", errors="replace").encode()
+            for line in io.BytesIO(data.replace(codecs.BOM_UTF8, b""))
+        )
     return _composed(data)
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode()
+    except UnicodeError:
+        return False
+    return True
 
 
 def _composed(data: bytes) -> bytes:

@@ -50,6 +50,8 @@ def _flaw_of_assembly(survey: Survey) -> str | None:
     genome, name = survey.genome, survey.name
     if survey.match.share < MIN_SHARE:
         return f"too few genes have a position ({survey.match.share:.0%} in {name})"
+    if 2 * survey.match.isoforms > survey.match.matched:
+        return f"most leaves are isoforms, so the annotation may be misread (in {name})"
     if (families := _num_families(genome)) < MIN_FAMILIES:
         return f"there are too few families ({families} in {name}, and {MIN_FAMILIES} are needed)"
     if genome.typical_room < MAX_GAP or not genome.is_large:

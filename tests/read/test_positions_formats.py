@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from positioned import bed, gff3, positioned, span, tabbed, write
 
 from segrec_ete import InputError
-from segrec_ete.read.positions import annotation, chunks, files
+from segrec_ete.read.positions.rows import annotation, chunks, sources
 
 LEAVES = {"A": ["A_p1", "A_p2", "A_p3"]}
 PLACES = {"A": {"A_p1": "chr2:101-900", "A_p2": "chr2:2001-3000", "A_p3": "chr10:51-70"}}
@@ -274,16 +274,7 @@ def test_other_objects_are_refused(given):
         (PLAIN + f"x\tc\t1\t{10**12}\n", "line 5: the end .* from 0 to 999,999,999,999"),
         (PLAIN + "x\t\t10\t20\n", r"line 5: the sequence \(column 2\) is missing"),
         (PLAIN + "\tc\t10\t20\n", r"line 5: the id \(column 1\) is missing"),
-        (PLAIN + "A_p2\tchr2\t2001\t3001\n", "line 5: 'A_p2' is at chr2:2001-3001, but line 3 "),
-        (
-            PLAIN + "x\tc\t1\t2\nx\td\t1\t2\n",
-            "line 6: 'x' is at d:1-2, but line 5 puts it at c:1-2",
-        ),
-        (bed(["p1", "p2", "p1"]), "line 3: 'p1' is at chr1:3001-3900, but line 1 "),
         (bed(["p1", "p2", "p3"]).replace("1000", "x"), "line 1: the start .* is 'x'"),
-        (gff3(["ID=p1", "ID=p2", "ID=p1"]), "line 3: 'p1' is at chr1:3001-3900, but line 1 "),
-        (gff3(["ID=p1", "ID=p1"]).replace("gene", "mRNA"), "line 2: 'p1' is at chr1:2001-2900"),
-        ("gene id,chr,start,end\np1,c,1,2\np1,c,8,9\n", "line 3: 'p1' is at c:8-9, but line 2 "),
         (GFF3 + "chr2\t.\texon\t5", r"line 14: the end \(column 5\) is missing"),
         (GFF3 + "chr2\t.\tgene\t5\t6\n", r"line 14: the strand \(column 7\) is missing"),
         ("gene\tplace\np1\tchr2\n", r"line 1: 'gene\\tplace' is not in a known format"),
@@ -297,7 +288,7 @@ def test_other_objects_are_refused(given):
         (b"\x89PNG\0\0", "this is not a text file"),
         (gzip.compress(PLAIN.encode())[:-9], "the gzip data is damaged"),
     ],
-    ids=range(27),
+    ids=range(21),
 )
 def test_a_fault_is_named_with_its_file_and_line(text, message, tmp_path):
     path = write(tmp_path / "genes.txt", text)
@@ -305,11 +296,23 @@ def test_a_fault_is_named_with_its_file_and_line(text, message, tmp_path):
         positioned(path, LEAVES)
 
 
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("A_p2\tchr2\t2001\t3001", r"'A_p2' is at chr2:2001-3000 .*line 3.*-3001 .*line 5"),
+        ("x\tc\t1\t2\nx\td\t1\t2", r"'x' is at c:1-2 .*line 5.* d:1-2 .*line 6"),
+    ],
+)
+def test_the_plain_table_gives_no_id_two_places(row, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        positioned(write(tmp_path / "genes.txt", PLAIN + row), LEAVES)
+
+
 def test_lines_are_counted_across_chunks(tmp_path, monkeypatch):
     monkeypatch.setattr(chunks, "_CHUNK_BYTES", 101)
     text = bed(f"g{n}" for n in range(400)) + "chr1\t5\tx\tg\n"
-    with pytest.raises(InputError, match="line 401: the end"):
-        positioned(write(tmp_path / "x", SAVED["Windows"](text)), LEAVES)
+    result = positioned(write(tmp_path / "x", SAVED["Windows"](text)), {"A": ["g1"]})
+    assert "line 401: the end" in result.notes[0]
 
 
 def test_paths_with_nothing_to_read(tmp_path):
@@ -330,7 +333,7 @@ def test_paths_with_nothing_to_read(tmp_path):
         (annotation, "MAX_ITEMS", 10, "rows and ids"),
         (annotation, "MAX_ID_BYTES", 10, "GiB of ids"),
         (annotation, "MAX_ATTRIBUTES", 2, "attributes or columns"),
-        (files, "MAX_FILES", 1, "more files than the limit"),
+        (sources, "MAX_FILES", 1, "more files than the limit"),
     ],
 )
 def test_limits(module, limit, value, message, tmp_path, monkeypatch):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +19,7 @@ _CAPITAL = 0xDF  # The mask that turns a letter into its capital.
 _NO_FIT = -2
 
 
-@dataclass(frozen=True)
-class Pattern:
+class Pattern(NamedTuple):
     """The text before and after the id. In both, `*` stands for as little text as will fit."""
 
     before: str = ""
@@ -41,18 +40,18 @@ class Pattern:
         return "*" in self.before + self.after
 
     def cut(self, names: Strings) -> Strings:
-        """The id within each name. It is empty where the pattern does not fit."""
+        """Return the id within each name. It is empty where the pattern does not fit."""
         if self == WHOLE:
             return names
         starts, ends = np.zeros((2, len(names)), np.int32)
-        before, after = (text.encode(errors="replace") for text in (self.before, self.after))
-        _cut(
-            Spans.of(names), as_array(before), as_array(after[::-1]), self.has_suffix, starts, ends
-        )
+        before = as_array(self.before.encode(errors="replace"))
+        after_reversed = as_array(self.after.encode(errors="replace")[::-1])
+        _cut(Spans.of(names), before, after_reversed, self.has_suffix, starts, ends)
         return Strings(names.data, starts, ends)
 
 
-WHOLE, STEM = Pattern(), Pattern(has_suffix=True)
+WHOLE = Pattern()
+STEM = Pattern(has_suffix=True)
 
 
 @lean_kernel
@@ -60,8 +59,8 @@ def _cut(
     names: Spans, before: Bytes, after_reversed: Bytes, has_suffix: bool, starts: Ints, ends: Ints
 ) -> None:
     for row in range(len(starts)):
-        first, last = np.int64(names.starts[row]), np.int64(names.ends[row]) - 1
-        first = _pass_over(names.data, first, last + 1, np.int64(1), before)
+        last = np.int64(names.ends[row]) - 1
+        first = _pass_over(names.data, np.int64(names.starts[row]), last + 1, np.int64(1), before)
         if first != _NO_FIT:
             last = _pass_over(names.data, last, first - 1, np.int64(-1), after_reversed)
             if last >= first:
@@ -73,7 +72,7 @@ def _cut(
 def _pass_over(
     data: Bytes, at: np.int64, stop: np.int64, step: np.int64, pattern: Bytes
 ) -> np.int64:
-    """Where the text is left after the pattern, reading it forwards or backwards."""
+    """Return where the text is left after the pattern, reading it forwards or backwards."""
     done, after_star, retry = 0, 0, at
     while done < len(pattern):
         if pattern[done] == _STAR:
@@ -91,7 +90,7 @@ def _pass_over(
 
 @lean_kernel
 def _suffix_start(data: Bytes, start: np.int64, end: np.int64) -> np.int64:
-    """Where the version or isoform begins, or `end` if there is none."""
+    """Return where the version or isoform begins, or `end` if there is none."""
     digits = end
     while digits > start and _ZERO <= data[digits - 1] <= _NINE:
         digits -= 1

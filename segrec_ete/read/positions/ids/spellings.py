@@ -6,16 +6,16 @@ an annotation loses much less. Otherwise Potri.001G000100 would match Sobic.001G
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from segrec_ete.jit import lean_kernel
 from segrec_ete.model.strings import Spans, Strings
-from segrec_ete.read.positions.index import Index, sample
-from segrec_ete.read.positions.labels import SpeciesLabels
-from segrec_ete.read.positions.patterns import Pattern
+from segrec_ete.read.positions.ids.labels import SpeciesLabels
+from segrec_ete.read.positions.ids.patterns import WHOLE, Pattern
+from segrec_ete.read.string_index import numbered, sample
 
 _MARKS = re.compile(r"[\W_]+")
 _LETTER = re.compile(r"[^\W\d_]")
@@ -39,15 +39,10 @@ class IdSpelling(NamedTuple):
     is_doubtful: bool = False  #: The text may name a species in a way that is not known.
 
 
-class _Affix(NamedTuple):
-    text: str
-    species: frozenset[int] = frozenset()
-    is_doubtful: bool = False
-
-
 def leaf_patterns(names: Strings, drawn: Strings, species: str) -> list[Pattern]:
-    """`drawn` is a sample of the names."""
-    texts, (prefix, suffix) = drawn.tolist(), common_ends(names)
+    """Return the ways to cut an id from a species' leaves, of which `drawn` is a sample."""
+    texts = drawn.tolist()
+    prefix, suffix = common_ends(names)
     name = _MARKS.pattern.join(_MARKS.split(species))
     own = re.match(rf"(?i){name}[\W_]*|[^\W_]*[\W_]+", prefix)  # Or else the first field.
     label = own[0] if own else ""
@@ -60,13 +55,14 @@ def leaf_patterns(names: Strings, drawn: Strings, species: str) -> list[Pattern]
         for pattern in patterns
         if not re.search("[{}]", pattern.before + pattern.after)
         and keeps_apart(pattern, drawn)
-        and (_may_be_number(pattern, label) or not _cuts_numbers(pattern, drawn))
+        and not _is_chance_number(pattern, label, drawn)
     ]
 
 
 def id_spellings(attribute: str, ids: Strings, labels: SpeciesLabels) -> list[IdSpelling]:
-    """One column may mix the ids of genes, transcripts and proteins, or of several species."""
-    texts = [text[:_LONGEST] for text in sample(ids, 100 + 10 * len(labels)).tolist()]
+    """Return the ways to cut a column, which may mix kinds of features, or several species."""
+    drawn = sample(ids, 100 + min(10 * len(labels.leaf_named), len(ids) // 20))
+    texts = [text[:_LONGEST] for text in drawn.tolist()]
     kind = _DATABASE if "xref" in attribute.lower() else _KIND
     kinds = _most_common((kind.match(text) or [""])[0] for text in texts)[: 2 * _MOST_FIXED]
     heads: Counter[str] = Counter()
@@ -77,61 +73,54 @@ def id_spellings(attribute: str, ids: Strings, labels: SpeciesLabels) -> list[Id
         heads.update(text[: m.end()] for m in marks[:3] if _LETTER.search(text, m.end()))
         tails.update(text[m.start() :] for m in marks[-3:] if _LETTER.search(text, m.end()))
 
-    befores = [*map(_Affix, ["", *kinds]), *_affixes(heads, len(texts), kind, labels)]
-    afters = [_Affix(""), *_affixes(tails, len(texts), _RELEASE, labels)]
+    befores = {text: IdSpelling(WHOLE) for text in ["", *kinds]}  # Even if one resembles a species.
+    befores = _affixes(heads, len(texts), kind, labels) | befores
+    afters = _affixes(tails, len(texts), _RELEASE, labels) | {"": IdSpelling(WHOLE)}
     spellings = {
-        Pattern(a.text, b.text): (a.species | b.species, a.is_doubtful or b.is_doubtful)
-        for a in reversed(befores)  # A kind stays one, even if it resembles a species.
-        for b in afters
-        if not (a.species and b.species) and not re.search("[{}*]", a.text + b.text)
+        Pattern(before, after): (a.species | b.species, a.is_doubtful or b.is_doubtful)
+        for before, a in befores.items()
+        for after, b in afters.items()
+        if not (a.species and b.species) and not re.search("[{}*]", before + after)
     }
     patterns = [*spellings, *_with_suffix(list(spellings), ids)]
     return [IdSpelling(p, *spellings[Pattern(p.before, p.after)]) for p in patterns]
 
 
 def keeps_apart(pattern: Pattern, names: Strings) -> bool:
-    """Whether most names keep an id of their own. If not, a wildcard has taken the real id."""
+    """Tell whether most names keep an id of their own. If not, a wildcard took the real id."""
     ids = pattern.cut(names)
-    if not pattern.has_wildcard:
-        return bool(ids.present.any())
-    firsts = Index(ids).rows_first
-    return bool(2 * np.count_nonzero(firsts == np.arange(len(ids))) > ids.present.sum())
+    num_distinct = len(numbered(ids)[1]) if pattern.has_wildcard else ids.present.sum()
+    return bool(2 * num_distinct > ids.present.sum())
 
 
 def common_ends(names: Strings) -> tuple[str, str]:
-    """The text with which all the names begin, and that with which they end."""
+    """Return the text with which all the names begin, and that with which they end."""
     first = names.data[names.starts[0] : names.ends[0]].tobytes()
     before, after = _common_sizes(Spans.of(names))
-    return first[:before].decode(errors="ignore"), first[len(first) - after :].decode(
-        errors="ignore"
-    )
+    ending = first[len(first) - after :].decode(errors="ignore")
+    return first[:before].decode(errors="ignore"), ending
 
 
 def _affixes(
     counts: Counter[str], num_ids: int, harmless: re.Pattern[str], labels: SpeciesLabels
-) -> Iterator[_Affix]:
-    """Those that a quarter of the ids have, and those that name a species."""
-    for text, count in sorted(counts.items()):
-        is_common = 4 * count >= num_ids
-        if not is_common and count == 1:
-            continue
-        if species := labels.named_by([text]):
-            yield _Affix(text, frozenset(species))
-        elif is_common:
-            yield _Affix(text, is_doubtful=not harmless.fullmatch(text))
+) -> dict[str, IdSpelling]:
+    """Return the affixes that a quarter of the ids have, and those that name a species."""
+    named = {t: labels.named_by([t]) for t in sorted(counts) if counts[t] >= min(2, num_ids / 4)}
+    return {
+        text: IdSpelling(WHOLE, frozenset(species), not (species or harmless.fullmatch(text)))
+        for text, species in named.items()
+        if species or 4 * counts[text] >= num_ids
+    }
 
 
-def _may_be_number(pattern: Pattern, label: str) -> bool:
+def _is_chance_number(pattern: Pattern, label: str, names: Strings) -> bool:
     """Digits with no letter are an id only as a field between bars, or right after the species."""
-    return pattern.before in ("", label) or bool(_BEFORE_FIELD.search(pattern.before))
-
-
-def _cuts_numbers(pattern: Pattern, names: Strings) -> bool:
-    return not any(map(_LETTER.search, pattern.cut(names).tolist()))
+    may_be_number = pattern.before in ("", label) or _BEFORE_FIELD.search(pattern.before)
+    return not (may_be_number or any(map(_LETTER.search, pattern.cut(names).tolist())))
 
 
 def _cuts(texts: Iterable[str], common: str) -> list[str]:
-    """What could be cut from the start of these texts. Fields that vary become wildcards."""
+    """Return what could be cut from the start of these texts. Fields that vary become wildcards."""
     fixed = ["", *(common[: mark.end()] for mark in _MARKS.finditer(common[:_LONGEST]))]
     start = len(fixed[-1])
     varied = (
@@ -144,7 +133,7 @@ def _cuts(texts: Iterable[str], common: str) -> list[str]:
 
 
 def _with_suffix(patterns: list[Pattern], names: Strings) -> list[Pattern]:
-    """The same patterns with a version or isoform, where some name has one."""
+    """Return the same patterns with a version or isoform, where some name has one."""
     afters = [
         after
         for after in {pattern.after for pattern in patterns if "*" not in pattern.after}
@@ -153,9 +142,9 @@ def _with_suffix(patterns: list[Pattern], names: Strings) -> list[Pattern]:
     return [Pattern(p.before, p.after, has_suffix=True) for p in patterns if p.after in afters]
 
 
-def _most_common(texts: Iterable[str], least: float = 0) -> list[str]:
+def _most_common(texts: Iterable[str]) -> list[str]:
     counts = Counter(texts)
-    return sorted((t for t in counts if counts[t] >= least), key=lambda t: (-counts[t], len(t), t))
+    return sorted(counts, key=lambda text: (-counts[text], len(text), text))
 
 
 @lean_kernel
@@ -163,10 +152,12 @@ def _common_sizes(names: Spans) -> tuple[int, int]:
     data, starts, ends = names
     before = after = np.int64(ends[0] - starts[0])
     for row in range(1, len(starts)):
-        size, at = ends[row] - starts[row], 0
+        size = ends[row] - starts[row]
+        at = 0
         while at < min(before, size) and data[starts[row] + at] == data[starts[0] + at]:
             at += 1
-        before, at = np.int64(at), 0
+        before = np.int64(at)
+        at = 0
         while at < min(after, size) and data[ends[row] - 1 - at] == data[ends[0] - 1 - at]:
             at += 1
         after = np.int64(at)

@@ -12,7 +12,7 @@ from segrec_ete import InputError, reconcile
 from segrec_ete.model.strings import Strings
 from segrec_ete.prepare.inputs import prepare_inputs
 from segrec_ete.prepare.options import Options
-from segrec_ete.read.positions.patterns import Pattern
+from segrec_ete.read.positions.ids.patterns import Pattern
 
 
 def names(form, count=5, first=1):
@@ -261,7 +261,7 @@ def test_one_species_in_several_files(tmp_path):
 def test_two_files_that_give_a_gene_two_places(tmp_path):
     write(tmp_path / "one.bed", bed(names("g{n}", 30)))
     write(tmp_path / "two.bed", bed(["g1", "g3"]))
-    message = r"two\.bed, line 2: 'A_g3' is at chr1:2001-2900, but .*one\.bed, line 3 puts it"
+    message = r"'A_g3' is at chr1:3001-3900 .*one\.bed, line 3.*:2001-2900 .*two\.bed, line 2"
     with pytest.raises(InputError, match=message):
         positioned(tmp_path, {"A": names("A_g{n}", 30)})
 

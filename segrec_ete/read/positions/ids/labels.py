@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 
 _WORD = re.compile(r"[^\W_]+")
 #: Common in the names of files. "braker" does not stand for the species Bra.
@@ -16,7 +16,8 @@ class SpeciesLabels:
     """Letter case and punctuation are ignored, and either side may be abbreviated."""
 
     def __init__(self, leaf_named: Mapping[str, int]) -> None:
-        self._leaf_named = leaf_named
+        self.leaf_named = leaf_named
+        self._labels_species: dict[str, tuple[set[int], set[int]]] = {}
         self._words = {branch: _words(name) for name, branch in leaf_named.items()}
         self._spelt: dict[str, list[int]] = defaultdict(list)
         self._by_initial: dict[str, list[int]] = defaultdict(list)
@@ -24,20 +25,20 @@ class SpeciesLabels:
             self._by_initial["".join(words)[:1]].append(branch)
             self._spelt["".join(words)].append(branch)
 
-    def __len__(self) -> int:
-        return len(self._words)
-
-    def named_by(self, labels: Iterable[str]) -> set[int]:
-        """The species of the first label that names any."""
-        labels = list(labels)
-        ways = (way(label) for way in (self._in_full, self._abbreviated) for label in labels)
+    def named_by(self, labels: Sequence[str]) -> set[int]:
+        """Return the species of the first label that names any. Full names come first."""
+        for label in (label for label in labels if label not in self._labels_species):
+            self._labels_species[label] = self._in_full(label), self._abbreviated(label)
+        ways = (self._labels_species[label][way] for way in (0, 1) for label in labels)
         return next(filter(None, ways), set())
 
     def _in_full(self, label: str) -> set[int]:
         for name in label, label.rpartition(".")[0]:
-            if name in self._leaf_named:
-                return {self._leaf_named[name]}
-        words, named, first = _words(label), set(), 0
+            if name in self.leaf_named:
+                return {self.leaf_named[name]}
+        words = _words(label)
+        named = set()
+        first = 0
         while first < len(words):  # The longest name wins: Ecoli_K12 is not Ecoli.
             ends = range(len(words), first, -1)
             end = next((end for end in ends if "".join(words[first:end]) in self._spelt), first)

@@ -11,7 +11,7 @@ from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from segrec_ete.errors import InputError, listed, quoted
-from segrec_ete.read.positions.patterns import WHOLE, Pattern
+from segrec_ete.read.positions.ids.patterns import WHOLE, Pattern
 
 OPTION = "--gene-ids (in Python: gene_ids)"
 
@@ -24,6 +24,15 @@ class Spelling(NamedTuple):
     leaf: Pattern
     attribute: str
     id: Pattern
+
+    @property
+    def is_whole(self) -> bool:
+        return self.leaf == self.id == WHOLE
+
+    @property
+    def is_loose(self) -> bool:
+        """Whether it can cut the same id from different names."""
+        return any(p.has_suffix or p.has_wildcard for p in (self.leaf, self.id))
 
     @property
     def complexity(self) -> tuple[int, int, bool, int, str]:
@@ -59,7 +68,7 @@ class Rule:
         return PurePath(file).parts[-len(parts) :] == parts
 
     def admits(self, spelling: Spelling) -> bool:
-        """Whether the spelling has all that this rule asks for."""
+        """Tell whether the spelling has all that this rule asks for."""
         pairs = zip((self.leaf, self.attribute, self.id), spelling, strict=True)
         return all(asked in (None, actual) for asked, actual in pairs)
 
@@ -74,13 +83,14 @@ def parse_rules(given: Any, species: Collection[str]) -> list[Rule]:
 
 
 def rules_for(
-    rules: Sequence[Rule], species: str, file: str, attributes: Collection[str]
+    rules: Sequence[Rule], file: str, attributes: Collection[str], species: str
 ) -> list[Rule]:
-    """The rules of which one must admit a match. With none, the species may not use the file.
+    """Return the rules of which one must admit a match. With none, the file is not for it.
 
     A rule for the species overrides one for the file, and that overrides one for all.
     """
-    if own := [rule for rule in rules if rule.species == species]:
+    own = [rule for rule in rules if rule.species == species]
+    if own:
         return [rule for rule in own if rule.is_for_file(file)]
     general = [rule for rule in rules if rule.species is None and rule.is_for_file(file)]
     return (
@@ -91,7 +101,7 @@ def rules_for(
 
 
 def refusal(message: str) -> InputError:
-    """An error that a rule can fix."""
+    """Return an error that a rule can fix."""
     return InputError(message, advised_options=["gene_ids"])
 
 
@@ -131,7 +141,7 @@ def _parsed(text: str, species: Collection[str]) -> Rule:
 
 
 def _shielded(text: str) -> str:
-    """Double quotes, so that the whole rule can stand in single quotes in a shell."""
+    """Use double quotes, so that the whole rule can stand in single quotes in a shell."""
     if not re.search(r"""[\s'"]""", text):
         return text
     return '"' + text.replace('"', '"\'"\'"') + '"'

@@ -1,0 +1,1 @@
+"""Step 2, match ids: find the species of each annotation, and the gene of each of their leaves."""

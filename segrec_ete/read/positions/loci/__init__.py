@@ -1,0 +1,1 @@
+"""Step 3, make loci: sort the places of the leaves, join isoforms, and check the outcome."""

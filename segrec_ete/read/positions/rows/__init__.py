@@ -1,0 +1,1 @@
+"""Step 1, read rows: each file or object becomes an `Annotation`, whatever the trees hold."""

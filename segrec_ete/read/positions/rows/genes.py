@@ -1,0 +1,119 @@
+"""Joins the rows of a file into genes.
+
+Each row names the group that it belongs to: its parent, its gene or else itself. A name alone does
+not make one gene, since files give one symbol to copies that lie far apart. So the rows of a group
+are joined only as far as their places agree.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from segrec_ete.model.arrays import Bools, Ints
+from segrec_ete.model.strings import Strings
+from segrec_ete.read.positions.places import GENE, PRODUCT, TRANSCRIPT, Places, components
+from segrec_ete.read.positions.rows.annotation import Ids
+from segrec_ete.read.string_index import ABSENT, Index
+
+#: The first of these that a row has names its group, among the values of the second attribute.
+_GROUP_KEYS = {"Parent": "ID", "Derives_from": "ID", "gene_id": "gene_id", "geneID": "gene_id"}
+_GROUP_KEYS |= {key: key for key in ("ID", "transcript_id", "name", "locus_tag")}
+#: The first of these that an exon or CDS has names its transcript.
+_PART_KEYS = "Parent", "Derives_from", "transcript_id", "ID", "proteinId", "transcriptId", "gene_id"
+#: NCBI gives a trans-spliced gene several lines with one ID, and one of these.
+_TRANS_SPLICED = "part", "exception"
+LINKS = {*_GROUP_KEYS, *_PART_KEYS, *_TRANS_SPLICED}
+
+#: Hardly any intron is longer, or holds more genes, or more exons of such genes.
+LONGEST_INTRON = 2_000_000
+_MOST_NESTED_GENES = 10
+_MOST_NESTED_EXONS = 50
+#: With no line for their gene, isoforms overlap or lie this close with no other gene between.
+_NEARLY_TOUCHING = 1000
+
+
+def join_features(rows: Places, ids: Mapping[str, Ids]) -> tuple[Places, Ints, Ints]:
+    """Return the genes of a GFF file, and the gene and the transcript of each row."""
+    groups = _linked(rows, ids)
+    transcripts = same_names(groups, _first_values(ids.get(key) for key in _PART_KEYS))
+    # A transcript with a line of its own needs no joining, which could tie two copies together.
+    is_part = (rows.kinds <= PRODUCT) & (_count(groups, rows.kinds == TRANSCRIPT) == 0)
+    is_part &= _count(groups, rows.kinds == GENE) < 2
+    is_part[_first_values(map(ids.get, _TRANS_SPLICED)).rows] = True
+    parts: Ints = np.where(is_part, transcripts + len(groups), np.arange(len(groups)))
+    if is_part.any():
+        parts = rows.stretches(parts, LONGEST_INTRON, rows.islands(), _MOST_NESTED_EXONS)
+    joined, rows_joined = rows.merged(parts)
+    genes, joined_gene = join_genes(joined, groups[np.unique(rows_joined, return_index=True)[1]])
+    rows_gene = joined_gene[rows_joined]
+    genes.kinds[rows_gene[_first_values(map(ids.get, ("gene_id", "geneID"))).rows]] = GENE
+    return genes, rows_gene, transcripts
+
+
+def join_genes(rows: Places, groups: Ints) -> tuple[Places, Ints]:
+    """Return the genes that each group of rows forms, and the gene of each row.
+
+    A group's one gene line vouches for gaps that an intron could make. If there is a wider gap,
+    the line covers several genes, and is kept apart from them.
+    """
+    if np.bincount(groups).max() == 1:
+        return rows.merged(groups)
+    is_gene = rows.kinds == GENE
+    has_cover = (_count(groups, is_gene) == 1) & (_count(groups, ~is_gene) > 0)
+    inner = ~(is_gene & has_cover)
+    longest_gap = np.where(has_cover[inner], LONGEST_INTRON, _NEARLY_TOUCHING)
+    most_between = np.where(has_cover[inner], _MOST_NESTED_GENES, 0)
+    pieces = rows.take(inner)
+    stretches = np.arange(len(groups)) + len(groups)
+    stretches[inner] = pieces.stretches(groups[inner], longest_gap, pieces.islands(), most_between)
+    groups_stretch = np.zeros(groups.max() + 1, np.int64)
+    groups_stretch[groups[inner]] = stretches[inner]
+    is_split = _count(groups, inner & (stretches != groups_stretch[groups])) > 0
+    return rows.merged(np.where(is_split, stretches, groups_stretch[groups]))
+
+
+def same_names(scopes: Ints, names: Ids) -> Ints:
+    """Return for each row the first one that has its name and its scope, or else itself."""
+    rows_first = np.arange(len(scopes))
+    rows_first[names.rows] = names.rows[Index(_within(scopes, names)).rows_first]
+    return rows_first
+
+
+def _linked(rows: Places, ids: Mapping[str, Ids]) -> Ints:
+    """Return for each row the first one that it is linked to. Each attribute has its own names."""
+    is_free = np.ones(len(rows.lines), np.bool_)
+    names = defaultdict(list)
+    for key in (key for key in _GROUP_KEYS if key in ids):
+        texts, owners = ids[key]
+        # The parent of a gene is an operon or a region, and is not followed.
+        is_used = is_free[owners] & ((rows.kinds[owners] != GENE) | (key not in _PART_KEYS[:2]))
+        is_free[owners[is_used]] = False
+        names[_GROUP_KEYS[key]].append(Ids(texts.take(is_used), owners[is_used]))
+    pairs = [np.zeros((2, 0), np.int32)]
+    for key, members in zip(names, map(_first_values, names.values()), strict=True):
+        index = Index(_within(rows.sequences, members))
+        pairs.append(np.array([members.rows, members.rows[index.rows_first]]))
+        if key in ids and key in _PART_KEYS and len(members.rows):  # Rows are referred to by these.
+            found = index.find(_within(rows.sequences, ids[key]))
+            pairs.append(np.array([ids[key].rows, members.rows[found]])[:, found != ABSENT])
+    return components(len(rows.lines), *np.concatenate(pairs, axis=1))
+
+
+def _first_values(columns: Iterable[Ids | None]) -> Ids:
+    """Return for each row that is in any of the columns its first value in the first of them."""
+    texts, rows = zip(Ids(Strings.of([]), np.zeros(0, int)), *filter(None, columns), strict=True)
+    distinct, firsts = np.unique(np.concatenate(rows), return_index=True)
+    return Ids(Strings.concatenate(texts).take(firsts), distinct)
+
+
+def _within(scopes: Ints, names: Ids) -> Strings:
+    """Return each name with the number of its row's scope, since another may use it again."""
+    starts = np.arange(0, 4 * len(names.rows), 4, dtype=np.int32)
+    numbers = np.frombuffer(scopes[names.rows].astype(np.int32).tobytes(), np.uint8)
+    return Strings.joined([Strings(numbers, starts, starts + 4), names.texts])
+
+
+def _count(groups: Ints, is_counted: Bools) -> Ints:
+    """Return for each row how many rows of its group are marked."""
+    return np.bincount(groups[is_counted], minlength=groups.max() + 1)[groups]
