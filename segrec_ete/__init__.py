@@ -29,8 +29,10 @@ from segrec_ete.report.sweep import Sweep
 from segrec_ete.result import Result
 from segrec_ete.version import __version__
 from segrec_ete.view import ResultView
+from segrec_ete.view.between import BlockBetween
 from segrec_ete.view.blocks import Anchor, Block, GenomeDuplication
 from segrec_ete.view.branches import Branch
+from segrec_ete.view.corrections import Correction
 from segrec_ete.view.episodes import Episode
 from segrec_ete.view.families import Family, Loss
 
@@ -38,7 +40,9 @@ __all__ = [
     "Adapter",
     "Anchor",
     "Block",
+    "BlockBetween",
     "Branch",
+    "Correction",
     "Episode",
     "Family",
     "GenomeDuplication",

@@ -1,4 +1,4 @@
-"""The main job, from the caller's input to a `Result`: read, prepare, solve, find blocks."""
+"""The main job, from the caller's input to a `Result`: read, find blocks, correct, solve."""
 
 import logging
 import math
@@ -12,6 +12,7 @@ from typing import Any, TypedDict
 from typing_extensions import Unpack
 
 from segrec_ete.cores import available_cores
+from segrec_ete.correct.stage import correct_forest
 from segrec_ete.errors import InputError
 from segrec_ete.model.costs import Costs, exact, plain
 from segrec_ete.model.problem import Problem
@@ -22,10 +23,10 @@ from segrec_ete.prepare.species_tree import find_branch
 from segrec_ete.read.positions import GeneIds, GenePositions, read_gene_order
 from segrec_ete.read.reader import items_of
 from segrec_ete.report.progress import Progress
-from segrec_ete.report.summary import as_note
+from segrec_ete.report.summary import advise_correction, as_note
 from segrec_ete.result import Result
 from segrec_ete.solve.checked import run_solver
-from segrec_ete.synteny.search import find_synteny
+from segrec_ete.synteny.search import search_genomes
 from segrec_ete.view import Provenance
 from segrec_ete.write.annotate import annotate_trees
 
@@ -54,6 +55,7 @@ def reconcile(
     strict: bool = False,
     reroot: bool = False,
     min_support: float | None = None,
+    correct_trees: bool = False,
     prune: bool = False,
     skip_bad: bool = False,
     outgroup: str | Iterable[str] | None = None,
@@ -99,6 +101,8 @@ def reconcile(
         strict: Refuse gene trees that are not rooted and binary, from files too.
         reroot: Also move the root of trees that look rooted. It implies `reshape`.
         min_support: First collapse edges with less support than this. It implies `reshape`.
+        correct_trees: Correct the gene trees before they are reconciled, with the species tree and
+            with `gene_order` if that is given. It implies `reshape`.
         prune: Remove the genes that match no species of the species tree, from tree objects too.
         skip_bad: Leave out the trees that cannot be used.
         outgroup: Root the species tree on the edge that leads to this species, or to this group.
@@ -109,7 +113,7 @@ def reconcile(
         InfeasibleError: No reconciliation keeps to the limits on episodes.
         NotFoundError: The solver stopped before it found one that does.
     """
-    started = time.perf_counter()
+    stopwatch = _Stopwatch()
     costs, chosen = Costs.of(dup_cost, loss_cost), registry.choose("solvers", solver)
     max_episodes = None if max_episodes is None else _whole(max_episodes, "max_episodes", 0)
     threads = None if threads is None else _whole(threads, "threads", 1)
@@ -132,6 +136,7 @@ def reconcile(
         strict=strict,
         reroot=reroot,
         min_support=min_support,
+        correct_trees=correct_trees,
         prune=prune,
         skip_bad=skip_bad,
         outgroup=outgroup,
@@ -148,7 +153,6 @@ def reconcile(
         for branch, most in (branch_limits or {}).items():
             number, most = find_branch(model, branch), _whole(most, f"The limit on {branch}", 0)
             limits[number] = min(most, limits.get(number, most))
-        problem = Problem(inputs.forest, costs, max_episodes, limits, time_limit, threads)
         order = None
         if gene_order is not None:
             display.say("Reading the gene order")
@@ -156,21 +160,31 @@ def reconcile(
             order = read_gene_order(
                 gene_order, inputs.forest, names, inputs.report, gene_ids=gene_ids, threads=threads
             )
-        read = time.perf_counter()
+        stopwatch.lap("read")
+
+        findings, corrections, workers = None, None, threads or available_cores()
+        if order:
+            display.say("Finding blocks")
+            findings = search_genomes(inputs.forest, inputs.gene_trees, order, workers)
+            inputs.report.notes.extend(findings.notes)
+            stopwatch.lap("blocks")
+        if correct_trees:
+            display.say("Correcting the trees")
+            corrected = correct_forest(inputs.forest, inputs.gene_trees, findings, workers)
+            inputs = replace(inputs, forest=corrected.forest, gene_trees=corrected.trees)
+            inputs.report.notes.extend(corrected.notes)
+            findings = findings and findings.on_trees(corrected.forest, corrected.genes_final)
+            corrections = corrected.corrections
+            stopwatch.lap("correct")
 
         display.say("Solving")
+        problem = Problem(inputs.forest, costs, max_episodes, limits, time_limit, threads)
         name = solver if chosen.built_in else f"{solver} of {chosen.plugin}"
         reconciliation, bound = run_solver(
             chosen.item, replace(problem, progress=display.say_bounds), name
         )
-        solved, synteny = time.perf_counter(), None
-        seconds = {"read": read - started, "solve": solved - read}
-        if order:
-            display.say("Finding blocks")
-            workers = threads or available_cores()
-            synteny = find_synteny(reconciliation, inputs.gene_trees, order, workers)
-            inputs.report.notes.extend(synteny.notes)
-            seconds["blocks"] = time.perf_counter() - solved
+        stopwatch.lap("solve")
+        synteny = findings.with_events(reconciliation) if findings else None
 
     parameters = {
         "dup_cost": plain(costs.dup),
@@ -182,9 +196,15 @@ def reconcile(
         **options.recorded(),
     }
     provenance = Provenance(
-        inputs.gene_trees, inputs.species_tree, inputs.report, parameters, seconds
+        inputs.gene_trees,
+        inputs.species_tree,
+        inputs.report,
+        parameters,
+        stopwatch.seconds,
+        corrections,
     )
     result = Result(problem, reconciliation, bound, synteny, provenance)
+    inputs.report.notes.extend(advise_correction(result))
     if annotate:
         annotate_trees(result, inputs)
     for note in result.notes:
@@ -215,6 +235,7 @@ class ReconcileOptions(TypedDict, total=False):
     strict: bool
     reroot: bool
     min_support: float | None
+    correct_trees: bool
     prune: bool
     skip_bad: bool
     outgroup: str | Iterable[str] | None
@@ -243,6 +264,17 @@ def reconcile_segmental(
         return reconcile({None: self, **others}, species_tree, **options)
     rest = items_of(others)
     return reconcile([self, *rest] if rest else self, species_tree, **options)
+
+
+class _Stopwatch:
+    """Measures the stages of a run, one after another."""
+
+    def __init__(self) -> None:
+        self.seconds: dict[str, float] = {}
+        self._started = time.perf_counter()
+
+    def lap(self, stage: str) -> None:
+        self.seconds[stage] = time.perf_counter() - self._started - sum(self.seconds.values())
 
 
 def _whole(value: Any, option: str, least: int) -> int:

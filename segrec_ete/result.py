@@ -69,6 +69,7 @@ class Result(ResultView):
         """
         started = time.perf_counter()
         standard = [*_STANDARD_FILES, *(_GENE_ORDER_FILES if self.synteny else ())]
+        standard += ["corrections.tsv"] if self.tree_changes else []
         names = [*standard, *([also] if isinstance(also, str) else also)]
         writers = {name: registry.choose("writers", name) for name in names}
         with staged(folder, self.input_report.files) as stage:
@@ -103,11 +104,21 @@ class Result(ResultView):
 
         return species_figure(self) if family is None else family_figure(self, self._family(family))
 
-    def draw_dot_plot(self, species: str) -> Picture:
-        """Draw the genome of a species against itself, with each block coloured by its branch."""
-        from segrec_ete.report.dot_plot import dot_plot
+    def draw_dot_plot(self, species: str, other: str | None = None) -> Picture:
+        """Draw the genome of a species against itself, or against that of another species.
 
-        return dot_plot(self, find_branch(self.forest.species, species))
+        Within one genome, each block is coloured by its branch. Between two, the orthologous
+        blocks are set apart from the older ones. The two may also be given as "A,B".
+        """
+        from segrec_ete.report.dot_plot import dot_plot
+        from segrec_ete.report.dot_plot_between import dot_plot_between
+
+        if other is None and species not in self.forest.species.branch_named:
+            species, _, second = str(species).partition(",")
+            other = second.strip() or None
+        if other is None or other == species:
+            return dot_plot(self, find_branch(self.forest.species, species))
+        return dot_plot_between(self, species.strip(), other)
 
     def draw_ages(self, branch: str | tuple[str, str]) -> Picture:
         """Draw the histogram of the relative ages of the duplications on a branch.

@@ -10,8 +10,8 @@ PACKAGE = Path(segrec_ete.__file__).parent
 # A module may import from its own part and from those before it. The longest prefix decides.
 ORDER = [
     *("version", "errors", "cores", "jit", "model", "view", "hosts.adapter", "plugins.hooks"),
-    *("hosts", "plugins.registry", "read", "prepare", "solve", "synteny", "analysis", "write"),
-    *("simulation", "report", "result", "plugins", "api", "cli", "__init__", "__main__"),
+    *("hosts", "plugins.registry", "read", "prepare", "solve", "synteny", "correct", "analysis"),
+    *("write", "simulation", "report", "result", "plugins", "api", "cli", "__init__", "__main__"),
 ]
 
 

@@ -16,6 +16,7 @@ from segrec_ete.write import summary_json
 
 @click.command("margins")
 @options.trees
+@options.gene_order
 @options.costs
 @click.option(
     "--branch",

@@ -161,6 +161,11 @@ reading = _together(
         help="First collapse edges with less support: 0.7 or 70.",
     ),
     click.option(
+        "--correct-trees",
+        is_flag=True,
+        help="Correct the gene trees first, with the species tree and with any gene order.",
+    ),
+    click.option(
         "--prune", is_flag=True, help="Remove genes whose species is not in the species tree."
     ),
     click.option("--skip-bad", is_flag=True, help="Leave out trees that cannot be used."),

@@ -1,6 +1,6 @@
 """`segrec reconcile`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -10,6 +10,7 @@ import click
 from segrec_ete.cli import options
 from segrec_ete.cli.printing import print_result
 from segrec_ete.plugins import registry
+from segrec_ete.report.picture import Picture
 from segrec_ete.report.progress import Progress
 from segrec_ete.report.summary import verdict
 from segrec_ete.result import Result
@@ -17,7 +18,11 @@ from segrec_ete.write import summary_json
 from segrec_ete.write.atomic import check_writable, note_earlier_files, output_path, staged
 
 #: How each kind of picture is drawn, by the first word of its file's name.
-_DRAW = {"family": Result.draw, "dotplot": Result.draw_dot_plot, "ages": Result.draw_ages}
+_DRAW: dict[str, Callable[[Result, str], Picture]] = {
+    "family": Result.draw,
+    "dotplot": Result.draw_dot_plot,
+    "ages": Result.draw_ages,
+}
 
 
 @click.command("reconcile")
@@ -37,7 +42,8 @@ _DRAW = {"family": Result.draw, "dotplot": Result.draw_dot_plot, "ages": Result.
     "dotplot",
     multiple=True,
     metavar="SPECIES",
-    help="Draw the blocks of this genome as dotplot-SPECIES.svg. Repeatable.",
+    help="Draw the blocks of this genome as dotplot-SPECIES.svg. With A,B it draws two genomes "
+    "against each other. Repeatable.",
 )
 @click.option(
     "--draw-ages",

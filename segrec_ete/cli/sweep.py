@@ -17,6 +17,7 @@ from segrec_ete.write.atomic import check_writable_file
 
 @click.command("sweep")
 @options.trees
+@options.gene_order
 @click.option(
     "--ratio-from",
     default="1",

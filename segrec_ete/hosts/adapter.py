@@ -7,7 +7,7 @@ from typing import Any
 #: Every feature that we or a plugin write starts so, except ETE's own `evoltype`.
 FEATURE_PREFIX = "segrec_"
 
-Features = Mapping[str, str | int]
+Features = Mapping[str, str | float]
 
 
 class Adapter(ABC):

@@ -10,7 +10,7 @@ from segrec_ete.model.strings import is_numeric
 from segrec_ete.model.tags import EVENT_KEY, LOSS_EVENT
 from segrec_ete.model.trees import Source, Trees
 
-Columns = Mapping[str, Sequence[str | int | None]]
+Columns = Mapping[str, Sequence[str | float | None]]
 
 
 class _Supports(NamedTuple):

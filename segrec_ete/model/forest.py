@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from segrec_ete.jit import kernel, lean_kernel
-from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.species import SpeciesTree, lca
 
 
@@ -61,6 +61,13 @@ class Forest:
     def nodes_first(self) -> Ints:
         """The first leaf under each node. A subtree is the run of nodes from there to its root."""
         return first_leaves(self.nodes_parent)
+
+    def must_duplicate(self, nodes: Ints) -> Bools:
+        """Tell which of some inner nodes are duplications even in the LCA mapping."""
+        lcas = self.nodes_lca
+        return (
+            np.maximum(lcas[self.nodes_left[nodes]], lcas[self.nodes_right[nodes]]) == lcas[nodes]
+        )
 
 
 class NodeArrays(NamedTuple):

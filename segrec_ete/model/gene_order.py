@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from segrec_ete.model.arrays import Ints
+import numpy as np
+
+from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.strings import Strings
 
 #: A species with a smaller share of its genes placed is no evidence that there was no event.
 MIN_SHARE = 0.5
@@ -52,3 +55,16 @@ class GeneOrder:
     sequences_name: Sequence[str]
     sequences_species: Ints  #: The branch of the species.
     matches: Sequence[IdMatch]  #: One for each species, in the order of their branches.
+
+    def leaves_of_loci(self, nodes_name: Strings) -> Ints:
+        """Return one leaf for each locus. Of several isoforms, it is the first by name."""
+        leaves = np.flatnonzero(self.nodes_locus != NO_NODE)
+        loci = self.nodes_locus[leaves]
+        loci_node = np.empty(len(self.loci_sequence), np.int32)
+        loci_node[loci] = leaves
+        isoforms = leaves[np.bincount(loci)[loci] > 1]
+        by_name = sorted(zip(nodes_name.take(isoforms).tolist(), isoforms.tolist(), strict=True))
+        isoforms = np.array([leaf for _, leaf in by_name], np.int32)
+        shared, firsts = np.unique(self.nodes_locus[isoforms], return_index=True)
+        loci_node[shared] = isoforms[firsts]
+        return loci_node

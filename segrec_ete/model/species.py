@@ -113,6 +113,11 @@ class SpeciesTree:
             table[row, :-half] = np.maximum(table[row - 1, :-half], table[row - 1, half:])
         return table
 
+    def sister(self, branch: int | np.integer) -> int:
+        """Return the other daughter of a branch's parent."""
+        parent = self.branches_parent[branch]
+        return int(self.branches_left[parent] + self.branches_right[parent] - branch)
+
     def lca(self, one: int, other: int) -> int:
         """The last common ancestor of two branches."""
         return int(lca(self.lca_table, one, other))

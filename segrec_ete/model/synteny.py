@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, final
+from typing import Literal, NamedTuple, Protocol, final
+
+import numpy as np
 
 from segrec_ete.model.arrays import Bools, Floats, Ints
 from segrec_ete.model.gene_order import GeneOrder
@@ -39,6 +41,36 @@ class AnchorTable(NamedTuple):
     block: Ints
 
 
+def outermost_loci(anchors_loci: Ints, anchors_block: Ints) -> Ints:
+    """Return the first and last locus of each side of each block, from anchors sorted by block."""
+    starts = np.unique(anchors_block, return_index=True)[1]
+    ends = np.minimum.reduceat(anchors_loci, starts), np.maximum.reduceat(anchors_loci, starts)
+    return np.stack(ends, axis=2)
+
+
+class BlocksBetween(NamedTuple):
+    """The blocks between two genomes."""
+
+    species: tuple[int, int]
+    #: How many regions of the first genome and of the second are orthologous to each other.
+    depths: tuple[int, int]
+    anchors_loci: Ints  #: A row for each anchor, with its locus in each genome.
+    anchors_block: Ints
+    blocks_forward: Bools
+    blocks_score: Floats
+    blocks_orthologous: Bools
+
+
+class Comparer(Protocol):
+    """Finds blocks between genomes on demand."""
+
+    def compare(self, first: int, second: int) -> BlocksBetween:
+        """Compare the genomes of two species, which must both have positions."""
+
+    def across_splits(self) -> list[BlocksBetween]:
+        """Compare a few genomes across each split of the species tree."""
+
+
 @dataclass(frozen=True)
 class BranchCall:
     """The verdict on one branch."""
@@ -62,3 +94,4 @@ class Synteny:
     nodes_mode: Ints  #: An index into MODES for each duplication, and NO_NODE for other nodes.
     nodes_block_branch: Ints  #: The branch that most of a node's anchors have, or NO_NODE.
     notes: Sequence[str]
+    between: Comparer

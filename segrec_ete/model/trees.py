@@ -114,6 +114,11 @@ class Trees:
         """Which nodes have no children."""
         return self.nodes_degree == 0
 
+    @property
+    def nodes_invented(self) -> Bools:
+        """Which nodes have an edge above them that we made, and that is therefore no evidence."""
+        return (self.nodes_edge == NO_NODE) & (self.nodes_parent != NO_NODE)
+
     def nodes_of(self, tree: int) -> range:
         """The numbers of one tree's nodes."""
         end = int(self.trees_root[tree]) + 1

@@ -1,10 +1,12 @@
 """The built-in features of gene nodes and species nodes."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.corrections import EVIDENCE
 from segrec_ete.model.synteny import MODES
 from segrec_ete.plugins.hooks import Feature, hookimpl
 from segrec_ete.view import ResultView
@@ -21,6 +23,8 @@ def segrec_gene_features() -> dict[str, Feature]:
         "evoltype": _by_event(None, "S", "D"),
         "segrec_mode": _mode,
         "segrec_block_branch": _block_branch,
+        "segrec_overlap": _overlap,
+        "segrec_corrected": _corrected,
     }
 
 
@@ -74,6 +78,16 @@ def _block_branch(result: ResultView) -> Sequence[str | None]:
     if not result.synteny:
         return [None] * result.forest.num_nodes
     return _branch_names(result, result.synteny.nodes_block_branch)
+
+
+def _overlap(result: ResultView) -> list[float | None]:
+    return [None if math.isnan(share) else share for share in result.nodes_overlap.tolist()]
+
+
+def _corrected(result: ResultView) -> Sequence[str | None]:
+    if not result.tree_changes:
+        return [None] * result.forest.num_nodes
+    return _named(EVIDENCE, result.tree_changes.nodes_evidence)
 
 
 def _branch_names(result: ResultView, branches: Ints) -> list[str | None]:

@@ -9,7 +9,7 @@ from segrec_ete.hosts.adapter import Adapter
 from segrec_ete.model.problem import Solver
 from segrec_ete.view import ResultView
 
-Feature = Callable[[ResultView], Sequence[str | int | None]]
+Feature = Callable[[ResultView], Sequence[str | float | None]]
 Writer = Callable[[ResultView, Path], None]
 
 #: The name of the pluggy project and of the entry-point group.

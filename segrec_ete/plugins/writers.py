@@ -19,6 +19,8 @@ def segrec_writers() -> dict[str, Writer]:
         "blocks.tsv": tables.write_blocks,
         "anchors.tsv": tables.write_anchors,
         "episodes.tsv": tables.write_episodes,
+        "corrections.tsv": tables.write_corrections,
+        "blocks_between.tsv": tables.write_blocks_between,
         "losses.tsv": tables.write_losses,
         "families.tsv": tables.write_families,
         "orthologs.tsv": partial(tables.write_pairs, paralogs=False),

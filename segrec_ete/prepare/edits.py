@@ -68,7 +68,22 @@ def relinked(trees: Trees, nodes_parent: Ints, trees_root: Ints, nodes_edge: Int
         np.where(nodes == NO_NODE, nodes, trees.nodes_origin[nodes]),
         np.where(nodes_edge == NO_NODE, nodes_edge, trees.nodes_edge[nodes_edge]),
     )
-    return _selected(extended, nodes_parent, _postorder(nodes_parent, trees_root))
+    return _selected(extended, nodes_parent, postorder(nodes_parent, trees_root))
+
+
+def rearranged(trees: Trees, nodes_parent: Ints, nodes_old: Ints) -> Trees:
+    """Return trees of a new shape. Each node is an old one with its edge, or blank for NO_NODE."""
+    is_new = nodes_old == NO_NODE
+    return Trees(
+        trees.sources,
+        nodes_parent,
+        _or_blank(trees.nodes_name, nodes_old),
+        _or_blank(trees.nodes_length, nodes_old),
+        _or_blank(trees.nodes_support, nodes_old),
+        _or_blank(trees.nodes_species, nodes_old),
+        np.where(is_new, nodes_old, trees.nodes_origin[nodes_old]),
+        np.where(is_new, nodes_old, trees.nodes_edge[nodes_old]),
+    )
 
 
 def format_length(length: float) -> str:
@@ -130,7 +145,8 @@ def child_lists(nodes_parent: Ints) -> tuple[Ints, Ints]:
 
 
 @kernel
-def _postorder(nodes_parent: Ints, trees_root: Ints) -> Ints:
+def postorder(nodes_parent: Ints, trees_root: Ints) -> Ints:
+    """Return the nodes in postorder, with the children of each in the order of their numbers."""
     nodes_child, nodes_sibling = child_lists(nodes_parent)
     order = np.empty(len(nodes_parent), np.int32)
     count = 0

@@ -25,6 +25,7 @@ class Options:
     strict: bool = False
     reroot: bool = False
     min_support: float | None = None
+    correct_trees: bool = False
     prune: bool = False
     skip_bad: bool = False
     outgroup: str | Iterable[str] | None = None
@@ -57,7 +58,8 @@ class Options:
             raise InputError(f"min_support is {self.min_support}. Give 0 to 1, or 0 to 100.")
         if self.strict and self.asks_to_reshape:
             raise InputError(
-                "strict forbids what reshape, reroot and min_support do. Give only one."
+                "strict forbids what reshape, reroot, min_support and correct_trees do. "
+                "Give only one."
             )
 
     @property
@@ -94,4 +96,4 @@ class Options:
     @property
     def asks_to_reshape(self) -> bool:
         """Whether the caller allows tree objects to be rooted and resolved."""
-        return self.reshape or self.reroot or self.min_support is not None
+        return self.reshape or self.reroot or self.correct_trees or self.min_support is not None

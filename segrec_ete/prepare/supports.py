@@ -10,7 +10,7 @@ from segrec_ete.model.trees import Trees
 def weak_edges(trees: Trees, threshold: float, trees_to_root: Bools) -> Bools:
     """Mark the internal nodes below `threshold`, which is a percentage if it is above 1."""
     parents, inner = trees.nodes_parent, ~trees.nodes_is_leaf & (trees.nodes_parent != NO_NODE)
-    percent = _percentages(trees, inner & trees.nodes_support.present)
+    percent = percentages(trees, option="min_support")
     weak = percent < round(threshold if threshold > 1 else 100 * threshold, 9)
 
     # In a tree that will be rooted anew, the two edges at a binary root are one edge.
@@ -19,15 +19,20 @@ def weak_edges(trees: Trees, threshold: float, trees_to_root: Bools) -> Bools:
     return weak | (halves & trees.trees_with(weak & halves)[trees.nodes_tree])
 
 
-def _percentages(trees: Trees, supported: Bools) -> Floats:
-    """Of `95.2/100` the last number counts. An edge with no support gets NaN."""
+def percentages(trees: Trees, *, option: str) -> Floats:
+    """Return the support of each inner edge from 0 to 100, or NaN, for an option that needs it.
+
+    Of `95.2/100` the last number counts.
+    """
+    inner = ~trees.nodes_is_leaf & (trees.nodes_parent != NO_NODE)
+    supported = inner & trees.nodes_support.present
     values = np.full(trees.num_nodes, np.nan)
     values[supported] = trees.nodes_support.take(supported).last_numbers()
     if (beyond := np.flatnonzero(values > 100)).size:
         raise InputError(
             f"{trees.place_of(beyond[0])}: the support {quoted(trees.nodes_support[beyond[0]])} is "
-            "above 100. Scale the supports to 0-1 or 0-100, or leave out min_support.",
-            advised_options=["min_support"],
+            f"above 100. Scale the supports to 0-1 or 0-100, or leave out {option}.",
+            advised_options=[option],
         )
     in_percent = trees.trees_with(values > 1)
     in_fractions = trees.trees_with((values > 0) & (values < 1)) & ~in_percent

@@ -8,9 +8,10 @@ from dataclasses import dataclass, field
 
 from segrec_ete.errors import InputError, counted, quoted
 from segrec_ete.model.arrays import NO_NODE
+from segrec_ete.model.corrections import GENE_ORDER, SPECIES_TREE
 from segrec_ete.report.picture import Picture
 from segrec_ete.report.sheet import GAP, ROW, Point, Sheet, width_of
-from segrec_ete.report.style import BLUE, GREY, VERMILION, WHITE, label, own_settings
+from segrec_ete.report.style import BLUE, GREEN, GREY, VERMILION, WHITE, YELLOW, label, own_settings
 from segrec_ete.view import ResultView
 
 MOST_GENES = 500
@@ -23,6 +24,10 @@ _DUPLICATIONS = {
     False: ("s", BLUE, "Duplication, and its episode"),
     True: ("D", VERMILION, "Duplication placed above its LCA branch, and its episode"),
 }
+_CORRECTIONS = {
+    SPECIES_TREE: ("o", GREEN, "Clade made by the correction, from the species tree"),
+    GENE_ORDER: ("h", YELLOW, "Clade made by the correction, from gene order"),
+}
 
 
 @dataclass(eq=False)
@@ -34,6 +39,7 @@ class _Node:
     species: str
     raised: bool  #: It maps above its LCA branch.
     num_losses: int
+    evidence: int  #: What made this clade if it is a correction, and otherwise NO_NODE.
     lost: list[str] = field(default_factory=list)  #: The losses that are named, the latest first.
     x: float = 0.0
     y: float = 0.0
@@ -60,6 +66,7 @@ def family_figure(result: ResultView, family: int) -> Picture:
     sheet = Sheet()
     _draw_edges(sheet, nodes)
     _draw_genes(sheet, [node for node in nodes if not node.children])
+    _draw_corrections(sheet, nodes)
     _draw_duplications(sheet, duplications)
     totals = f"{counted(num_genes, 'gene')}, {counted(len(duplications), 'duplication')}"
     if episodes := {node.name for node in duplications}:
@@ -74,6 +81,7 @@ def _describe(result: ResultView, numbers: range, name_losses: bool) -> list[_No
     """The family's nodes in postorder."""
     reconciliation, forest = result.reconciliation, result.forest
     branches_name = result.forest.species.branches_name
+    changes = result.tree_changes
     losses_end = reconciliation.nodes_losses.cumsum()
     nodes: dict[int, _Node] = {}
     for number in numbers:
@@ -91,6 +99,7 @@ def _describe(result: ResultView, numbers: range, name_losses: bool) -> list[_No
             species=branches_name[branch],
             raised=branch != forest.nodes_lca[number],
             num_losses=num_losses,
+            evidence=int(changes.nodes_evidence[number]) if changes else NO_NODE,
             lost=[branches_name[b] for b in lost] if name_losses else [],
         )
     return list(nodes.values())
@@ -177,10 +186,17 @@ def _draw_duplications(sheet: Sheet, duplications: list[_Node]) -> None:
             sheet.text(node.x + 6, node.y, label(node.name), colour=colour, bold=True)
 
 
+def _draw_corrections(sheet: Sheet, nodes: list[_Node]) -> None:
+    for evidence, (shape, colour, _) in _CORRECTIONS.items():
+        points = [(node.x, node.y) for node in nodes if node.evidence == evidence]
+        sheet.marks(points, shape, colour, size=9)
+
+
 def _draw_key(sheet: Sheet, y: float, nodes: list[_Node]) -> None:
     """Explain the marks that are used."""
     kinds = sorted({node.raised for node in nodes if node.children and node.name})
     entries = [_DUPLICATIONS[raised] for raised in kinds]
+    entries += [_CORRECTIONS[e] for e in sorted({node.evidence for node in nodes} - {NO_NODE})]
     if any(node.lost for node in nodes):
         entries.append(("x", GREY, "Loss, and the branch that lost the copy"))
     elif any(node.num_losses for node in nodes):

@@ -7,7 +7,8 @@ from contextlib import contextmanager
 
 # These colours are Okabe and Ito's, which colour-blind readers can tell apart.
 BLUE, VERMILION, PALE_VERMILION = "#0072b2", "#d55e00", "#fbe9dc"
-PALETTE = (VERMILION, BLUE, "#009e73", "#cc79a7", "#e69f00")
+GREEN, PURPLE, YELLOW, SKY_BLUE = "#009e73", "#cc79a7", "#e69f00", "#56b4e9"
+PALETTE = (VERMILION, BLUE, GREEN, PURPLE, YELLOW)
 INK, GREY, MID_GREY = "#1a1a1a", "#666666", "#999999"
 LIGHT_GREY, PALE_GREY, WHITE = "#cccccc", "#e8e8e8", "#ffffff"
 

@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from segrec_ete.errors import WARNING, counted, listed
 from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.view import ResultView
 from segrec_ete.view.branches import Branch
+from segrec_ete.view.corrections import correction_totals
 
 SEARCH_LONGER = "To search longer, raise time_limit (--time-limit SECONDS)"
 #: To be shown wherever the ranking is.
@@ -18,6 +21,8 @@ NOT_TESTED = (
 )
 
 _MOST_NAMED = 5
+#: Duplications without any overlap are worth a note from this number and this share on.
+_MANY, _MANY_SHARE = 20, 0.05
 
 
 def number(value: Fraction | float | Any) -> str:
@@ -58,12 +63,44 @@ def headline(result: ResultView) -> list[str]:
         f"{counted(forest.num_families, 'family', 'families')}, "
         f"{counted(forest.num_genes, 'gene')}, {counted(num_species, 'species', 'species')}; "
         f"leaves read by {result.input_report.matched_by}",
+        *correction_sentences(result),
         f"{counted(result.num_duplications, 'duplication')} in "
         f"{counted(result.num_episodes, 'episode')}, "
         f"{counted(result.num_losses, 'loss', 'losses')}",
         f"Cost {number(result.cost)} at dup_cost {number(parameters['dup_cost'])} and loss_cost "
         f"{number(parameters['loss_cost'])}, {verdict(result)}",
     ]
+
+
+def correction_sentences(result: ResultView) -> list[str]:
+    """What tree correction changed, or nothing if the trees were not corrected."""
+    if not result.tree_changes:
+        return []
+    totals = correction_totals(result.tree_changes, result.forest)
+    if not totals["clades_changed"]:
+        return ["The correction changed no tree."]
+    by_order = f" ({totals['clades_by_gene_order']:,} by gene order)" if result.synteny else ""
+    return [
+        f"Corrected {counted(totals['clades_changed'], 'clade')}{by_order} in "
+        f"{counted(totals['families_changed'], 'family', 'families')}. In the LCA mapping, "
+        f"duplications went from {totals['duplications_before']:,} to "
+        f"{totals['duplications_after']:,}, and losses from {totals['losses_before']:,} to "
+        f"{totals['losses_after']:,}.",
+        "The events, the cost and its proof below are those of the corrected trees.",
+    ]
+
+
+def advise_correction(result: ResultView) -> Iterator[str]:
+    """Yield a note if many duplications look like errors in trees that were not corrected."""
+    duplications = np.flatnonzero(result.reconciliation.nodes_level)
+    duplications = duplications[result.forest.must_duplicate(duplications)]
+    dubious = np.count_nonzero(result.nodes_overlap[duplications] == 0)
+    if not result.tree_changes and dubious >= max(_MANY, _MANY_SHARE * len(duplications)):
+        yield (
+            f"{dubious:,} duplications ({dubious / len(duplications):.0%}) have no species on both "
+            "sides, so they are probably errors in the gene trees that turn orthologs into "
+            "paralogs; --correct-trees (correct_trees=True) removes most of them."
+        )
 
 
 def calls_sentence(result: ResultView) -> str:

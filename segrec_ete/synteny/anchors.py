@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from segrec_ete.model.arrays import Ints
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.synteny import AnchorTable
 from segrec_ete.synteny.blocks import Blocks
+from segrec_ete.synteny.dots import Dots
 from segrec_ete.synteny.genomes import Genome, meeting_nodes
 
 #: Of a longer tandem array, only the first so many genes may be anchors.
@@ -12,27 +14,40 @@ _MOST_TRIED = 16
 
 
 def find_anchors(forest: Forest, genome: Genome, blocks: Blocks) -> AnchorTable:
-    """Two tandem arrays are joined by each pair of their genes that has no closer pair below it.
-
-    That is one pair if the arrays grew after the block arose, and several if they are older.
-    """
-    leaves = genome.genes_node[np.argsort(genome.genes_site, kind="stable")]
-    sizes = np.bincount(genome.genes_site)
-    firsts, sizes = sizes.cumsum() - sizes, np.minimum(sizes, _MOST_TRIED)
-
+    """Return the anchors of the blocks within one genome, block by block."""
     dots = np.lexsort((blocks.dots.x, blocks.dots_block))
-    counts = sizes[blocks.dots.x[dots]] * sizes[blocks.dots.y[dots]]
-    pairs_dot = np.repeat(dots, counts)
-    x, y = blocks.dots.x[pairs_dot], blocks.dots.y[pairs_dot]
-    places = np.arange(len(pairs_dot)) - np.repeat(counts.cumsum() - counts, counts)
-    ones, others = leaves[firsts[x] + places // sizes[y]], leaves[firsts[y] + places % sizes[y]]
+    sites = Dots(blocks.dots.x[dots], blocks.dots.y[dots])
+    anchors = join_sites(forest, genome, genome, sites)
+    return anchors._replace(block=blocks.dots_block[dots][anchors.block])
+
+
+def join_sites(forest: Forest, first: Genome, second: Genome, dots: Dots) -> AnchorTable:
+    """Return the gene pairs of some dots. The column `block` holds the number of each pair's dot.
+
+    Two tandem arrays are joined by each pair of their genes that has no closer pair below it in
+    the tree. That is one pair if the arrays grew after the block arose, and several if they are
+    older.
+    """
+    heights = np.minimum(first.sites_size[dots.x], _MOST_TRIED)
+    widths = np.minimum(second.sites_size[dots.y], _MOST_TRIED)
+    counts = heights * widths
+    pairs_dot = np.repeat(np.arange(len(counts)), counts)
+    places = np.arange(len(pairs_dot)) - (counts.cumsum() - counts)[pairs_dot]
+    rows, columns = np.divmod(places, widths[pairs_dot])
+    ones = _gene_in_array(first, dots.x[pairs_dot], rows)
+    others = _gene_in_array(second, dots.y[pairs_dot], columns)
     nodes = meeting_nodes(forest.nodes_parent, np.minimum(ones, others), np.maximum(ones, others))
 
     # In postorder, the nodes below a node come right before it.
-    pairs = np.lexsort((nodes, pairs_dot))
+    pairs = np.argsort(pairs_dot * forest.num_nodes + nodes, kind="stable")
     before = np.roll(pairs, 1)
-    lowest = (pairs_dot[before] != pairs_dot[pairs]) | (
-        nodes[before] < forest.nodes_first[nodes[pairs]]
-    )
+    lowest = pairs_dot[before] != pairs_dot[pairs]
+    lowest |= nodes[before] < forest.nodes_first[nodes[pairs]]
+    lowest[:1] = True
     kept = np.sort(pairs[lowest])
-    return AnchorTable(ones[kept], others[kept], nodes[kept], blocks.dots_block[pairs_dot[kept]])
+    return AnchorTable(ones[kept], others[kept], nodes[kept], pairs_dot[kept])
+
+
+def _gene_in_array(genome: Genome, sites: Ints, places: Ints) -> Ints:
+    starts = genome.sites_size.cumsum() - genome.sites_size
+    return genome.leaves_by_site[starts[sites] + places]

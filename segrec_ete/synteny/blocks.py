@@ -1,6 +1,7 @@
-"""Finds the collinear blocks of one genome: the chains that chance does not explain."""
+"""Finds the collinear blocks of a dot plot: the chains that chance does not explain."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
@@ -26,11 +27,16 @@ class Blocks(NamedTuple):
 
 
 def find_blocks(genome: Genome) -> Blocks:
-    """The chains that score more than any chain does after the sites are shuffled."""
-    plot = next(plots := dot_plots(genome.sites_sequence, genome.sites_subfamily))
+    """Return the blocks within one genome."""
+    plots = dot_plots(genome.sites_sequence, genome.sites_subfamily)
+    return beyond_chance(next(plots), islice(plots, NUM_SHUFFLES))
+
+
+def beyond_chance(plot: DotPlot, shuffles: Iterable[DotPlot]) -> Blocks:
+    """Return the chains of a dot plot that score more than any chain does in its shuffles."""
     # Among n dots, chance alone gives a score near log n, even if a few shuffles happen not to.
     chance = math.log(len(plot.x) + 1)
-    for shuffled in islice(plots, NUM_SHUFFLES):
+    for shuffled in shuffles:
         chance = float(_segments(shuffled, chance).scores.max(initial=chance))
 
     chains = _segments(plot, chance)

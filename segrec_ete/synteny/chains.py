@@ -43,6 +43,11 @@ class Chains:
         ends = np.column_stack([self.offsets[:-1], self.offsets[1:] - 1])
         return np.stack([self.dots.x[ends], np.sort(self.dots.y[ends])], axis=1)
 
+    @property
+    def forward(self) -> Bools:
+        """Which chains run the same way on both sides."""
+        return self.dots.y[self.offsets[:-1]] == self.sides[:, 1, 0]
+
     def only(self, kept: Bools) -> "Chains":
         """The same, without some chains."""
         dots = Dots(*(sites[kept[self.dots_chain]] for sites in self.dots))

@@ -1,4 +1,4 @@
-"""The dot plot of a genome. A dot is a pair of sites of one subfamily, x before y."""
+"""The dot plot of one genome, or of two. A dot is a pair of sites of one subfamily, x before y."""
 
 import math
 from collections.abc import Iterator
@@ -53,6 +53,28 @@ def dot_plots(sites_sequence: Ints, sites_subfamily: Ints) -> Iterator[DotPlot]:
         x, y = _dots(sites_sequence, sites_subfamily, num_pairs)
         yield DotPlot(x, y, sites_sequence, sites_base, density)
         sites_subfamily, sites_base = sites_subfamily[shuffle], sites_base[shuffle]
+
+
+def dot_plots_between(sites_sequence: Ints, sites_subfamily: Ints, size: int) -> Iterator[DotPlot]:
+    """Yield the dot plot of two genomes, and then those of endless shuffles of the second.
+
+    The first `size` sites are those of the first genome, and the rest are those of the second.
+    """
+    firsts, seconds = sites_subfamily[:size], sites_subfamily[size:]
+    partners = np.bincount(seconds, minlength=len(sites_subfamily))
+    sites_count = partners[firsts]
+    x = np.repeat(np.arange(size, dtype=np.int32), sites_count)
+    places = np.arange(len(x)) - (sites_count.cumsum() - sites_count)[x]
+    dots_row = (partners.cumsum() - partners)[firsts][x] + places
+
+    density = max(len(x), 1) / (size * len(seconds))
+    mean_rarity = max(int(np.count_nonzero(sites_count)), 1) / max(len(x), 1)
+    sites_base = -np.log(_NEARER * density * np.maximum(sites_count, 1) * mean_rarity)
+    shuffle = np.random.RandomState(_SEED).permutation(len(seconds))
+    while True:
+        by_subfamily = size + np.argsort(seconds, kind="stable").astype(np.int32)
+        yield DotPlot(x, by_subfamily[dots_row], sites_sequence, sites_base, density)
+        seconds = seconds[shuffle]
 
 
 @kernel

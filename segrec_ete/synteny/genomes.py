@@ -39,6 +39,16 @@ class Genome:
         return len(self.sites_node)
 
     @cached_property
+    def sites_size(self) -> Ints:
+        """For each site, the number of genes in its tandem array."""
+        return np.bincount(self.genes_site)
+
+    @cached_property
+    def leaves_by_site(self) -> Ints:
+        """The leaves of the genes, with those of each tandem array next to each other."""
+        return self.genes_node[np.argsort(self.genes_site, kind="stable")]
+
+    @cached_property
     def sites_room(self) -> Ints:
         """For each site, the number of sites on its sequence."""
         sizes = np.unique(self.sites_sequence, return_counts=True)[1]
@@ -66,19 +76,9 @@ class Genome:
 
 
 def genes_by_species(forest: Forest, order: GeneOrder, nodes_name: Strings) -> list[Ints]:
-    """One leaf for each locus, in the order of the genome. Of isoforms, the first by name."""
-    leaves = np.flatnonzero(order.nodes_locus != NO_NODE)
-    loci = order.nodes_locus[leaves]
-    loci_node = np.empty(len(order.loci_sequence), np.int32)
-    loci_node[loci] = leaves
-    isoforms = leaves[np.bincount(loci)[loci] > 1]
-    by_name = sorted(zip(nodes_name.take(isoforms).tolist(), isoforms.tolist(), strict=True))
-    isoforms = np.array([leaf for _, leaf in by_name], np.int32)
-    shared, firsts = np.unique(order.nodes_locus[isoforms], return_index=True)
-    loci_node[shared] = isoforms[firsts]
-
+    """Return, for each species with positions, one leaf for each locus in their order."""
     starts = np.unique(order.sequences_species[order.loci_sequence], return_index=True)[1]
-    return np.split(loci_node, starts[1:])
+    return np.split(order.leaves_of_loci(nodes_name), starts[1:])
 
 
 def make_genome(forest: Forest, order: GeneOrder, genes_node: Ints) -> Genome:
@@ -96,7 +96,6 @@ def make_genome(forest: Forest, order: GeneOrder, genes_node: Ints) -> Genome:
     genes_site = np.empty(len(genes), np.int32)
     genes_site[genes] = firsts.searchsorted(genes[starts_array])[starts_array.cumsum() - 1]
     sites_node = genes_node[firsts]
-    sites_subfamily, sites_copied_on = _relatives(forest, sites_node)
     return Genome(
         species=int(forest.nodes_lca[genes_node[0]]),
         genes_node=genes_node,
@@ -104,26 +103,31 @@ def make_genome(forest: Forest, order: GeneOrder, genes_node: Ints) -> Genome:
         sites_node=sites_node,
         sites_sequence=sequences[firsts].astype(np.int32),
         sites_family=families[firsts],
-        sites_subfamily=sites_subfamily,
-        sites_copied_on=sites_copied_on,
+        sites_subfamily=split_families(forest, sites_node, MAX_COPIES),
+        sites_copied_on=_copied_on(forest, sites_node),
     )
 
 
-def _relatives(forest: Forest, sites_node: Ints) -> tuple[Ints, Ints]:
-    """Each site's subfamily, and the branch on which it meets its closest relative.
-
-    The subfamilies are the largest subtrees that hold at most MAX_COPIES of these leaves.
-    """
-    sites = np.argsort(sites_node)
-    leaves = sites_node[sites]
+def split_families(forest: Forest, leaves: Ints, most: int) -> Ints:
+    """Return a number for each leaf's subfamily: the largest subtree with at most `most` leaves."""
+    rows = np.argsort(leaves)
+    leaves = leaves[rows]
     joins = meeting_nodes(forest.nodes_parent, leaves[:-1], leaves[1:])
     below = leaves.searchsorted(joins) - leaves.searchsorted(forest.nodes_first[joins])
-    sites_subfamily, sites_copied_on = np.zeros((2, len(sites)), np.int32)
-    sites_subfamily[sites[1:]] = ((joins == NO_NODE) | (below > MAX_COPIES)).cumsum()
+    subfamilies = np.zeros(len(rows), np.int32)
+    subfamilies[rows[1:]] = ((joins == NO_NODE) | (below > most)).cumsum()
+    return subfamilies
+
+
+def _copied_on(forest: Forest, leaves: Ints) -> Ints:
+    """Return the branch on which each leaf meets the closest of the other leaves."""
+    rows = np.argsort(leaves)
+    joins = meeting_nodes(forest.nodes_parent, leaves[rows[:-1]], leaves[rows[1:]])
     never = forest.species.num_branches
     branches = np.where(joins == NO_NODE, never, forest.nodes_lca[joins])
-    sites_copied_on[sites] = np.minimum(np.append(branches, never), np.append(never, branches))
-    return sites_subfamily, sites_copied_on
+    copied_on = np.empty(len(rows), np.int32)
+    copied_on[rows] = np.minimum(np.append(branches, never), np.append(never, branches))
+    return copied_on
 
 
 @kernel

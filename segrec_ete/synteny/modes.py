@@ -1,7 +1,6 @@
 """Tells how each duplication arose: in a block, in tandem, or at a place of its own."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,33 +11,29 @@ from segrec_ete.model.synteny import BLOCK, DISPERSED, TANDEM, UNKNOWN, AnchorTa
 from segrec_ete.synteny.genomes import Genome, meeting_nodes
 
 
-class Joins(NamedTuple):
-    """The nodes at which genes of one genome meet."""
-
-    dispersed: Ints  #: Of all that lie where a block could have been seen.
-    tandem: Ints  #: Of those in one tandem array.
-
-
-def find_joins(forest: Forest, genome: Genome) -> Joins:
-    """It is enough to join the leaves that follow each other. Unrelated ones give NO_NODE."""
-    searched = genome.sites_searched[genome.genes_site] & genome.is_large
-    leaves = np.sort(genome.genes_node[searched])
-    dispersed = meeting_nodes(forest.nodes_parent, leaves[:-1], leaves[1:])
-    keys = np.sort(genome.genes_site.astype(np.int64) << 32 | genome.genes_node)
-    leaves, together = (keys & 0xFFFFFFFF).astype(np.int32), np.diff(keys >> 32) == 0
-    tandem = meeting_nodes(forest.nodes_parent, leaves[:-1][together], leaves[1:][together])
-    return Joins(dispersed, tandem)
-
-
 def find_modes(
-    reconciliation: Reconciliation, joins: Sequence[Joins], anchors: AnchorTable
+    reconciliation: Reconciliation, genomes: Sequence[Genome], anchors: AnchorTable
 ) -> Ints:
-    """The mode of each duplication. Block outranks tandem, and tandem outranks dispersed."""
-    nodes_mode = np.full(len(reconciliation.nodes_level) + 1, UNKNOWN, np.int8)  # And NO_NODE.
-    for mode, nodes in zip((DISPERSED, TANDEM), zip(*joins, strict=True), strict=True):
-        nodes_mode[np.concatenate(nodes)] = mode
+    """Return the mode of each duplication. Block outranks tandem, and tandem outranks dispersed."""
+    parents = reconciliation.forest.nodes_parent
+    nodes_mode = np.full(len(parents) + 1, UNKNOWN, np.int8)  # The last slot is NO_NODE's.
+    for genome in genomes:
+        searched = genome.sites_searched[genome.genes_site] & genome.is_large
+        leaves = np.sort(genome.genes_node[searched])
+        nodes_mode[meeting_nodes(parents, leaves[:-1], leaves[1:])] = DISPERSED
+    for genome in genomes:
+        nodes_mode[tandem_nodes(parents, genome)] = TANDEM
     nodes_mode[anchors.node] = BLOCK
     return np.where(reconciliation.nodes_level > 0, nodes_mode[:-1], np.int8(NO_NODE))
+
+
+def tandem_nodes(nodes_parent: Ints, genome: Genome) -> Ints:
+    """Return the nodes at which genes of one array meet. Leaves that follow each other show all."""
+    in_array = genome.sites_size[genome.genes_site] > 1
+    sites, leaves = genome.genes_site[in_array], genome.genes_node[in_array]
+    rows = np.lexsort((leaves, sites))
+    leaves, together = leaves[rows], np.diff(sites[rows]) == 0
+    return meeting_nodes(nodes_parent, leaves[:-1][together], leaves[1:][together])
 
 
 def block_branches(forest: Forest, anchors: AnchorTable, blocks_branch: Ints) -> Ints:

@@ -11,46 +11,38 @@ from segrec_ete.model.arrays import Floats, Ints
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.gene_order import GeneOrder, IdMatch
 from segrec_ete.model.lengths import root_distances
-from segrec_ete.model.reconciliation import Reconciliation
-from segrec_ete.model.synteny import AnchorTable, BlockTable, BranchCall, Synteny
+from segrec_ete.model.synteny import AnchorTable, BlockTable, BranchCall, outermost_loci
 from segrec_ete.model.trees import Trees
 from segrec_ete.synteny import haplotypes
 from segrec_ete.synteny.anchors import find_anchors
+from segrec_ete.synteny.between import GenomeComparer
 from segrec_ete.synteny.blocks import find_blocks
 from segrec_ete.synteny.calls import call_branches
 from segrec_ete.synteny.dating import pool, weigh_branches
 from segrec_ete.synteny.doubts import find_doubts, with_doubts
+from segrec_ete.synteny.findings import Findings
 from segrec_ete.synteny.genomes import Genome, genes_by_species, make_genome
 from segrec_ete.synteny.merging import merge_events
-from segrec_ete.synteny.modes import block_branches, find_joins, find_modes
 from segrec_ete.synteny.neighbours import FamilyIndex, index_families
 from segrec_ete.synteny.notes import describe_calls
 from segrec_ete.synteny.survey import Survey
 
 
-def find_synteny(
-    reconciliation: Reconciliation, trees: Trees, order: GeneOrder, threads: int
-) -> Synteny:
+def search_genomes(forest: Forest, trees: Trees, order: GeneOrder, threads: int) -> Findings:
     """Find the blocks of every genome, date them, and call each branch."""
-    forest, species = reconciliation.forest, reconciliation.forest.species
+    species = forest.species
     with ThreadPoolExecutor(threads, "segrec") as executor:
         surveys = _survey_genomes(forest, trees, order, executor)
-        joins = list(executor.map(partial(find_joins, forest), (s.genome for s in surveys)))
     surveys, joined = merge_events(species, surveys)
     calls = call_branches(species, surveys)
     doubts = list(find_doubts(species, surveys, calls))
     calls = with_doubts(calls, doubts)
 
     blocks, anchors = _tables(order, surveys, calls)
-    return Synteny(
-        order,
-        blocks,
-        anchors,
-        calls,
-        find_modes(reconciliation, joins, anchors),
-        block_branches(forest, anchors, blocks.branch),
-        list(describe_calls(species.branches_name, surveys, calls, joined, doubts)),
-    )
+    notes = list(describe_calls(species.branches_name, surveys, calls, joined, doubts))
+    genomes = [survey.genome for survey in surveys]
+    between = GenomeComparer(forest, order.nodes_locus, genomes, threads)
+    return Findings(forest, order, genomes, blocks, anchors, calls, notes, between)
 
 
 def _survey_genomes(
@@ -97,7 +89,7 @@ def _tables(
         table = BlockTable(
             species=np.full(len(kept), survey.genome.species),
             loci=_outermost_loci(order, survey.anchors),
-            forward=chains.dots.y[chains.offsets[:-1]] == chains.sides[:, 1, 0],
+            forward=chains.forward,
             score=chains.scores,
             branch=survey.blocks_branch,
             confidence=survey.posteriors.max(axis=1),
@@ -116,5 +108,4 @@ def _tables(
 
 def _outermost_loci(order: GeneOrder, anchors: AnchorTable) -> Ints:
     loci = order.nodes_locus[np.column_stack([anchors.gene_1, anchors.gene_2])]
-    starts = np.unique(anchors.block, return_index=True)[1]
-    return np.stack([np.minimum.reduceat(loci, starts), np.maximum.reduceat(loci, starts)], axis=2)
+    return outermost_loci(loci, anchors.block)

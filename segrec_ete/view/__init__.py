@@ -10,17 +10,20 @@ import numpy as np
 
 from segrec_ete.errors import WARNING, InputError
 from segrec_ete.model.arrays import Floats, Ints
+from segrec_ete.model.corrections import Corrections
 from segrec_ete.model.costs import Costs, plain
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.gene_order import IdMatch
 from segrec_ete.model.input_report import InputReport
 from segrec_ete.model.losses import list_losses
+from segrec_ete.model.overlap import species_overlap
 from segrec_ete.model.pairs import pair_batches
 from segrec_ete.model.reconciliation import Reconciliation
 from segrec_ete.model.strings import Strings
 from segrec_ete.model.synteny import Synteny
 from segrec_ete.model.trees import Trees
 from segrec_ete.view.ages import relative_ages
+from segrec_ete.view.between import BlockBetween, between_records, two_genomes
 from segrec_ete.view.blocks import (
     Anchor,
     Block,
@@ -30,6 +33,7 @@ from segrec_ete.view.blocks import (
     genome_duplication_records,
 )
 from segrec_ete.view.branches import Branch, branch_records
+from segrec_ete.view.corrections import Correction, correction_records
 from segrec_ete.view.episodes import Episode, episode_records, number_episodes
 from segrec_ete.view.families import Family, Loss, family_records, loss_records
 from segrec_ete.view.labels import Labels
@@ -56,6 +60,7 @@ class Provenance(NamedTuple):
     input_report: InputReport
     parameters: Mapping[str, object]
     seconds: Mapping[str, float]
+    corrections: Corrections | None = None
 
 
 class ResultView:
@@ -88,7 +93,7 @@ class ResultView:
 
     @property
     def optimal(self) -> bool:
-        """Whether it is proven that nothing is cheaper, for the trees as rooted and resolved."""
+        """Whether it is proven that nothing is cheaper, for the trees as they are written."""
         return self._lower_bound >= self._cost
 
     @property
@@ -135,6 +140,23 @@ class ResultView:
     def anchors(self) -> list[Anchor] | None:
         """The gene pairs of all blocks, among them the ohnologs. None without gene order."""
         return self.synteny and anchor_records(self.synteny, self.forest.species, self._labels)
+
+    def blocks_between(self, *species: str) -> list[BlockBetween]:
+        """Find the collinear blocks between the genomes of two species.
+
+        Without any species, it compares a few genomes across each split of the species tree.
+        """
+        synteny, tree = needing_gene_order(self.synteny, "blocks_between"), self.forest.species
+        if species:
+            comparisons = [synteny.between.compare(*two_genomes(synteny, tree, species))]
+        else:
+            comparisons = synteny.between.across_splits()
+        return list(between_records(comparisons, synteny.order, tree, self.gene_trees.nodes_name))
+
+    @cached_property
+    def corrections(self) -> list[Correction] | None:
+        """The clades that `correct_trees` made. None if that option was not given."""
+        return correction_records(self.tree_changes, self._labels) if self.tree_changes else None
 
     @cached_property
     def id_matches(self) -> list[IdMatch] | None:
@@ -232,6 +254,20 @@ class ResultView:
     def synteny(self) -> Synteny | None:
         """Positions, blocks, anchors and modes. None if no gene order was given."""
         return self._synteny
+
+    @property
+    def tree_changes(self) -> Corrections | None:
+        """The new clades of the corrected trees. None without `correct_trees`."""
+        return self._provenance.corrections
+
+    @cached_property
+    def nodes_overlap(self) -> Floats:
+        """For each duplication, the species on both of its sides over those on either side.
+
+        It is NaN at other nodes.
+        """
+        is_duplication = self.reconciliation.nodes_level > 0
+        return read_only(np.where(is_duplication, species_overlap(self.forest), np.nan))
 
     @cached_property
     def nodes_episode(self) -> Ints:

@@ -14,6 +14,8 @@ from segrec_ete.view import ResultView
 def annotate_trees(result: ResultView, inputs: Inputs) -> None:
     """Give the caller's tree objects their new shapes and their features."""
     changed = inputs.screened.trees_pruned | inputs.reshaped.trees_changed
+    if result.tree_changes:
+        changed |= inputs.gene_trees.trees_with(result.tree_changes.nodes_evidence != NO_NODE)
     kept = {number: tree for tree, number in enumerate(inputs.screened.trees_number.tolist())}
     for number, (host, _) in inputs.gene_objects.items():
         if number in kept and changed[kept[number]]:
@@ -86,7 +88,10 @@ def _columns(kind: str, result: ResultView, count: int) -> Columns:
     return columns
 
 
-def _plain(value: str | int | None) -> str | int | None:
-    return (
-        None if value is None else str(value) if isinstance(value, str) else operator.index(value)
-    )
+def _plain(value: Any) -> str | float | None:
+    """Turn NumPy's texts and numbers into Python's, and refuse any other kind of value."""
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, float):
+        return float(value)
+    return None if value is None else operator.index(value)

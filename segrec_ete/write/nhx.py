@@ -9,6 +9,7 @@ from urllib.parse import quote
 import numpy as np
 
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
+from segrec_ete.model.corrections import EVIDENCE
 from segrec_ete.model.forest import first_leaves
 from segrec_ete.model.strings import Strings, as_array, join_rows
 from segrec_ete.model.synteny import MODES
@@ -45,6 +46,7 @@ def write_genes(
     episodes = Strings.of([*map(tag_value, names), ""])  # The last is NO_NODE's.
     families = Strings.of(map(tag_value, result.families))
     events, modes = Strings.of(["", "N", "Y"]), Strings.of([*MODES, ""])
+    evidence = Strings.of([*EVIDENCE, ""])
     loss_tags = _loss_tags(result) if with_losses else lambda nodes: []
 
     def tags_of(nodes: Ints) -> list[_Tag]:
@@ -59,6 +61,8 @@ def write_genes(
         if synteny := result.synteny:
             tags.append(_Tag("MODE", modes.take(synteny.nodes_mode[nodes])))
             tags.append(_Tag("BLOCK_BRANCH", branches.take(synteny.nodes_block_branch[nodes])))
+        if changes := result.tree_changes:
+            tags.append(_Tag("CORRECTED", evidence.take(changes.nodes_evidence[nodes])))
         return [*tags, _Tag("FAMILY", families.take(trees.nodes_tree[nodes]).only(roots))]
 
     _write(path, trees, trees.nodes_name, tags_of, result.families if nexus else None)

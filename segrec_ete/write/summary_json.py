@@ -8,6 +8,7 @@ from typing import Any
 from segrec_ete.read.folders import FORMAT_VERSION
 from segrec_ete.version import __version__
 from segrec_ete.view import ResultView
+from segrec_ete.view.corrections import correction_totals
 
 
 def summarize(result: ResultView, write_seconds: float = 0.0) -> dict[str, Any]:
@@ -29,6 +30,7 @@ def summarize(result: ResultView, write_seconds: float = 0.0) -> dict[str, Any]:
         "num_families": forest.num_families,
         "num_genes": forest.num_genes,
         "num_species": len(forest.species.leaf_named),
+        "corrections": result.tree_changes and correction_totals(result.tree_changes, forest),
         "parameters": dict(result.parameters),
         "input": {
             "matched_by": report.matched_by,

@@ -5,14 +5,24 @@ from pathlib import Path
 
 import numpy as np
 
-from segrec_ete.model.arrays import Ints
+from segrec_ete.errors import InputError
+from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.corrections import EVIDENCE
 from segrec_ete.model.synteny import MODES
 from segrec_ete.view import ResultView, needing_gene_order
+from segrec_ete.view.between import BlockBetween
 from segrec_ete.view.blocks import Block
 from segrec_ete.view.branches import Branch
 from segrec_ete.view.episodes import Episode
 from segrec_ete.view.families import Family
-from segrec_ete.write.tsv import Columns, cells, in_batches, write_batches, write_records
+from segrec_ete.write.tsv import (
+    Columns,
+    cells,
+    in_batches,
+    number_cells,
+    write_batches,
+    write_records,
+)
 
 _FROM_GENE_ORDER = ("blocks", "anchors", "coverage", "call", "copies", "reason")
 
@@ -56,9 +66,35 @@ def write_duplications(result: ResultView, path: Path) -> None:
         if synteny:
             table["mode"] = cells(MODES).take(synteny.nodes_mode[nodes])
             table["block_branch"] = branches.take(synteny.nodes_block_branch[nodes])
-        return table
+        return {**table, "overlap": number_cells(result.nodes_overlap[nodes])}
 
     write_batches(path, map(columns, in_batches(np.flatnonzero(result.reconciliation.nodes_level))))
+
+
+def write_corrections(result: ResultView, path: Path) -> None:
+    """One row for each new clade."""
+    if (changes := result.tree_changes) is None:
+        raise InputError(
+            f"{path.name} needs corrected trees. Ask for them (correct_trees, --correct-trees).",
+            advised_options=["correct_trees"],
+        )
+    families = cells(result.families)
+
+    def columns(nodes: Ints) -> Columns:
+        return {
+            "family": families.take(result.forest.nodes_family[nodes]),
+            "node": result.node_labels(nodes),
+            "evidence": cells(EVIDENCE).take(changes.nodes_evidence[nodes]),
+            "support": number_cells(changes.nodes_contradicted[nodes]),
+        }
+
+    write_batches(path, map(columns, in_batches(np.flatnonzero(changes.nodes_evidence != NO_NODE))))
+
+
+def write_blocks_between(result: ResultView, path: Path) -> None:
+    """One row for each block between two genomes."""
+    needing_gene_order(result.synteny, path.name)
+    write_records(path, BlockBetween, result.blocks_between())
 
 
 def write_losses(result: ResultView, path: Path) -> None:

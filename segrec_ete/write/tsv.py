@@ -1,13 +1,14 @@
 """Writes tab-separated tables in which every name stays text."""
 
 import dataclasses
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from segrec_ete.model.arrays import Ints
+from segrec_ete.model.arrays import Floats, Ints
 from segrec_ete.model.strings import Strings, join_rows
 
 Columns = Mapping[str, Strings]
@@ -34,6 +35,12 @@ def cells(values: Strings | Iterable[object]) -> Strings:
     formulas = filled[np.isin(column.data[column.starts[filled]], list(_FORMULA_STARTS.encode()))]
     column = column.replaced(formulas, (f"'{text}" for text in column.take(formulas).tolist()))
     return column.escaped(_quoted, _BREAKS_A_ROW.encode())
+
+
+def number_cells(values: Floats) -> Strings:
+    """Apply `cell` to a column that has few distinct numbers. NaN gives an empty cell."""
+    distinct, rows = np.unique(values, return_inverse=True)
+    return cells(None if math.isnan(value) else value for value in distinct.tolist()).take(rows)
 
 
 def _quoted(text: str) -> str:

@@ -1,0 +1,1 @@
+"""Corrects gene trees with the species tree and with gene order. See docs/correction.md."""

@@ -1,0 +1,38 @@
+"""The species overlap of gene nodes: how many species their two sides have in common."""
+
+import numpy as np
+
+from segrec_ete.jit import kernel
+from segrec_ete.model.arrays import NO_NODE, Floats, Ints
+from segrec_ete.model.forest import Forest
+
+
+def species_overlap(forest: Forest) -> Floats:
+    """Return, for each node, the species on both of its sides over the species on either side."""
+    return _overlap(
+        forest.nodes_parent, forest.nodes_first, forest.nodes_lca, forest.species.num_branches
+    )
+
+
+@kernel
+def _overlap(nodes_parent: Ints, nodes_first: Ints, nodes_lca: Ints, num_branches: int) -> Floats:
+    """A species is on both sides of a node if two successive genes of it meet there."""
+    shared = np.zeros(len(nodes_parent), np.int32)
+    distinct = np.zeros(len(nodes_parent), np.int32)
+    species_last = np.full(num_branches, NO_NODE, np.int32)
+    family_start = 0
+    for node in range(len(nodes_parent)):
+        if nodes_first[node] == node:
+            distinct[node] = 1
+            meeting = species_last[nodes_lca[node]]
+            species_last[nodes_lca[node]] = node
+            if meeting >= family_start:
+                while meeting < node:
+                    meeting = nodes_parent[meeting]
+                shared[meeting] += 1
+        distinct[node] -= shared[node]
+        if nodes_parent[node] == NO_NODE:
+            family_start = node + 1
+        else:
+            distinct[nodes_parent[node]] += distinct[node]
+    return shared / distinct

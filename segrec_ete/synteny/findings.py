@@ -1,0 +1,63 @@
+"""What gene order showed on the trees as they were given, and the same for the final trees.
+
+Blocks and calls are found before any tree is corrected. A correction therefore never votes for the
+call that made it, and the calls are the same with and without correction.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from segrec_ete.model.arrays import Ints
+from segrec_ete.model.forest import Forest
+from segrec_ete.model.gene_order import GeneOrder
+from segrec_ete.model.reconciliation import Reconciliation
+from segrec_ete.model.synteny import AnchorTable, BlockTable, BranchCall, Comparer, Synteny
+from segrec_ete.synteny.genomes import Genome, meeting_nodes
+from segrec_ete.synteny.modes import block_branches, find_modes
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """Blocks and calls. Genes and nodes are numbered as in `forest`."""
+
+    forest: Forest
+    order: GeneOrder
+    genomes: Sequence[Genome]
+    blocks: BlockTable
+    anchors: AnchorTable
+    calls: Sequence[BranchCall]
+    notes: Sequence[str]
+    between: Comparer
+
+    def on_trees(self, forest: Forest, genes_new: Ints) -> "Findings":
+        """Return the same findings for rearranged trees, given each gene's number in those."""
+        ones, others = genes_new[self.anchors.gene_1], genes_new[self.anchors.gene_2]
+        earlier, later = np.minimum(ones, others), np.maximum(ones, others)
+        nodes = meeting_nodes(forest.nodes_parent, earlier, later)
+        nodes_locus = np.empty_like(self.order.nodes_locus)
+        nodes_locus[genes_new] = self.order.nodes_locus
+        return replace(
+            self,
+            forest=forest,
+            order=replace(self.order, nodes_locus=nodes_locus),
+            genomes=[
+                replace(g, genes_node=genes_new[g.genes_node], sites_node=genes_new[g.sites_node])
+                for g in self.genomes
+            ],
+            anchors=AnchorTable(ones, others, nodes, self.anchors.block),
+        )
+
+    def with_events(self, reconciliation: Reconciliation) -> Synteny:
+        """Add the mode of each duplication, which needs the solved events of `forest`."""
+        return Synteny(
+            self.order,
+            self.blocks,
+            self.anchors,
+            self.calls,
+            find_modes(reconciliation, self.genomes, self.anchors),
+            block_branches(self.forest, self.anchors, self.blocks.branch),
+            self.notes,
+            self.between,
+        )
