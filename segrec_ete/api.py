@@ -1,11 +1,11 @@
 """The main job, from the caller's input to a `Result`: read, find blocks, correct, solve."""
 
-import logging
 import math
 import operator
 import re
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextvars import ContextVar
 from dataclasses import replace
 from typing import Any, TypedDict
 
@@ -15,20 +15,27 @@ from segrec_ete.cores import available_cores
 from segrec_ete.correct.stage import correct_forest
 from segrec_ete.errors import InputError
 from segrec_ete.model.costs import Costs, exact, plain
+from segrec_ete.model.gene_order import GeneOrder
 from segrec_ete.model.problem import Problem
 from segrec_ete.plugins import registry
-from segrec_ete.prepare.inputs import prepare_inputs
+from segrec_ete.prepare.inputs import Inputs, prepare_inputs
 from segrec_ete.prepare.options import Options, SpeciesOf
 from segrec_ete.prepare.species_tree import find_branch
 from segrec_ete.read.positions import GeneIds, GenePositions, read_gene_order
 from segrec_ete.read.reader import items_of
+from segrec_ete.report.note_log import log_notes
 from segrec_ete.report.progress import Progress
-from segrec_ete.report.summary import advise_correction, as_note
+from segrec_ete.report.summary import advise_correction
 from segrec_ete.result import Result
 from segrec_ete.solve.checked import run_solver
 from segrec_ete.synteny.search import search_genomes
 from segrec_ete.view import Provenance
 from segrec_ete.write.annotate import annotate_trees
+
+#: The command line puts here what it must check once the input is read, before the long work.
+input_checks: ContextVar[Iterable[Callable[[Inputs, GeneOrder | None], None]]] = ContextVar(
+    "input_checks", default=()
+)
 
 
 def reconcile(
@@ -60,6 +67,7 @@ def reconcile(
     skip_bad: bool = False,
     outgroup: str | Iterable[str] | None = None,
     drop_empty_species: bool = False,
+    resolve_species_tree: bool = False,
 ) -> Result:
     """Reconcile gene trees with a species tree jointly, and call genome duplications.
 
@@ -107,6 +115,8 @@ def reconcile(
         skip_bad: Leave out the trees that cannot be used.
         outgroup: Root the species tree on the edge that leads to this species, or to this group.
         drop_empty_species: Leave out of the species tree the species that have no genes.
+        resolve_species_tree: Resolve the polytomies of the species tree as the gene trees suggest.
+            The name of each branch that is made begins with "guessed_".
 
     Raises:
         InputError: A tree, file or option cannot be used. No tree has been changed.
@@ -141,6 +151,7 @@ def reconcile(
         skip_bad=skip_bad,
         outgroup=outgroup,
         drop_empty_species=drop_empty_species,
+        resolve_species_tree=resolve_species_tree,
     )
 
     with Progress(shown=progress) as display:
@@ -160,6 +171,8 @@ def reconcile(
             order = read_gene_order(
                 gene_order, inputs.forest, names, inputs.report, gene_ids=gene_ids, threads=threads
             )
+        for check in input_checks.get():
+            check(inputs, order)
         stopwatch.lap("read")
 
         findings, corrections, workers = None, None, threads or available_cores()
@@ -207,8 +220,7 @@ def reconcile(
     inputs.report.notes.extend(advise_correction(result))
     if annotate:
         annotate_trees(result, inputs)
-    for note in result.notes:
-        logging.getLogger("segrec_ete").warning("%s", as_note(note))
+    log_notes(result)
     return result
 
 
@@ -240,6 +252,7 @@ class ReconcileOptions(TypedDict, total=False):
     skip_bad: bool
     outgroup: str | Iterable[str] | None
     drop_empty_species: bool
+    resolve_species_tree: bool
 
 
 def reconcile_segmental(

@@ -56,7 +56,10 @@ CASES = {
     ),
     "no species tree": ({"species_tree": None}, {"species_tree": {"species_tree": SPECIES}}),
     "an unrooted species tree": ({"species_tree": "(A,B,C);"}, {"outgroup": {"outgroup": "C"}}),
-    "a polytomy that no root helps": ({"species_tree": "(A,B,(C,D,E));"}, {}),
+    "a polytomy that no root helps": (
+        {"species_tree": "((A,B),(C,D,E));"},
+        {"resolve_species_tree": {"resolve_species_tree": True}},
+    ),
     "a misspelt outgroup": ({"outgroup": "c."}, {"outgroup": {"outgroup": "C"}}),
     "an outgroup that is no group": (
         {"species_tree": "((A,B),C,(D,E));", "outgroup": ["C", "D"]},

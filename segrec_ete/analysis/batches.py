@@ -1,5 +1,6 @@
 """Solves many variants of one problem, on local cores, any executor or a Dask cluster."""
 
+import logging
 import math
 import sys
 import threading
@@ -14,7 +15,15 @@ from typing import Any, TypeVar
 import numpy as np
 
 from segrec_ete.cores import available_cores
-from segrec_ete.errors import InfeasibleError, InputError, Interrupted, NotFoundError, SegrecError
+from segrec_ete.errors import (
+    WARNING,
+    InfeasibleError,
+    InputError,
+    Interrupted,
+    NotFoundError,
+    SegrecError,
+    counted,
+)
 from segrec_ete.model.costs import Costs, exact
 from segrec_ete.model.problem import Problem
 from segrec_ete.model.reconciliation import Reconciliation
@@ -23,6 +32,8 @@ from segrec_ete.solve.frontier.groundwork import Groundwork
 from segrec_ete.solve.frontier.search import Search
 
 Value = TypeVar("Value")
+
+_POLL_SECONDS = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,13 +66,18 @@ class Batches:
     """Runs batches of solves, and keeps what they find. Get one from `solving`."""
 
     def __init__(
-        self, submit: Callable[..., Any], seconds: float | None, say: Callable[[str], None]
+        self,
+        submit: Callable[..., Any],
+        seconds: float | None,
+        say: Callable[[str], None],
+        client: Any = None,
     ) -> None:
         #: A variant is missing here if its solve found neither a scenario nor that none exists.
         self.solved: dict[Variant, Counts | InfeasibleError] = {}
         self.has_time_limit = seconds is not None
         self.interrupt: KeyboardInterrupt | None = None
         self._submit, self._say = submit, say
+        self._client = client  # Of Dask.
         # Other machines share this clock, and not the monotonic one.
         self._deadline = math.inf if seconds is None else time.time() + seconds
         self._running: dict[Variant, Any] = {}
@@ -80,6 +96,14 @@ class Batches:
         for variant in variants:
             done = self._count - len(self._running)
             self._say(f"Solving: {done} of {self._count} known variants done{note}")
+            if self._is_stranded(self._running[variant]):
+                logging.getLogger("segrec_ete").warning(
+                    "%sThe total time limit has passed and the Dask cluster has no workers, so %s "
+                    "not done. Start some workers, or leave out the executor (--scheduler).",
+                    WARNING,
+                    counted(len(self._running), "solve was", "solves were"),
+                )
+                return
             self._collect(variant)
 
     def deliver(self, value: Value) -> Value:
@@ -95,6 +119,14 @@ class Batches:
                 future.cancel()
             elif self.interrupt and not future.cancelled() and not future.exception():
                 self._collect(variant)
+
+    def _is_stranded(self, future: Any) -> bool:
+        """Wait for a solve on a cluster, unless the time is up and no worker could end it."""
+        while self._client and self.has_time_limit and not future.done():
+            if self.out_of_time and not self._client.nthreads():
+                return True
+            time.sleep(_POLL_SECONDS)
+        return False
 
     def _collect(self, variant: Variant) -> None:
         try:
@@ -120,7 +152,7 @@ def solving(
     """Ctrl-C ends the block quietly, until `deliver`. A caller's executor is left running."""
     seconds = check_total_time_limit(total_time_limit)
     with _submitting(Groundwork(problem), executor) as submit:
-        batches = Batches(submit, seconds, say)
+        batches = Batches(submit, seconds, say, _dask_client(executor))
         try:
             yield batches
         except KeyboardInterrupt as interrupt:

@@ -179,6 +179,11 @@ reading = _together(
     click.option(
         "--drop-empty-species", is_flag=True, help="Leave out the species that have no genes."
     ),
+    click.option(
+        "--resolve-species-tree",
+        is_flag=True,
+        help="Resolve the polytomies of the species tree as the gene trees suggest.",
+    ),
 )
 
 as_json = click.option(

@@ -1,28 +1,22 @@
 """`segrec reconcile`."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 import click
 
-from segrec_ete.cli import options
+from segrec_ete.api import input_checks
+from segrec_ete.cli import options, pictures
 from segrec_ete.cli.printing import print_result
+from segrec_ete.errors import InputError
 from segrec_ete.plugins import registry
-from segrec_ete.report.picture import Picture
 from segrec_ete.report.progress import Progress
 from segrec_ete.report.summary import verdict
 from segrec_ete.result import Result
 from segrec_ete.write import summary_json
 from segrec_ete.write.atomic import check_writable, note_earlier_files, output_path, staged
-
-#: How each kind of picture is drawn, by the first word of its file's name.
-_DRAW: dict[str, Callable[[Result, str], Picture]] = {
-    "family": Result.draw,
-    "dotplot": Result.draw_dot_plot,
-    "ages": Result.draw_ages,
-}
 
 
 @click.command("reconcile")
@@ -79,45 +73,45 @@ def command(
     GENES are files of Newick, NHX or NEXUS trees, plain or compressed; folders or archives of
     them; an OrthoFinder results folder; or - for standard input.
     """
-    pictures = {kind: given.pop(kind) for kind in _DRAW}
-    if (also or any(pictures.values())) and not output:
+    names = {kind: given.pop(kind) for kind in pictures.KINDS}
+    requests = list(pictures.requests(names, picture_format))
+    if (also or requests) and not output:
         raise click.UsageError("--also and the --draw options need -o, the folder to write to.")
-    if pictures["dotplot"] and not given["gene_order"]:
+    if names["dotplot"] and not given["gene_order"]:
         raise click.UsageError("--draw-dot-plot needs --gene-order, the positions of the genes.")
     for name in also:
         registry.choose("writers", name)
     if output:
         check_writable(output)
 
-    result = options.run(**given)
+    token = input_checks.set([partial(pictures.check, requests, also)])
+    try:
+        result = options.run(**given)
+    finally:
+        input_checks.reset(token)
     with Progress(shown=True) as display:
         display.say("Writing the files")
-        summary = (
-            _write(result, output, also, pictures, picture_format) if output else result.summary()
+        summary, faults = (
+            _write(result, output, also, requests) if output else (result.summary(), [])
         )
-    if not as_json:
+    if as_json:
+        click.echo(summary_json.as_json(summary), nl=False)
+    else:
         print_result(result)
-        return
-    click.echo(summary_json.as_json(summary), nl=False)
-    if not result.optimal:
+    if as_json and not result.optimal:
         click.echo(f"Note: The cost is {verdict(result)}.", err=True)
+    if faults:
+        raise InputError("\n".join([*faults, f"All the other files are in {output}."]))
 
 
 def _write(
-    result: Result,
-    output: Path,
-    also: Sequence[str],
-    pictures: Mapping[str, Sequence[str]],
-    picture_format: str,
-) -> object:
+    result: Result, output: Path, also: Sequence[str], requests: Sequence[pictures.Request]
+) -> tuple[object, list[str]]:
+    """Return the summary, and why some pictures could not be drawn."""
     with staged(output, result.input_report.files) as stage:
-        for kind, names in pictures.items():
-            for name in names:
-                # A family's file name keeps the spelling that scripts already expect.
-                stem = quote(name, safe="" if kind == "family" else "+,")
-                _DRAW[kind](result, name).save(stage / f"{kind}-{stem}.{picture_format}")
+        faults = pictures.draw(requests, result, stage)
         summary = result.write(stage, also=also)
         fresh = {path.name for path in stage.iterdir()}
-    drawn = (path.name for kind in _DRAW for path in output.glob(f"{kind}-*.???"))
+    drawn = (path.name for kind in pictures.KINDS for path in output.glob(f"{kind}-*.???"))
     note_earlier_files(output, fresh, [*registry.entries("writers"), *drawn])
-    return summary
+    return summary, faults

@@ -19,5 +19,7 @@ class InputReport:
     pruned: tuple[tuple[str, str], ...]  #: Family and gene.
     skipped: tuple[str, ...]  #: Where each skipped tree was, and why it could not be used.
     empty_species: tuple[str, ...]  #: The species with no genes, whether or not they were dropped.
+    #: The names of the branches that were made to resolve the species tree.
+    guessed_branches: tuple[str, ...] = ()
     notes: list[str]  #: Those that may change a conclusion start with "Warning: ".
     files: list[Path]  #: The files that were read, which no output may replace.

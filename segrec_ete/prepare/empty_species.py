@@ -3,7 +3,7 @@
 import numpy as np
 
 from segrec_ete.errors import counted, listed, quoted
-from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.arrays import Ints
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.model.trees import Trees
 from segrec_ete.prepare.edits import without_leaves
@@ -28,14 +28,6 @@ def describe_empty(empty: tuple[str, ...], *, dropped: bool) -> str:
     )
 
 
-def without_species(
-    species: SpeciesTree, table: Trees, names: tuple[str, ...]
-) -> tuple[SpeciesTree, Trees, Ints]:
-    """Return the smaller tree in both forms, and the new branch of each species that is left."""
-    gone = np.isin(species.given_order, [species.leaf_named[name] for name in names])
-    table = without_leaves(table, gone)
-    smaller = SpeciesTree.from_postorder(table.nodes_parent.tolist(), table.nodes_name.tolist())
-    renumbered = np.full(species.num_branches + 1, NO_NODE, np.int32)  # The last is NO_NODE's.
-    for name, branch in smaller.leaf_named.items():
-        renumbered[species.leaf_named[name]] = branch
-    return smaller, table, renumbered
+def without_species(table: Trees, names: tuple[str, ...]) -> Trees:
+    """Return the species tree without some of its species."""
+    return without_leaves(table, table.nodes_is_leaf & np.isin(table.nodes_name.tolist(), names))

@@ -4,15 +4,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from segrec_ete.errors import InputError
 from segrec_ete.hosts.host_tree import HostTree
 from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.input_report import InputReport
+from segrec_ete.model.species import SpeciesTree
 from segrec_ete.model.trees import Trees
 from segrec_ete.prepare.empty_species import describe_empty, find_empty, without_species
 from segrec_ete.prepare.options import Options
-from segrec_ete.prepare.orthofinder import with_recorded_species
+from segrec_ete.prepare.orthofinder import refuse_numbered_trees, with_recorded_species
 from segrec_ete.prepare.repeats import (
     note_repeated_files,
     note_repeated_genes,
@@ -21,6 +24,7 @@ from segrec_ete.prepare.repeats import (
 from segrec_ete.prepare.reshaping import Reshaped, reshape
 from segrec_ete.prepare.screening import Screened, screen
 from segrec_ete.prepare.species_names import SpeciesNames
+from segrec_ete.prepare.species_polytomies import as_model, guessed_branches, resolve_species
 from segrec_ete.prepare.species_tree import prepare_species
 from segrec_ete.read.databases import BY_EMF
 from segrec_ete.read.reader import TreeInput, read_gene_trees, read_species_tree
@@ -50,10 +54,16 @@ def prepare_inputs(
     genes = read_gene_trees(
         gene_trees, notes, use_naming=options.detects, besides=(species_tree, *options.map_paths)
     )
+    if species_tree is None:
+        refuse_numbered_trees(genes.trees, ())
     given = read_species_tree(_own_species(genes) if species_tree is None else species_tree, notes)
-    species, table = prepare_species(given.trees, notes, options.outgroup_names)
+    species, table = prepare_species(
+        given.trees, notes, options.outgroup_names, may_resolve=options.resolve_species_tree
+    )
     shape = _shape_for_object(table, options, notes)
     names = SpeciesNames(species.leaf_named)
+    if options.detects:
+        refuse_numbered_trees(genes.trees, species.leaf_named)
 
     trees = one_tree_for_each_family(genes.trees, names, notes)
     note_repeated_files(trees, genes.same_texts, notes)
@@ -63,8 +73,12 @@ def prepare_inputs(
 
     nodes_species = screened.origins_species[screened.trees.nodes_origin]
     if (empty := find_empty(species, nodes_species)) and options.drop_empty_species:
-        species, table, renumbered = without_species(species, table, empty)
-        screened = replace(screened, origins_species=renumbered[screened.origins_species])
+        table = without_species(table, empty)
+    if (table.nodes_degree > 2).any():
+        unrooted = screened.trees_unrooted | options.reroot
+        table = resolve_species(table, species, screened.trees, nodes_species, unrooted, notes)
+    if options.drop_empty_species or options.resolve_species_tree:
+        species, screened = _on_final_tree(species, table, screened)
     reshaped = reshape(screened, species, options, notes)
     if empty:
         notes.append(describe_empty(empty, dropped=options.drop_empty_species))
@@ -84,6 +98,7 @@ def prepare_inputs(
         pruned=screened.pruned,
         skipped=screened.skipped,
         empty_species=empty,
+        guessed_branches=guessed_branches(table),
         notes=notes,
         files=genes.files + given.files,
     )
@@ -108,6 +123,15 @@ def _own_species(genes: TreeInput) -> object:
             advised_options=["species_tree"],
         )
     return genes.species_trees[0]
+
+
+def _on_final_tree(old: SpeciesTree, table: Trees, genes: Screened) -> tuple[SpeciesTree, Screened]:
+    """Return the model of a species tree that has changed, and the genes with its numbers."""
+    species = as_model(table)
+    renumbered = np.full(old.num_branches + 1, NO_NODE, np.int32)  # The last slot is NO_NODE's.
+    for name, branch in species.leaf_named.items():
+        renumbered[old.leaf_named[name]] = branch
+    return species, replace(genes, origins_species=renumbered[genes.origins_species])
 
 
 def _shape_for_object(table: Trees, options: Options, notes: list[str]) -> Trees | None:

@@ -30,6 +30,7 @@ class Options:
     skip_bad: bool = False
     outgroup: str | Iterable[str] | None = None
     drop_empty_species: bool = False
+    resolve_species_tree: bool = False
 
     def __post_init__(self) -> None:
         if isinstance(self.outgroup, Iterable) and not isinstance(self.outgroup, str):

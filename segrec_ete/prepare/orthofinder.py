@@ -4,13 +4,15 @@ A leaf is `<species>_<gene>`, or with `-X` only the gene. Both parts may hold `_
 can mislead: `Ecoli_K12_1` may be the gene `K12_1` of `Ecoli`.
 """
 
-from collections.abc import Sequence
+import os
+import re
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from segrec_ete.errors import listed, quoted
+from segrec_ete.errors import InputError, listed, quoted
 from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.model.strings import Strings
@@ -20,6 +22,7 @@ from segrec_ete.read.newick import read_newick
 from segrec_ete.read.reader import OrthoFinderRun
 from segrec_ete.read.text import Document
 
+_WORKING_COPY = re.compile(r"(.*)Trees_ids[/\\]")
 _IN_SPECIES = str.maketrans(". ", "__")
 _IN_GENES = str.maketrans(":,()", "____")
 
@@ -57,6 +60,23 @@ def with_recorded_species(
         ],
         nodes_species=trees.nodes_species.replaced(leaves, (ours.get(s, s) for s in stated)),
     )
+
+
+def refuse_numbered_trees(trees: Trees, species: Collection[str]) -> None:
+    """Name the folder to give instead of OrthoFinder's working copy, whose leaves are as `0_12`.
+
+    That copy can be used with a species tree whose species are numbers too.
+    """
+    for tree, source in enumerate(trees.sources[:1]):
+        place = _WORKING_COPY.match(source.file)
+        leaf = trees.nodes_name[trees.nodes_of(tree).start]
+        if place and re.fullmatch(r"\d+_\d+", leaf) and not any(map(str.isdigit, species)):
+            results = os.path.normpath(os.path.join(place[1], os.pardir))
+            raise InputError(
+                f"{source.file}: OrthoFinder's working directory names genes by numbers, such as "
+                f"{quoted(leaf)}. Give the folder of its results instead, which holds "
+                f"Resolved_Gene_Trees. It is usually {results}."
+            )
 
 
 def _leaves(document: Document | None) -> list[str]:

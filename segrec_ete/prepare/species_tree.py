@@ -15,6 +15,7 @@ from segrec_ete.model.trees import Trees
 from segrec_ete.prepare.edits import without_unary
 from segrec_ete.prepare.outgroup import root_on_outgroup
 from segrec_ete.prepare.species_names import SpeciesNames
+from segrec_ete.prepare.species_polytomies import as_model
 
 MAX_SPECIES = 100_000
 
@@ -30,9 +31,12 @@ _MARK = re.compile(r"(?<=.)(\*(-.*)?| +[#$] ?\d+)$")
 
 
 def prepare_species(
-    trees: Trees, notes: list[str], outgroup: Sequence[str] = ()
+    trees: Trees, notes: list[str], outgroup: Sequence[str] = (), *, may_resolve: bool = False
 ) -> tuple[SpeciesTree, Trees]:
-    """Return the model's tree, and the same tree with its lengths and in the order given."""
+    """Return the model's tree, and the same tree with its lengths and in the order given.
+
+    With `may_resolve`, the second may have polytomies. The first is then only fit to name species.
+    """
     place = trees.sources[0].place.removesuffix(", tree 1")
     if len(trees.sources) > 1:
         raise InputError(
@@ -51,9 +55,9 @@ def prepare_species(
             f"{place} {doubt}. Its root was taken as written. If that is wrong, pass --outgroup "
             "(outgroup=...)."
         )
-    if (wide := np.flatnonzero(trees.nodes_degree > 2)).size:
+    if (wide := np.flatnonzero(trees.nodes_degree > 2)).size and not may_resolve:
         raise _polytomy_error(trees, wide[0], has_outgroup=bool(outgroup))
-    return SpeciesTree.from_postorder(trees.nodes_parent.tolist(), trees.nodes_name.tolist()), trees
+    return as_model(trees), trees
 
 
 def _doubt_about_root(trees: Trees) -> str | None:
@@ -145,5 +149,7 @@ def _polytomy_error(trees: Trees, node: np.integer, *, has_outgroup: bool) -> In
     which = "the root" if trees.nodes_parent[node] == NO_NODE else "a node"
     return InputError(
         f"{place}: {which} has {groups}. The species tree must be binary. "
-        "Resolve that node, or remove species until it has two children."
+        "Resolve that node, or let the gene trees do it with --resolve-species-tree "
+        "(resolve_species_tree=True).",
+        advised_options=["resolve_species_tree"],
     )

@@ -30,11 +30,7 @@ _BADGE = 10.5
 def species_figure(result: ResultView) -> Picture:
     """With gene order it shows the calls, and otherwise the ranking."""
     species = result.forest.species
-    if len(species.leaf_named) > MOST_SPECIES:
-        raise InputError(
-            f"The species tree has {len(species.leaf_named):,} species, and at most {MOST_SPECIES} "
-            "can be drawn legibly. Read branches.tsv, or open species.nhx in a tree viewer."
-        )
+    check_size(species)
     records = {species.branch_named[record.branch]: record for record in result.branches}
     shown = top_to_bottom(species)
     if len(shown) > _MOST_ROWS:
@@ -57,6 +53,15 @@ def species_figure(result: ResultView) -> Picture:
     sheet.title(HEADER - 1.8 * ROW, title)
     sheet.caption((len(rows) + 0.6) * ROW, right, *caption)
     return sheet.finish()
+
+
+def check_size(species: SpeciesTree) -> None:
+    """Refuse a tree that is too large to draw."""
+    if len(species.leaf_named) > MOST_SPECIES:
+        raise InputError(
+            f"The species tree has {len(species.leaf_named):,} species, and at most {MOST_SPECIES} "
+            "can be drawn legibly. Read branches.tsv, or open species.nhx in a tree viewer."
+        )
 
 
 def top_to_bottom(species: SpeciesTree) -> list[int]:

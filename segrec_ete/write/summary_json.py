@@ -41,6 +41,7 @@ def summarize(result: ResultView, write_seconds: float = 0.0) -> dict[str, Any]:
             "pruned": [{"family": family, "gene": gene} for family, gene in report.pruned],
             "skipped": list(report.skipped),
             "empty_species": list(report.empty_species),
+            "guessed_branches": list(report.guessed_branches),
             "id_matches": _objects(result.id_matches),
         },
         "notes": result.notes,
