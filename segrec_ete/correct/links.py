@@ -11,7 +11,6 @@ import numpy as np
 
 from segrec_ete.correct.lineages import Links
 from segrec_ete.model.arrays import Bools, Floats
-from segrec_ete.model.forest import Forest
 from segrec_ete.model.synteny import AnchorTable
 from segrec_ete.synteny.findings import Findings
 from segrec_ete.synteny.genomes import Genome, meeting_nodes
@@ -20,25 +19,36 @@ from segrec_ete.synteny.orthology import compare
 from segrec_ete.synteny.pairs import pairs_across_splits
 
 
-def find_links(findings: Findings, executor: Executor) -> tuple[dict[int, Links], dict[int, Links]]:
+def find_links(
+    findings: Findings, nodes_guessed: Bools, executor: Executor
+) -> tuple[dict[int, Links], dict[int, Links]]:
     """Return the orthologs across each split, and the ohnologs of each genome duplication."""
     forest = findings.forest
-    nodes_tandem = _mostly_tandem(findings)
+    nodes_tandem = _mostly_tandem(findings) & ~nodes_guessed
+
+    def links(anchors: AnchorTable, weights: Floats, branch: int) -> Links:
+        """Keep the anchors that have a weight, unless a tandem duplication explains them."""
+        rows = np.flatnonzero(weights)
+        nodes = anchors.node[rows]
+        on_branch = forest.nodes_lca[nodes] == branch
+        agrees = on_branch & ~forest.must_duplicate(nodes) & ~nodes_guessed[nodes]
+        kept = on_branch | ~nodes_tandem[nodes]
+        rows = rows[kept]
+        return Links(anchors.gene_1[rows], anchors.gene_2[rows], weights[rows], agrees[kept])
 
     def across(pair: tuple[Genome, Genome]) -> tuple[int, Links]:
         split = forest.species.lca(pair[0].species, pair[1].species)
-        comparison = compare(forest, *pair)
+        comparison = compare(forest, nodes_guessed, *pair)
         dots = comparison.anchors.block
         orthologous = comparison.blocks_orthologous[comparison.dots_block]
         weights = np.where(orthologous, comparison.dots_density, 0.0)
-        return split, _links(forest, comparison.anchors, weights[dots], split, nodes_tandem)
+        return split, links(comparison.anchors, weights[dots], split)
 
     parts: dict[int, list[Links]] = {}
-    for split, links in executor.map(across, pairs_across_splits(forest.species, findings.genomes)):
-        parts.setdefault(split, []).append(links)
+    for split, part in executor.map(across, pairs_across_splits(forest.species, findings.genomes)):
+        parts.setdefault(split, []).append(part)
     orthologs = {
-        split: Links(*map(np.concatenate, zip(*links, strict=True)))
-        for split, links in parts.items()
+        split: Links(*map(np.concatenate, zip(*part, strict=True))) for split, part in parts.items()
     }
 
     ohnologs = {}
@@ -46,20 +56,8 @@ def find_links(findings: Findings, executor: Executor) -> tuple[dict[int, Links]
         if call.call == "genome":
             weights = findings.blocks.confidence * (findings.blocks.branch == branch)
             anchors = findings.anchors
-            ohnologs[branch] = _links(forest, anchors, weights[anchors.block], branch, nodes_tandem)
+            ohnologs[branch] = links(anchors, weights[anchors.block], branch)
     return orthologs, ohnologs
-
-
-def _links(
-    forest: Forest, anchors: AnchorTable, weights: Floats, branch: int, nodes_tandem: Bools
-) -> Links:
-    """Keep the anchors that have a weight, unless a tandem duplication explains them."""
-    rows = np.flatnonzero(weights)
-    on_branch = forest.nodes_lca[anchors.node[rows]] == branch
-    kept = on_branch | ~nodes_tandem[anchors.node[rows]]
-    rows = rows[kept]
-    agrees = on_branch[kept] & ~forest.must_duplicate(anchors.node[rows])
-    return Links(anchors.gene_1[rows], anchors.gene_2[rows], weights[rows], agrees)
 
 
 def _mostly_tandem(findings: Findings) -> Bools:
@@ -73,4 +71,4 @@ def _mostly_tandem(findings: Findings) -> Bools:
         leaves = np.sort(genome.genes_node)
         in_all[meeting_nodes(parents, leaves[:-1], leaves[1:])] += 1
         in_tandem[tandem_nodes(parents, genome)] += 1
-    return (in_tandem > 0) & (2 * in_tandem >= in_all)
+    return ((in_tandem > 0) & (2 * in_tandem >= in_all))[:-1]

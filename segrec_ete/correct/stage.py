@@ -45,7 +45,7 @@ def correct_forest(
         no_groups = find_groups(forest, {}, {})
         alone = shape = Shape.of(assemble(forest, prices, keys, no_groups, executor))
         if findings:
-            groups = _groups_by_gene_order(findings, alone, executor)
+            groups = _groups_by_gene_order(findings, trees.nodes_guessed, alone, executor)
             shape = Shape.of(assemble(forest, prices, keys, groups, executor))
 
     given = Shape.as_given(forest)
@@ -69,11 +69,14 @@ def correct_forest(
     )
 
 
-def _groups_by_gene_order(findings: Findings, alone: Shape, executor: Executor) -> Groups:
+def _groups_by_gene_order(
+    findings: Findings, nodes_guessed: Bools, alone: Shape, executor: Executor
+) -> Groups:
     """Join lineages by gene order. Where that needs a tree, ask the one corrected without it."""
     genes_new = inverse(alone.nodes_given)
+    nodes_guessed = nodes_guessed[match_clades(alone, Shape.as_given(findings.forest))[0]]
     findings = findings.on_trees(alone.forest(findings.forest), genes_new)
-    groups = find_groups(findings.forest, *find_links(findings, executor))
+    groups = find_groups(findings.forest, *find_links(findings, nodes_guessed, executor))
     return groups._replace(
         gene_1=alone.nodes_given[groups.gene_1],
         gene_2=alone.nodes_given[groups.gene_2],

@@ -26,9 +26,9 @@ class Source:
     species_from: str | None = None
     file: str = ""  #: The place of the file or text that holds it.
     number: int = 1  #: Its number there.
-    may_repeat: bool = (
-        False  #: Its file was found in a folder, which may have others of its family.
-    )
+    #: Its file was found in a folder, which may have others of its family.
+    may_repeat: bool = False
+    has_tree: bool = True  #: If not, it is one node with all the family's genes as children.
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +118,13 @@ class Trees:
     def nodes_invented(self) -> Bools:
         """Which nodes have an edge above them that we made, and that is therefore no evidence."""
         return (self.nodes_edge == NO_NODE) & (self.nodes_parent != NO_NODE)
+
+    @property
+    def nodes_guessed(self) -> Bools:
+        """Which nodes we made to resolve a polytomy, with its top. Their events are no evidence."""
+        guessed = self.nodes_invented
+        guessed[self.nodes_parent[guessed]] = True
+        return guessed
 
     def nodes_of(self, tree: int) -> range:
         """The numbers of one tree's nodes."""

@@ -36,13 +36,14 @@ def reshape(
 ) -> Reshaped:
     """Collapse, root and resolve, in that order. Each change is told in `notes`."""
     trees, unrooted, genes = screened.trees, screened.trees_unrooted, screened.origins_species
-    to_root = unrooted | options.reroot
+    has_tree = np.array([source.has_tree for source in trees.sources])
+    to_root = (unrooted | options.reroot) & has_tree
 
     weak = _edges_to_collapse(trees, options.min_support, to_root, notes)
     collapsed = trees.trees_with(weak)
     if collapsed.any():
         trees = without_nodes(trees, weak)
-    _check_width(trees)
+    _check_width(trees, has_tree)
 
     moved = np.zeros_like(to_root)
     if to_root.any():
@@ -59,7 +60,7 @@ def reshape(
         num_collapsed=int(weak.sum()),
         num_rooted=int(unrooted.sum()),
         num_rerooted=int((moved & ~unrooted).sum()),
-        num_resolved=int(resolved.sum()),
+        num_resolved=int((resolved & has_tree).sum()),
     )
     notes += [
         f"{verb} {counted(count, noun)} at the fewest duplications + losses."
@@ -86,9 +87,10 @@ def _edges_to_collapse(
     return np.zeros(trees.num_nodes, np.bool_)
 
 
-def _check_width(trees: Trees) -> None:
-    widest = trees.nodes_degree.argmax()
-    if (degree := trees.nodes_degree[widest]) > MAX_CHILDREN:
+def _check_width(trees: Trees, trees_checked: Bools) -> None:
+    degrees = trees.nodes_degree * trees_checked[trees.nodes_tree]
+    widest = degrees.argmax()
+    if (degree := degrees[widest]) > MAX_CHILDREN:
         raise InputError(
             f"{trees.place_of(widest)}: a node has {degree:,} children, more than the "
             f"limit of {MAX_CHILDREN:,}. Leave out that family, or lower min_support."

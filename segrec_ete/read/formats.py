@@ -9,10 +9,18 @@ from segrec_ete.model.trees import Trees
 from segrec_ete.read.databases import is_emf, is_panther, read_emf, read_panther
 from segrec_ete.read.newick import read_newick
 from segrec_ete.read.nexus import is_nexus, read_nexus
+from segrec_ete.read.orthogroups import is_orthogroups, read_orthogroups
 from segrec_ete.read.text import Document
 
 _Reader = Callable[[Document, list[str], list[str]], Trees]
 
+#: How to recognise each format other than Newick, and how to read it.
+_FORMATS: list[tuple[Callable[[Document], bool], _Reader]] = [
+    (is_nexus, read_nexus),
+    (is_emf, read_emf),
+    (is_orthogroups, read_orthogroups),
+    (is_panther, read_panther),
+]
 _HEAD = 4000
 _CONVERT = (
     "Convert it to Newick, for example with Biopython: Phylo.convert(path, '{}', out, 'newick')."
@@ -73,13 +81,11 @@ def read_documents(
 
 def _reader_of(document: Document) -> _Reader | None:
     """The function that reads a document, or None for Newick."""
-    if is_nexus(document):
-        return read_nexus
-    return read_emf if is_emf(document) else read_panther if is_panther(document) else None
+    return next((reader for fits, reader in _FORMATS if fits(document)), None)
 
 
 def _is_refused(document: Document, faults: list[str]) -> bool:
-    if document.text.startswith(b"("):
+    if document.text.startswith(b"(") or is_orthogroups(document):
         return False
     head = document.text[:_HEAD].lstrip()
     for start, name, advice in _FOREIGN:

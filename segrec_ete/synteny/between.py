@@ -21,9 +21,15 @@ class GenomeComparer:
     """Finds blocks between genomes on the trees as they were given, and remembers them."""
 
     def __init__(
-        self, forest: Forest, nodes_locus: Ints, genomes: Sequence[Genome], threads: int
+        self,
+        forest: Forest,
+        nodes_guessed: Bools,
+        nodes_locus: Ints,
+        genomes: Sequence[Genome],
+        threads: int,
     ) -> None:
         self._forest = forest
+        self._nodes_guessed = nodes_guessed
         self._nodes_locus = nodes_locus
         self._genomes = {genome.species: genome for genome in genomes}
         self._threads = threads
@@ -42,7 +48,7 @@ class GenomeComparer:
         return self._known[first, second]
 
     def _compare(self, first: Genome, second: Genome) -> BlocksBetween:
-        comparison = compare(self._forest, first, second)
+        comparison = compare(self._forest, self._nodes_guessed, first, second)
         chains, orthologous = comparison.blocks.chains, comparison.blocks_orthologous
         anchors_block = comparison.dots_block[comparison.anchors.block]
         rows = np.argsort(anchors_block, kind="stable")

@@ -24,6 +24,7 @@ class Blocks(NamedTuple):
     dots: Dots  #: Those of the chains, and then the strays.
     dots_block: Ints
     chance: float  #: The score that a chain had to beat.
+    density: float  #: The share of all pairs of sites that are dots.
 
 
 def find_blocks(genome: Genome) -> Blocks:
@@ -44,7 +45,8 @@ def beyond_chance(plot: DotPlot, shuffles: Iterable[DotPlot]) -> Blocks:
     chains = replace(chains, scores=scores).only(scores > chance)
     strays, strays_block = find_strays(plot, chains)
     dots = Dots(*map(np.concatenate, zip(chains.dots, strays, strict=True)))
-    return Blocks(chains, dots, np.concatenate([chains.dots_chain, strays_block]), chance)
+    dots_block = np.concatenate([chains.dots_chain, strays_block])
+    return Blocks(chains, dots, dots_block, chance, plot.density)
 
 
 def _segments(plot: DotPlot, least: float) -> Chains:

@@ -4,15 +4,42 @@ The partners of a region are not its copies, because a later duplication doubles
 Regions are distinct copies on a branch if every two of them are joined by a block of that branch.
 """
 
+import statistics
+from collections.abc import Sequence
+
 import numpy as np
 
 from segrec_ete.model.arrays import Bools, Ints
-from segrec_ete.synteny.survey import Survey
+from segrec_ete.synteny.survey import LEAST_COVERAGE, Survey, clearly_younger
 
 _NUM_PROBES = 200
 _MOST_COPIES = 16
+_MOST_COUNTED = 3  #: The copies are counted in this many of the best covered genomes.
 #: Blocks decay, so few regions show all their copies. This share of them must.
 _SHARE_SHOWING = 0.25
+
+
+def copies_of_event(surveys: Sequence[Survey], supporting: Sequence[Survey], branch: int) -> int:
+    """Return the copies that an event made, by the median of the genomes that show it best.
+
+    Where the trees cannot tell an event from one on the branch above, some of the older blocks are
+    counted with it. The two together then set a limit, because the older one at least doubled the
+    genome.
+    """
+    best = supporting[0]
+    above = next((other for other in best.steps if other > branch), branch)
+    is_stacked = above != branch and not clearly_younger(surveys, branch)
+    is_stacked &= any(survey.coverage(above) >= LEAST_COVERAGE for survey in surveys)
+    counts = []
+    for survey in supporting[:_MOST_COUNTED]:
+        own = survey.blocks_on(branch)
+        count = count_copies(survey, own)
+        if is_stacked:
+            partners = survey.depths(own | survey.blocks_on(above))[survey.sites_in(own)]
+            together = 1 + np.quantile(partners, 1 - _SHARE_SHOWING, method="lower")
+            count = min(count, max(int(together) // 2, 2))
+        counts.append(count)
+    return statistics.median_high(counts)
 
 
 def count_copies(survey: Survey, blocks: Bools) -> int:

@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from segrec_ete.model.arrays import NO_NODE, Floats, Ints
+from segrec_ete.model.arrays import NO_NODE, Bools, Floats, Ints
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.model.synteny import AnchorTable
 from segrec_ete.synteny import neighbours
-from segrec_ete.synteny.chains import Chains
+from segrec_ete.synteny.blocks import Blocks
 from segrec_ete.synteny.genomes import Genome
 from segrec_ete.synteny.neighbours import FamilyIndex
+from segrec_ete.synteny.regions import region_votes
 from segrec_ete.synteny.votes import Votes, count_votes
 
 _MOST_COMPARED = 12  #: Species of a sister clade, among which the best conserved is sought.
@@ -32,6 +33,8 @@ class Lineage(NamedTuple):
     votes: Votes
     #: For each split, how well gene order is conserved in the sister clade. NaN if it has none.
     conservation: Floats
+    #: The genome that has conserved that much, for each split whose sister clade has any.
+    relatives: Mapping[int, Genome]
 
     @property
     def probabilities(self) -> Floats:
@@ -41,28 +44,48 @@ class Lineage(NamedTuple):
 
 def weigh_branches(
     forest: Forest,
+    nodes_guessed: Bools,
     genome: Genome,
-    chains: Chains,
+    blocks: Blocks,
     anchors: AnchorTable,
-    indexes: Mapping[int, FamilyIndex],
+    indexes: Mapping[Genome, FamilyIndex],
 ) -> Lineage:
     """Add up, split by split, the evidence that each block is older than the split."""
     branches, species_split = _path_to_root(forest.species, genome.species)
-    num_blocks, votes = len(chains.scores), count_votes(forest, anchors, species_split)
-    from_trees = np.column_stack([np.zeros(num_blocks), votes.log_odds.cumsum(axis=1)])
+    relatives, conserved = _best_conserved(genome, indexes, species_split, len(branches) - 1)
+    witnesses = {k: other for k, other in relatives.items() if conserved[k] > _CHANCE_CONSERVATION}
+    num_blocks = len(blocks.chains.scores)
 
-    splits_index: list[FamilyIndex | None] = [None] * (len(branches) - 1)
-    conserved = np.full(len(splits_index), np.nan)
-    for split in range(len(splits_index)):
-        clade = [index for species, index in indexes.items() if species_split[species] == split]
-        if clade := clade[:: len(clade) // _MOST_COMPARED + 1]:
-            shares = [neighbours.conservation(genome, other) for other in clade]
-            conserved[split] = max(shares)
-            if conserved[split] > _CHANCE_CONSERVATION:
-                splits_index[split] = clade[np.argmax(shares)]
-    singles = neighbours.find_singles(genome, chains, forest.num_families)
+    anchors_guessed = nodes_guessed[anchors.node]
+    votes = count_votes(forest, anchors, anchors_guessed, species_split)
+    lack_trees = 2 * np.bincount(anchors.block, anchors_guessed) > np.bincount(anchors.block)
+    for split, other in witnesses.items() if lack_trees.any() else ():
+        cast = region_votes(forest, genome, other, blocks.dots) * lack_trees[blocks.dots_block]
+        votes.total[:, split] += np.bincount(blocks.dots_block, cast)
+        votes.voters[:, split] += np.bincount(blocks.dots_block, np.abs(cast)).astype(np.int64)
+    from_votes = np.column_stack([np.zeros(num_blocks), votes.log_odds.cumsum(axis=1)])
+
+    singles = neighbours.find_singles(genome, blocks.chains, forest.num_families)
+    splits_index = [
+        indexes[witnesses[k]] if k in witnesses else None for k in range(len(conserved))
+    ]
     from_order = neighbours.evidence_from_order(singles, splits_index, num_blocks)
-    return Lineage(branches, from_trees + from_order, votes, conserved)
+    return Lineage(branches, from_votes + from_order, votes, conserved, relatives)
+
+
+def _best_conserved(
+    genome: Genome, indexes: Mapping[Genome, FamilyIndex], species_split: Ints, num_splits: int
+) -> tuple[dict[int, Genome], Floats]:
+    """Return the fields `relatives` and `conservation` of a lineage."""
+    relatives = {}
+    conserved = np.full(num_splits, np.nan)
+    for split in range(num_splits):
+        clade = [other for other in indexes if species_split[other.species] == split]
+        if clade := clade[:: len(clade) // _MOST_COMPARED + 1]:
+            shares = [neighbours.conservation(genome, indexes[other]) for other in clade]
+            conserved[split] = max(shares)
+            relatives[split] = clade[np.argmax(shares)]
+    return relatives, conserved
 
 
 def pool(species: SpeciesTree, lineages: Sequence[Lineage]) -> list[Floats]:

@@ -14,7 +14,7 @@ MAX_GAP = 40
 
 # Roughly how many ways there are to place a dot as near as a given one, for each unit of dx × dy.
 _NEARER = 8
-_SEED = 2018
+SEED = 2018
 
 
 class Dots(NamedTuple):
@@ -48,7 +48,7 @@ def dot_plots(sites_sequence: Ints, sites_subfamily: Ints) -> Iterator[DotPlot]:
     mean_rarity = max(sizes[sizes > 1].sum() / 2, 1) / num_pairs
     sites_base = -np.log(_NEARER * density * partners * mean_rarity)[sites_subfamily]
     # numpy promises that the stream of this generator never changes.
-    shuffle = np.random.RandomState(_SEED).permutation(len(sites_subfamily))
+    shuffle = np.random.RandomState(SEED).permutation(len(sites_subfamily))
     while True:
         x, y = _dots(sites_sequence, sites_subfamily, num_pairs)
         yield DotPlot(x, y, sites_sequence, sites_base, density)
@@ -70,7 +70,7 @@ def dot_plots_between(sites_sequence: Ints, sites_subfamily: Ints, size: int) ->
     density = max(len(x), 1) / (size * len(seconds))
     mean_rarity = max(int(np.count_nonzero(sites_count)), 1) / max(len(x), 1)
     sites_base = -np.log(_NEARER * density * np.maximum(sites_count, 1) * mean_rarity)
-    shuffle = np.random.RandomState(_SEED).permutation(len(seconds))
+    shuffle = np.random.RandomState(SEED).permutation(len(seconds))
     while True:
         by_subfamily = size + np.argsort(seconds, kind="stable").astype(np.int32)
         yield DotPlot(x, by_subfamily[dots_row], sites_sequence, sites_base, density)

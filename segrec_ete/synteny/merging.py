@@ -1,108 +1,144 @@
-"""Puts together the blocks of one event that lay so near a split that they were dated apart."""
+"""Decides whether the blocks of two branches come from one event or from two.
 
+The blocks of an event near a split are dated to both sides of it. Whether that happened is seen in
+how the two groups of blocks lie on each other. A second event duplicates the regions of the first
+again, so its blocks overlap the older ones as often as chance would have it. The two halves of one
+event share the genome out between them, and overlap much less. The two explanations are compared
+on all genomes that have both groups, and a close result is kept as a doubt.
+
+Sister branches have no genome in common, so their events count as one unless the trees or the
+numbers of copies tell them apart. That always leaves a doubt.
+"""
+
+import math
 from dataclasses import replace
+from typing import NamedTuple
 
 from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.synteny.copies import count_copies
 from segrec_ete.synteny.survey import CLEAR_VOTE, LEAST_COVERAGE, Survey, below, mean_vote
 
-#: Over what independent blocks would give. It is 1 for two events, and 0 for the halves of one.
-_LEAST_OVERLAP = 0.5
+#: The overlap of the two halves of one event, as a share of that of two events. It is 0 for a
+#: doubling and 1/2 for a tripling, and this lies between them.
+_OVERLAP_OF_ONE = 0.25
+_CLEAR_LOG_ODDS = math.log(20)
 
 
-def merge_events(species: SpeciesTree, surveys: list[Survey]) -> tuple[list[Survey], list[int]]:
-    """Return the surveys with blocks moved, and the branches that took over from both daughters."""
-    joined = []
-    for parent in range(species.num_branches):
-        daughters = int(species.branches_left[parent]), int(species.branches_right[parent])
-        if daughters[0] == NO_NODE:
-            continue
-        for branch, sister in (daughters, daughters[::-1]):
-            if not (_complementary(surveys, branch, parent) or _redundant(surveys, branch, parent)):
-                continue
-            inherited = _best(below(surveys, sister), parent) is not None
-            if not inherited and not _more_likely_above(surveys, branch, parent):
-                surveys = _moved(surveys, branch, parent, branch)
-            elif not _clearly_younger(surveys, branch):
-                surveys = _moved(surveys, branch, branch, parent)
-        if _one_event(surveys, daughters):
-            joined.append(parent)
-            for branch in daughters:
-                surveys = _moved(surveys, branch, branch, parent)
-    return surveys, joined
+class Merge(NamedTuple):
+    """Blocks that were given to another branch."""
+
+    source: int
+    target: int
+    is_clear: bool  #: If not, the source may have had an event of its own.
 
 
-def _complementary(surveys: list[Survey], branch: int, parent: int) -> bool:
-    """Two events duplicate the same regions twice. The two halves of one event share them out."""
-    for survey in below(surveys, branch):
-        if survey.blocks_on(branch).any() and survey.blocks_on(parent).any():
-            younger, older = (survey.sites_in(survey.blocks_on(b)) for b in (branch, parent))
-            shares = survey.share(younger), survey.share(older)
-            few = _LEAST_OVERLAP * shares[0] * shares[1]
-            if min(shares) >= LEAST_COVERAGE and survey.share(younger & older) < few:
-                return True
-    return False
+def merge_events(species: SpeciesTree, surveys: list[Survey]) -> tuple[list[Survey], list[Merge]]:
+    """Return the surveys with the blocks of each event on one branch, and what was moved."""
+    merges: list[Merge] = []
+    for branch in range(species.num_branches):
+        for source in _shared_by_sisters(species, surveys, branch):
+            merges.append(Merge(source, branch, is_clear=False))
+            surveys = _moved(surveys, source, merges[-1])
+
+        older = _next_event(below(surveys, branch), branch)
+        log_odds = math.inf if older is None else log_odds_of_two(surveys, branch, older)
+        if older is not None and log_odds < 0:
+            ends = (branch, older) if _belongs_above(surveys, branch, older) else (older, branch)
+            merges.append(Merge(*ends, is_clear=bool(log_odds < -_CLEAR_LOG_ODDS)))
+            surveys = _moved(surveys, branch, merges[-1])
+    return surveys, merges
 
 
-def _redundant(surveys: list[Survey], branch: int, parent: int) -> bool:
-    """Two events multiply their copies. Two groups of blocks of one event add none to each other.
+def log_odds_of_two(surveys: list[Survey], younger: int, older: int) -> float:
+    """Return how much better two events than one explain the blocks of two branches of a lineage.
 
-    Old copies are hard to count, so this is asked only if the trees cannot tell the groups apart.
+    The number of overlaps between their blocks is taken to be a Poisson count. Related genomes
+    repeat each other, so all of them together weigh only as much as the one that has most to say.
     """
-    best = _best(below(surveys, branch), branch)
-    if best is None or best.coverage(parent) < LEAST_COVERAGE:
-        return False
-    if _clearly_younger(surveys, branch) or mean_vote(surveys, parent, branch) > CLEAR_VOTE:
-        return False
-    younger, older = best.blocks_on(branch), best.blocks_on(parent)
-    apart = max(count_copies(best, younger), count_copies(best, older))
-    return count_copies(best, younger | older) <= apart
+    observed = expected = most = 0.0
+    for survey in below(surveys, younger):
+        young, old = survey.blocks_on(younger), survey.blocks_on(older)
+        depths = [survey.depths(blocks)[survey.genome.sites_searched] for blocks in (young, old)]
+        if depths[0].any() and depths[1].any():
+            by_chance = 2 * (depths[0].mean() * old.sum() + depths[1].mean() * young.sum())
+            ratio = (depths[0] * depths[1]).mean() / (depths[0].mean() * depths[1].mean())
+            observed += ratio * by_chance
+            expected += by_chance
+            most = max(most, by_chance)
+    if not expected:
+        return 0.0
+    return most * (-observed / expected * math.log(_OVERLAP_OF_ONE) - (1 - _OVERLAP_OF_ONE))
 
 
-def _one_event(surveys: list[Survey], daughters: tuple[int, int]) -> bool:
-    """Both daughters made the same number of copies, and neither's trees exclude the other.
-
-    After an event just before a split the daughters lose different copies, and the trees are as
-    unclear as if each had an event just after it. One event is then the simpler explanation.
-    """
-    copies = set()
-    for branch in daughters:
-        if (best := _best(below(surveys, branch), branch)) is None:
-            return False
-        if _clearly_younger(surveys, branch):
-            return False
-        copies.add(count_copies(best, best.blocks_on(branch)))
-    return len(copies) == 1
+def _next_event(surveys: list[Survey], branch: int) -> int | None:
+    """Return the nearest ancestor that has enough blocks to be compared with those of a branch."""
+    if not _best(surveys, branch):
+        return None
+    ancestors = [other for other in surveys[0].steps if other > branch]
+    return next((other for other in ancestors if _best(surveys, other)), None)
 
 
-def _clearly_younger(surveys: list[Survey], branch: int) -> bool:
-    """Whether the trees of a branch's blocks exclude its sister."""
-    return mean_vote(surveys, branch, branch) < -CLEAR_VOTE
-
-
-def _more_likely_above(surveys: list[Survey], branch: int, parent: int) -> bool:
+def _belongs_above(surveys: list[Survey], younger: int, older: int) -> bool:
+    """Tell whether an event is on the older branch: others inherited it, or its blocks fit best."""
+    inside = below(surveys, younger)
+    if _best([survey for survey in below(surveys, older) if survey not in inside], older):
+        return True
     gain = 0.0
-    for survey in below(surveys, branch):
-        rows = survey.lineage.likelihoods[survey.blocks_on(branch) | survey.blocks_on(parent)]
-        gain += (rows[:, survey.steps[parent]] - rows[:, survey.steps[branch]]).sum()
+    for survey in inside:
+        rows = survey.lineage.likelihoods[survey.blocks_on(younger) | survey.blocks_on(older)]
+        gain += (rows[:, survey.steps[older]] - rows[:, survey.steps[younger]]).sum()
     return gain > 0
 
 
+def _shared_by_sisters(species: SpeciesTree, surveys: list[Survey], parent: int) -> list[int]:
+    """Return the branches on the two sides of a split whose events nothing sets apart.
+
+    After an event just before a split the daughters lose different copies, and the trees are as
+    unclear as if each had an event just after it. If the parent has blocks of its own, those below
+    it were already found to be a later event.
+    """
+    daughters = int(species.branches_left[parent]), int(species.branches_right[parent])
+    if daughters[0] == NO_NODE or _best(below(surveys, parent), parent):
+        return []
+    sources: list[int] = []
+    copies = set()
+    for daughter in daughters:
+        side = [
+            (branch, best)
+            for branch in range(
+                daughter + 2 - 2 * species.branches_num_species[daughter], daughter + 1
+            )
+            if (best := _best(below(surveys, branch), branch))
+            and _may_be_as_old(surveys, best, branch, parent)
+        ]
+        if not side:
+            return []
+        sources += [branch for branch, _ in side]
+        copies |= {count_copies(best, best.blocks_on(branch)) for branch, best in side}
+    return sources if len(copies) == 1 else []
+
+
+def _may_be_as_old(surveys: list[Survey], survey: Survey, branch: int, ancestor: int) -> bool:
+    """Tell whether the votes of a branch's blocks exclude no clade on the way to an ancestor."""
+    way = [other for other in survey.steps if branch <= other < ancestor]
+    return all(mean_vote(below(surveys, branch), branch, other) >= -CLEAR_VOTE for other in way)
+
+
 def _best(surveys: list[Survey], branch: int) -> Survey | None:
-    """The genome that a branch's blocks cover best, if they cover enough of any."""
+    """Return the genome that a branch's blocks cover best, if they cover enough of any."""
     large = [survey for survey in surveys if survey.genome.is_large]
     best = max(large, key=lambda survey: survey.coverage(branch), default=None)
     return best if best and best.coverage(branch) >= LEAST_COVERAGE else None
 
 
-def _moved(surveys: list[Survey], clade: int, source: int, target: int) -> list[Survey]:
+def _moved(surveys: list[Survey], clade: int, merge: Merge) -> list[Survey]:
     """In the species of a clade, give one branch the probability of another."""
 
     def move(survey: Survey) -> Survey:
         posteriors = survey.posteriors.copy()
-        posteriors[:, survey.steps[target]] += posteriors[:, survey.steps[source]]
-        posteriors[:, survey.steps[source]] = 0
+        posteriors[:, survey.steps[merge.target]] += posteriors[:, survey.steps[merge.source]]
+        posteriors[:, survey.steps[merge.source]] = 0
         return replace(survey, posteriors=posteriors)
 
     return [move(survey) if clade in survey.steps else survey for survey in surveys]

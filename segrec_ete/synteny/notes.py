@@ -4,19 +4,20 @@ from collections.abc import Iterator, Sequence
 
 from segrec_ete.errors import WARNING, listed
 from segrec_ete.model.synteny import GENOME_COVERAGE, BranchCall
-from segrec_ete.synteny.flaws import has_foreign_order
 from segrec_ete.synteny.haplotypes import suspect_share
+from segrec_ete.synteny.merging import Merge
 from segrec_ete.synteny.survey import Survey
+from segrec_ete.synteny.testability import has_foreign_order
 
 
 def describe_calls(
     names: Sequence[str],
     surveys: Sequence[Survey],
     calls: Sequence[BranchCall],
-    joined: Sequence[int],
+    merges: Sequence[Merge],
     doubts: Sequence[tuple[int, int]],
 ) -> Iterator[str]:
-    """`joined` are the branches that took over the events of both their daughters."""
+    """Yield the notes and warnings of a search."""
     shares = sorted(((suspect_share(survey), survey.name) for survey in surveys), reverse=True)
     if suspects := [f"{name} ({share:.0%})" for share, name in shares if share]:
         yield (
@@ -32,11 +33,12 @@ def describe_calls(
             "annotation is of the same species and release as the genes in the trees."
         )
     for branch, call in enumerate(calls):
-        if call.call == "genome" and branch in joined:
+        sources = [names[m.source] for m in merges if m.target == branch and not m.is_clear]
+        if call.call == "genome" and sources:
             yield (
-                f"Both daughter branches of {names[branch]} show a genome duplication, and the "
-                "gene trees do not separate the two. They are reported as one event, just before "
-                "the split."
+                f"The genome duplication on {names[branch]} includes blocks that were first dated "
+                f"to {listed(sources, len(sources))}. They are reported as one event, because "
+                "nothing sets them apart, but separate events cannot be ruled out."
             )
         if call.call == "segmental" and (call.coverage or 0) >= GENOME_COVERAGE:
             yield (
@@ -51,6 +53,8 @@ def describe_calls(
                 "tree and its root before you trust the calls near that branch."
             )
     for called, other in doubts:
+        if calls[called].call != "genome":
+            continue
         yield (
             f"The genome duplication on {names[called]} may have happened on {names[other]} "
             "instead. The species that would decide this have no usable gene order, and the gene "

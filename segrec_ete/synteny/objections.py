@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
+from segrec_ete.model.forest import Forest
 from segrec_ete.model.synteny import GENOME_COVERAGE
-from segrec_ete.synteny.flaws import flaw_of_genome
 from segrec_ete.synteny.survey import CLEAR_VOTE, LEAST_COVERAGE, Survey, mean_vote
+from segrec_ete.synteny.testability import why_genome_is_blind
 
 _PATCHY = 0.25
 
@@ -23,7 +24,9 @@ def is_patchy(survey: Survey, branch: int) -> bool:
     return copied[inside].mean() - copied[genome.sites_searched & ~inside].mean() > _PATCHY
 
 
-def objection(branch: int, supporting: Sequence[Survey], surveys: Sequence[Survey]) -> str | None:
+def objection(
+    forest: Forest, branch: int, supporting: Sequence[Survey], surveys: Sequence[Survey]
+) -> str | None:
     """The reason not to call an event that some of the genomes below a branch support.
 
     An event is inherited by all species below it. So those that should show it and do not must be
@@ -32,7 +35,7 @@ def objection(branch: int, supporting: Sequence[Survey], surveys: Sequence[Surve
     best = supporting[0]
     if best.genome.species == branch:
         return None
-    against = [survey for survey in surveys if _contradicts(survey, branch)]
+    against = [survey for survey in surveys if _contradicts(forest, survey, branch)]
     sides = {_daughter(survey, branch) for survey in supporting}
     alone = [survey for survey in against if _daughter(survey, branch) not in sides]
     if alone or len(against) > len(supporting):
@@ -47,7 +50,7 @@ def _daughter(survey: Survey, branch: int) -> int:
     return int(survey.lineage.branches[survey.steps[branch] - 1])
 
 
-def _contradicts(survey: Survey, branch: int) -> bool:
+def _contradicts(forest: Forest, survey: Survey, branch: int) -> bool:
     """Whether a genome has almost nothing of an event, although it would show one.
 
     It would if it shows an older one, or if it is sound and no younger one hides the blocks.
@@ -55,4 +58,4 @@ def _contradicts(survey: Survey, branch: int) -> bool:
     if survey.coverage(branch) >= LEAST_COVERAGE:
         return False
     events = [other for other in survey.steps if survey.coverage(other) >= GENOME_COVERAGE]
-    return max(events) > branch if events else not flaw_of_genome(survey, branch)
+    return max(events) > branch if events else not why_genome_is_blind(forest, survey, branch)

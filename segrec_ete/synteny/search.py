@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from segrec_ete.model.arrays import Floats, Ints
+from segrec_ete.model.arrays import Bools, Floats, Ints
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.gene_order import GeneOrder, IdMatch
 from segrec_ete.model.lengths import root_distances
@@ -33,15 +33,15 @@ def search_genomes(forest: Forest, trees: Trees, order: GeneOrder, threads: int)
     species = forest.species
     with ThreadPoolExecutor(threads, "segrec") as executor:
         surveys = _survey_genomes(forest, trees, order, executor)
-    surveys, joined = merge_events(species, surveys)
-    calls = call_branches(species, surveys)
+        surveys, merges = merge_events(species, surveys)
+        calls = call_branches(forest, trees.nodes_guessed, surveys, executor)
     doubts = list(find_doubts(species, surveys, calls))
-    calls = with_doubts(calls, doubts)
+    calls = with_doubts(calls, doubts, merges)
 
     blocks, anchors = _tables(order, surveys, calls)
-    notes = list(describe_calls(species.branches_name, surveys, calls, joined, doubts))
+    notes = list(describe_calls(species.branches_name, surveys, calls, merges, doubts))
     genomes = [survey.genome for survey in surveys]
-    between = GenomeComparer(forest, order.nodes_locus, genomes, threads)
+    between = GenomeComparer(forest, trees.nodes_guessed, order.nodes_locus, genomes, threads)
     return Findings(forest, order, genomes, blocks, anchors, calls, notes, between)
 
 
@@ -52,8 +52,12 @@ def _survey_genomes(
     nodes_depth, genes = root_distances(trees), genes_by_species(forest, order, trees.nodes_name)
     matches = [match for match in order.matches if match.matched]
     genomes = list(executor.map(partial(make_genome, forest, order), genes))
-    indexes = {genome.species: index_families(genome, forest.num_families) for genome in genomes}
-    surveys = list(executor.map(partial(_survey, forest, nodes_depth, indexes), matches, genomes))
+    indexes = {genome: index_families(genome, forest.num_families) for genome in genomes}
+    surveys = list(
+        executor.map(
+            partial(_survey, forest, nodes_depth, trees.nodes_guessed, indexes), matches, genomes
+        )
+    )
     pooled = pool(forest.species, [survey.lineage for survey in surveys])
     return [
         replace(s, posteriors=posteriors) for s, posteriors in zip(surveys, pooled, strict=True)
@@ -63,13 +67,14 @@ def _survey_genomes(
 def _survey(
     forest: Forest,
     nodes_depth: Floats,
-    indexes: Mapping[int, FamilyIndex],
+    nodes_guessed: Bools,
+    indexes: Mapping[Genome, FamilyIndex],
     match: IdMatch,
     genome: Genome,
 ) -> Survey:
     blocks = find_blocks(genome)
     anchors = find_anchors(forest, genome, blocks)
-    lineage = weigh_branches(forest, genome, blocks.chains, anchors, indexes)
+    lineage = weigh_branches(forest, nodes_guessed, genome, blocks, anchors, indexes)
     distances = haplotypes.median_distances(anchors, nodes_depth)
     depth = haplotypes.usual_depth(genome, nodes_depth)
     return Survey(match, genome, blocks, anchors, lineage, lineage.probabilities, distances, depth)

@@ -64,13 +64,34 @@ class Survey:
         """
         return np.diff(self.blocks.chains.sides).max(axis=(1, 2)) < TANDEM_GAP
 
+    def stand_in(self, branch: int) -> tuple[Genome, float]:
+        """Return the genome that best shows what is left of the order at the top of a branch.
+
+        That is the best conserved one outside the branch, or else the most distant one inside. A
+        genome without any relative stands in for itself. The number is its conservation.
+        """
+        shares, known = self.lineage.conservation, list(self.lineage.relatives)
+        if not known:
+            return self.genome, 1.0
+        splits = [split for split in known if split >= min(self.steps[branch], known[-1])]
+        best = max(splits, key=lambda split: shares[split])
+        return self.lineage.relatives[best], float(shares[best])
+
+    def promise(self, branch: int) -> float:
+        """Rank this genome's power to show an event: its families times their conserved order."""
+        return self.genome.num_families * max(self.stand_in(branch)[1], 0)
+
     def blocks_on(self, branch: int) -> Bools:
         """The blocks that are evidence of a duplication on a branch."""
         return (self.blocks_branch == branch) & ~self.blocks_identical & ~self.blocks_short
 
+    def depths(self, blocks: Bools) -> Ints:
+        """Return, for each site, how many sides of some blocks lie over it."""
+        return self.depths_of(self.blocks.chains.sides[blocks].reshape(-1, 2))
+
     def sites_in(self, blocks: Bools) -> Bools:
         """The sites that lie on either side of any of some blocks."""
-        return self._spanned(self.blocks.chains.sides[blocks].reshape(-1, 2))
+        return self.depths(blocks) > 0
 
     def share(self, sites: Bools) -> float:
         """The share that some sites have of those that were searched."""
@@ -95,13 +116,14 @@ class Survey:
             covered, younger = self.sites_in(self.blocks_on(branch)), links[links_branch < branch]
             x, y = (np.sort([sites[younger], sites[younger + 1]], axis=0) for sites in chains.dots)
             copies = np.hstack([x[:, covered[y].all(axis=0)], y[:, covered[x].all(axis=0)]])
-            coverages[branch] = self.share(covered | self._spanned(copies.T))
+            coverages[branch] = self.share(covered | (self.depths_of(copies.T) > 0))
         return coverages
 
-    def _spanned(self, intervals: Ints) -> Bools:
+    def depths_of(self, intervals: Ints) -> Ints:
+        """Return, for each site, how many intervals lie over it. Their ends are included."""
         size = self.genome.num_sites + 1
         opened = np.bincount(intervals[:, 0], minlength=size)
-        return (opened - np.bincount(intervals[:, 1] + 1, minlength=size)).cumsum()[:-1] > 0
+        return (opened - np.bincount(intervals[:, 1] + 1, minlength=size)).cumsum()[:-1]
 
 
 def below(surveys: Iterable[Survey], branch: int) -> list[Survey]:
@@ -117,3 +139,8 @@ def mean_vote(surveys: Iterable[Survey], dated: int, branch: int) -> float:
         total += survey.lineage.votes.total[cells].sum()
         voters += survey.lineage.votes.voters[cells].sum()
     return total / max(voters, 1)
+
+
+def clearly_younger(surveys: Iterable[Survey], branch: int) -> bool:
+    """Tell whether the trees of a branch's blocks exclude its sister."""
+    return mean_vote(surveys, branch, branch) < -CLEAR_VOTE

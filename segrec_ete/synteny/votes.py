@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from segrec_ete.jit import kernel
-from segrec_ete.model.arrays import NO_NODE, Floats, Ints
+from segrec_ete.model.arrays import NO_NODE, Bools, Floats, Ints
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.synteny import AnchorTable
 
@@ -39,8 +39,10 @@ class Votes(NamedTuple):
         return _WEIGHT * np.arctanh(self.total / voters) * voters / (1 + voters / _MOST_INDEPENDENT)
 
 
-def count_votes(forest: Forest, anchors: AnchorTable, species_split: Ints) -> Votes:
-    """Ask each anchor's tree about each split.
+def count_votes(
+    forest: Forest, anchors: AnchorTable, anchors_guessed: Bools, species_split: Ints
+) -> Votes:
+    """Ask each anchor's tree about each split, unless its genes meet at a node that we guessed.
 
     Splits are counted from the species towards the root, and `species_split` gives the one at
     which each other species branched off.
@@ -54,6 +56,7 @@ def count_votes(forest: Forest, anchors: AnchorTable, species_split: Ints) -> Vo
     )
     nodes, anchors_row = np.unique(anchors.node, return_inverse=True)
     states = _states(leaves, nodes, species_split, int(species_split.max()) + 1)[anchors_row]
+    states[anchors_guessed] = _ABSENT
     starts = np.unique(anchors.block, return_index=True)[1]
     voters = np.add.reduceat(states != _ABSENT, starts, dtype=np.int64)
     return Votes(np.add.reduceat(_VOTES[states], starts), voters)
