@@ -186,6 +186,22 @@ def test_a_short_name_after_a_generic_word(tmp_path):
     assert positioned(tmp_path, leaves).places == leaves
 
 
+@pytest.mark.parametrize(
+    ("species", "file"),
+    [
+        ("GCF_00000{}.1_ASM7v1_protein", "GCF_00000{}.1_ASM7v1_genomic.bed"),
+        ("GCA_00000{}_2_ASM7v1", "GCA_00000{}.2/genomic.bed"),
+        ("strain{}.proteins", "strain{}.bed"),
+    ],
+)
+def test_a_species_that_is_named_after_its_file_of_proteins(species, file, tmp_path):
+    leaves = {species.format(k): in_order(names(f"x{k}|WP_{{n}}"), f"c{k}") for k in (1, 2)}
+    for k in (1, 2):
+        write(tmp_path / file.format(k), bed(names("WP_{n}"), f"c{k}"))
+    result = positioned(tmp_path, leaves)
+    assert (result.places, result.notes) == (leaves, [])
+
+
 def test_the_longest_name_of_a_species_wins(tmp_path):
     leaves = {name: in_order(names(name + "_g{n}"), name) for name in ["Ecoli", "Ecoli_K12"]}
     for name in leaves:

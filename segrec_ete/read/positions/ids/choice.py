@@ -35,7 +35,7 @@ def best_match(
 
     matches: list[Match] = []
     for spelling in sorted(shares, key=lambda s: (-shares[s], s.complexity))[:_MOST_TRIED]:
-        is_done = any(match.share == 1 and not match.spelling.is_loose for match in matches)
+        is_done = any(not (m.spelling.is_loose or ABSENT in m.leaves_gene) for m in matches)
         is_promising = all(shares[spelling] >= _PROMISING * match.share for match in matches)
         if is_promising and not (is_done and spelling.is_loose):
             matches += filter(None, [_match(lookups[spelling.attribute], species, spelling, rules)])

@@ -3,12 +3,13 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import filterfalse
 
 _WORD = re.compile(r"[^\W_]+")
 #: Common in the names of files. "braker" does not stand for the species Bra.
-_GENERIC = re.compile(
-    r"all|gene?s?|genom.*|annot.*|augustus|braker\d?|maker|data|positions?|proteins?"
-)
+_is_generic = re.compile(
+    r"all|gene?s?|genom.*|annot.*|augustus|braker\d?|maker|data|positions?|proteins?|pep"
+).fullmatch
 _SHORTEST = 3  # A shorter name, or a number, counts only as the first telling word of a label.
 
 
@@ -24,6 +25,11 @@ class SpeciesLabels:
         for branch, words in self._words.items():
             self._by_initial["".join(words)[:1]].append(branch)
             self._spelt["".join(words)].append(branch)
+        in_full = set(self._spelt)
+        for branch, words in self._words.items():  # NCBI's files share only their accession.
+            stem = words[:2] if words[:1] in (["gcf"], ["gca"]) else filterfalse(_is_generic, words)
+            if (alias := "".join(stem)) not in in_full:
+                self._spelt[alias].append(branch)
 
     def named_by(self, labels: Sequence[str]) -> set[int]:
         """Return the species of the first label that names any. Full names come first."""
@@ -43,14 +49,14 @@ class SpeciesLabels:
             ends = range(len(words), first, -1)
             end = next((end for end in ends if "".join(words[first:end]) in self._spelt), first)
             name = "".join(words[first:end])
-            is_first = all(map(_GENERIC.fullmatch, words[:first]))
+            is_first = all(map(_is_generic, words[:first]))
             if name and (is_first or (len(name) >= _SHORTEST and not name.isdigit())):
                 named.update(self._spelt[name])
             first = max(end, first + 1)
         return named
 
     def _abbreviated(self, label: str) -> set[int]:
-        words = [word for word in _words(label) if not _GENERIC.fullmatch(word)]
+        words = list(filterfalse(_is_generic, _words(label)))
         named = {
             branch
             for branch in self._by_initial.get("".join(words)[:1], ())

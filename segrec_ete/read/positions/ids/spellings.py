@@ -19,6 +19,7 @@ from segrec_ete.read.string_index import numbered, sample
 
 _MARKS = re.compile(r"[\W_]+")
 _LETTER = re.compile(r"[^\W\d_]")
+_MARKS_BEFORE_LETTER = re.compile(r"[\W_]+(?=.*[^\W\d_])")
 #: What says the kind of a feature or the database of an id, and nothing about the gene.
 _KIND = re.compile(
     r"(?i)((gene|m?rna|cds|transcript|protein|id)[-.:])?(gnl\|[^|]*\|((mrna|cds)\.)?)?"
@@ -61,18 +62,14 @@ def leaf_patterns(names: Strings, drawn: Strings, species: str) -> list[Pattern]
 
 def id_spellings(attribute: str, ids: Strings, labels: SpeciesLabels) -> list[IdSpelling]:
     """Return the ways to cut a column, which may mix kinds of features, or several species."""
-    drawn = sample(ids, 100 + min(10 * len(labels.leaf_named), len(ids) // 20))
+    drawn = sample(ids, 100 + min(10 * len(labels.leaf_named), len(ids) // 50))
     texts = [text[:_LONGEST] for text in drawn.tolist()]
     kind = _DATABASE if "xref" in attribute.lower() else _KIND
     kinds = _most_common((kind.match(text) or [""])[0] for text in texts)[: 2 * _MOST_FIXED]
-    heads: Counter[str] = Counter()
-    tails: Counter[str] = Counter()
-    for text in texts:
-        marks = list(_MARKS.finditer(text))
-        # A number alone is no evidence: gene_7 is rarely the gene of protein 7.
-        heads.update(text[: m.end()] for m in marks[:3] if _LETTER.search(text, m.end()))
-        tails.update(text[m.start() :] for m in marks[-3:] if _LETTER.search(text, m.end()))
-
+    # A number alone is no evidence: gene_7 is rarely the gene of protein 7.
+    cuts = [(text, list(_MARKS_BEFORE_LETTER.finditer(text))) for text in texts]
+    heads = Counter(text[: mark.end()] for text, marks in cuts for mark in marks[:3])
+    tails = Counter(text[mark.start() :] for text, marks in cuts for mark in marks[-3:])
     befores = {text: IdSpelling(WHOLE) for text in ["", *kinds]}  # Even if one resembles a species.
     befores = _affixes(heads, len(texts), kind, labels) | befores
     afters = _affixes(tails, len(texts), _RELEASE, labels) | {"": IdSpelling(WHOLE)}
