@@ -44,6 +44,7 @@ nav:
   - How-to guides:
       - Start from your pipeline: pipelines.md
       - Give gene positions: gene-order-files.md
+      - Correct the gene trees: correction.md
       - Make figures: figures.md
       - Choose costs: choosing-costs.md
       - Test an episode: analysis.md

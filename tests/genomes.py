@@ -48,11 +48,21 @@ class Genomes:
     def result(self):
         return self.reconcile()
 
+    @functools.cached_property
+    def corrected(self):
+        return self.reconcile(correct_trees=True)
+
 
 @functools.cache
 def usual():
     """One doubling on the branch AC."""
     return Genomes("AC")
+
+
+@functools.cache
+def with_errors():
+    """The same genomes, but a fifth of the edges in their gene trees are wrong."""
+    return Genomes("AC", wrong_edges=0.2)
 
 
 def called(result):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import click
 import pytest
-from genomes import read_table, usual
+from genomes import read_table, usual, with_errors
 from test_view import PROMISED
 
 import segrec_ete
@@ -53,9 +53,10 @@ def flags():
                 yield from ((name, flag) for flag in option.opts)
 
 
-def output_surface(folder):
+def output_surface(result, folder):
     also = ["orthologs.tsv", "paralogs.tsv", "losses.tsv", "families.tsv", "losses.nhx"]
-    for key, value in usual().result.write(folder, also=also).items():
+    also += ["blocks_between.tsv"]
+    for key, value in result.write(folder, also=also).items():
         yield f"summary.json {key}"
         if isinstance(value, dict):
             yield from (f"summary.json {key}.{inner}" for inner in value)
@@ -76,7 +77,11 @@ def surface(folder):
     commands = [f"segrec {name}" for name in cli.main.commands]
     options = [f"segrec {name} {flag}" for name, flag in flags()]
     arrays = [f"ResultView.{owner}.{name}" for owner, names in PROMISED.items() for name in names]
-    return [*python_surface(), *arrays, *commands, *options, *output_surface(folder)]
+    outputs = [
+        *output_surface(usual().result, folder / "given"),
+        *output_surface(with_errors().corrected, folder / "corrected"),
+    ]
+    return [*python_surface(), *arrays, *commands, *options, *outputs]
 
 
 def test_the_surface_is_as_pinned(tmp_path):
@@ -137,8 +142,11 @@ def test_a_folder_of_format_version_1_reads_whole(tmp_path):
     again = segrec_ete.reconcile(folder, dup_cost=stored["parameters"]["dup_cost"]).write(tmp_path)
     for key in ("cost", "optimal", "num_episodes", "num_duplications", "num_losses", "num_genes"):
         assert again[key] == stored[key]
-    for name in ("genes.nhx", "species.nhx", "branches.tsv", "duplications.tsv"):
+    for name in ("genes.nhx", "species.nhx"):
         assert (tmp_path / name).read_text() == (folder / name).read_text()
+    for name in ("branches.tsv", "duplications.tsv"):  # New columns may follow the old ones.
+        for old, new in zip(read_table(folder / name), read_table(tmp_path / name), strict=True):
+            assert list(new.items())[: len(old)] == list(old.items())
 
 
 def test_a_folder_with_gene_order_reads_whole(tmp_path):

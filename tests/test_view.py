@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from genomes import usual
+from genomes import with_errors
 
 from segrec_ete import ResultView
 from segrec_ete.plugins import registry
@@ -41,8 +41,9 @@ def promised_part(value, path=""):
 
 @pytest.mark.parametrize("name", BUILT_IN["writers"])
 def test_each_writer_needs_only_the_public_view(name, tmp_path):
+    result = with_errors().corrected
     files = []
-    for number, view in enumerate([usual().result, promised_part(usual().result)]):
+    for number, view in enumerate([result, promised_part(result)]):
         (folder := tmp_path / str(number)).mkdir()
         BUILT_IN["writers"][name](view, folder / name)
         files.append((folder / name).read_bytes())
@@ -50,22 +51,23 @@ def test_each_writer_needs_only_the_public_view(name, tmp_path):
 
 
 def test_each_feature_needs_only_the_public_view():
-    result = usual().result
+    result = with_errors().corrected
     for feature in (*BUILT_IN["gene_features"].values(), *BUILT_IN["species_features"].values()):
         assert feature(promised_part(result)) == feature(result)
 
 
 def test_no_promised_array_can_be_changed():
+    result = with_errors().corrected
     paths = [f"{owner}.{name}" for owner, names in PROMISED.items() for name in names]
     paths += [name for name in vars(ResultView) if name[0] != "_"]
-    values = {path: functools.reduce(getattr, path.split("."), usual().result) for path in paths}
+    values = {path: functools.reduce(getattr, path.split("."), result) for path in paths}
     arrays = {path: value for path, value in values.items() if isinstance(value, np.ndarray)}
     assert len(arrays) > 40
     assert [path for path, array in arrays.items() if array.flags.writeable] == []
 
 
 def test_records_and_totals_cannot_be_changed():
-    result = usual().result
+    result = with_errors().corrected
     with pytest.raises(AttributeError):
         result.cost = 0
     with pytest.raises(AttributeError):

@@ -49,6 +49,7 @@ def write_duplications(result: segrec_ete.ResultView, path: Path) -> None:
         modes = "unknown", "dispersed", "tandem", "block"
         columns["mode"] = [modes[mode] for mode in synteny.nodes_mode[nodes]]
         columns["block_branch"] = [branches[b] for b in synteny.nodes_block_branch[nodes]]
+    columns["overlap"] = [f"{share:.6g}" for share in result.nodes_overlap[nodes]]
     with path.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerows([list(columns), *zip(*columns.values(), strict=True)])
 
