@@ -35,6 +35,7 @@ from segrec_ete.view.branches import Branch
 from segrec_ete.view.corrections import Correction
 from segrec_ete.view.episodes import Episode
 from segrec_ete.view.families import Family, Loss
+from segrec_ete.view.genes import Gene
 
 __all__ = [
     "Adapter",
@@ -45,6 +46,7 @@ __all__ = [
     "Correction",
     "Episode",
     "Family",
+    "Gene",
     "GenomeDuplication",
     "IdMatch",
     "InfeasibleError",

@@ -61,6 +61,14 @@ def _number(field: str, text: str, metavar: str = "RATE") -> Decorator:
     help="Instead, plant one on this branch, named or given as SPECIES,SPECIES. Repeatable. With "
     "--gene-order, BRANCH=3 is a triplication, and BRANCH@0.9 lies at 90% of the branch.",
 )
+@click.option(
+    "--hybrid",
+    multiple=True,
+    nargs=2,
+    metavar="BRANCH DONOR",
+    help="Instead, or with --wgd-on, make BRANCH an allopolyploid that gets a second genome from a "
+    "relative of DONOR. Repeatable. It needs --gene-order.",
+)
 @_number("dup_rate", "Duplications of single genes. With --gene-order, the dispersed ones.")
 @_number("loss_rate", "Losses.")
 @_number("copy_loss_rate", "Further losses of copies after a genome duplication.")
@@ -89,6 +97,7 @@ def command(output: Path, gene_order: bool, **options: Any) -> None:
     """
     _refuse_both("species", "species_tree")
     _refuse_both("wgds", "wgd_on")
+    _refuse_both("wgds", "hybrid")
     genome_options = {field.name: options.pop(field.name) for field in fields(GenomeSettings)}
     if not gene_order and (flags := [flag_of(name) for name in genome_options if _given(name)]):
         raise InputError(

@@ -10,7 +10,7 @@ from concurrent.futures import Executor
 import numpy as np
 
 from segrec_ete.correct.lineages import Links
-from segrec_ete.model.arrays import Bools, Floats
+from segrec_ete.model.arrays import NO_NODE, Bools, Floats, Ints
 from segrec_ete.model.synteny import AnchorTable
 from segrec_ete.synteny.findings import Findings
 from segrec_ete.synteny.genomes import Genome, meeting_nodes
@@ -20,9 +20,13 @@ from segrec_ete.synteny.pairs import pairs_across_splits
 
 
 def find_links(
-    findings: Findings, nodes_guessed: Bools, executor: Executor
+    findings: Findings, branches_origin: Ints, nodes_guessed: Bools, executor: Executor
 ) -> tuple[dict[int, Links], dict[int, Links]]:
-    """Return the orthologs across each split, and the ohnologs of each genome duplication."""
+    """Return the orthologs across each split, and the ohnologs of each genome duplication.
+
+    `branches_origin` gives the branch by which blocks and calls know each branch of the forest. The
+    anchors of a hybrid are no ohnologs here, because its subgenomes are species of their own.
+    """
     forest = findings.forest
     nodes_tandem = _mostly_tandem(findings) & ~nodes_guessed
 
@@ -52,11 +56,17 @@ def find_links(
     }
 
     ohnologs = {}
-    for branch, call in enumerate(findings.calls):
-        if call.call == "genome":
-            weights = findings.blocks.confidence * (findings.blocks.branch == branch)
-            anchors = findings.anchors
-            ohnologs[branch] = links(anchors, weights[anchors.block], branch)
+    anchors = findings.anchors
+    anchors_species = forest.nodes_lca[np.stack([anchors.gene_1, anchors.gene_2])]
+    for branch in np.flatnonzero(branches_origin != NO_NODE).tolist():
+        call = findings.calls[branches_origin[branch]]
+        if call.call == "genome" and not call.parents:
+            clade = forest.species.clade(branch)
+            inherited = ((clade[0] <= anchors_species) & (anchors_species <= branch)).all(axis=0)
+            weights = findings.blocks.confidence * (
+                findings.blocks.branch == branches_origin[branch]
+            )
+            ohnologs[branch] = links(anchors, weights[anchors.block] * inherited, branch)
     return orthologs, ohnologs
 
 

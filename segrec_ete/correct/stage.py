@@ -8,6 +8,7 @@ import numpy as np
 from segrec_ete.correct.assembly import assemble
 from segrec_ete.correct.clades import Shape, highest_contradicted, inverse, match_clades
 from segrec_ete.correct.conflicts import doubt_species_tree
+from segrec_ete.correct.hybrids import split_hybrids
 from segrec_ete.correct.lineages import Groups, find_groups
 from segrec_ete.correct.links import find_links
 from segrec_ete.correct.prices import price_edges
@@ -41,12 +42,18 @@ def correct_forest(
     percent = percentages(trees, option="correct_trees")
     prices = price_edges(trees, percent)
     keys = leaf_keys(trees, forest.nodes_lca)[1]
+    guide = forest  # The same trees, in which each subgenome of a hybrid is a species.
+    if findings:
+        findings, branches_origin = split_hybrids(findings)
+        guide = findings.forest
     with ThreadPoolExecutor(threads, "segrec") as executor:
-        no_groups = find_groups(forest, {}, {})
-        alone = shape = Shape.of(assemble(forest, prices, keys, no_groups, executor))
+        no_groups = find_groups(guide, {}, {})
+        alone = shape = Shape.of(assemble(guide, prices, keys, no_groups, executor))
         if findings:
-            groups = _groups_by_gene_order(findings, trees.nodes_guessed, alone, executor)
-            shape = Shape.of(assemble(forest, prices, keys, groups, executor))
+            groups = _groups_by_gene_order(
+                findings, branches_origin, trees.nodes_guessed, alone, executor
+            )
+            shape = Shape.of(assemble(guide, prices, keys, groups, executor))
 
     given = Shape.as_given(forest)
     around, same = match_clades(shape, given)
@@ -59,7 +66,7 @@ def correct_forest(
         _count_events(forest),
         _count_events(final),
     )
-    notes = list(doubt_species_tree(forest, around[same]))
+    notes = list(doubt_species_tree(guide, around[same]))
     return Corrected(
         final,
         _new_trees(trees, shape, around, same),
@@ -70,13 +77,19 @@ def correct_forest(
 
 
 def _groups_by_gene_order(
-    findings: Findings, nodes_guessed: Bools, alone: Shape, executor: Executor
+    findings: Findings,
+    branches_origin: Ints,
+    nodes_guessed: Bools,
+    alone: Shape,
+    executor: Executor,
 ) -> Groups:
     """Join lineages by gene order. Where that needs a tree, ask the one corrected without it."""
     genes_new = inverse(alone.nodes_given)
     nodes_guessed = nodes_guessed[match_clades(alone, Shape.as_given(findings.forest))[0]]
     findings = findings.on_trees(alone.forest(findings.forest), genes_new)
-    groups = find_groups(findings.forest, *find_links(findings, nodes_guessed, executor))
+    groups = find_groups(
+        findings.forest, *find_links(findings, branches_origin, nodes_guessed, executor)
+    )
     return groups._replace(
         gene_1=alone.nodes_given[groups.gene_1],
         gene_2=alone.nodes_given[groups.gene_2],

@@ -113,6 +113,10 @@ class SpeciesTree:
             table[row, :-half] = np.maximum(table[row - 1, :-half], table[row - 1, half:])
         return table
 
+    def clade(self, branch: int) -> range:
+        """Return a branch and all that descend from it, which are one run of numbers."""
+        return range(branch + 2 - 2 * int(self.branches_num_species[branch]), branch + 1)
+
     def sister(self, branch: int | np.integer) -> int:
         """Return the other daughter of a branch's parent."""
         parent = self.branches_parent[branch]

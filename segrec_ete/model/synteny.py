@@ -80,6 +80,16 @@ class BranchCall:
     coverage: float | None = None
     copies: int | None = None
     species: tuple[int, ...] = ()  #: Those that support a genome duplication, the best first.
+    parents: tuple[int, ...] = ()  #: For a hybrid, the closest relative of each subgenome.
+
+
+class Subgenomes(NamedTuple):
+    """The genes that descend from one hybrid, each with its most probable subgenome."""
+
+    branch: int
+    genes: Ints
+    genes_subgenome: Ints  #: An index into the parents of the branch's call.
+    genes_sure: Bools
 
 
 @final
@@ -95,3 +105,4 @@ class Synteny:
     nodes_block_branch: Ints  #: The branch that most of a node's anchors have, or NO_NODE.
     notes: Sequence[str]
     between: Comparer
+    subgenomes: Sequence[Subgenomes]  #: One for each call that has parents, children first.

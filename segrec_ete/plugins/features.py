@@ -10,6 +10,7 @@ from segrec_ete.model.corrections import EVIDENCE
 from segrec_ete.model.synteny import MODES
 from segrec_ete.plugins.hooks import Feature, hookimpl
 from segrec_ete.view import ResultView
+from segrec_ete.view.genes import ancestry
 
 
 @hookimpl
@@ -25,6 +26,8 @@ def segrec_gene_features() -> dict[str, Feature]:
         "segrec_block_branch": _block_branch,
         "segrec_overlap": _overlap,
         "segrec_corrected": _corrected,
+        "segrec_subgenome": _subgenome,
+        "segrec_parent": _parent,
     }
 
 
@@ -88,6 +91,15 @@ def _corrected(result: ResultView) -> Sequence[str | None]:
     if not result.tree_changes:
         return [None] * result.forest.num_nodes
     return _named(EVIDENCE, result.tree_changes.nodes_evidence)
+
+
+def _subgenome(result: ResultView) -> list[int | None]:
+    subgenomes = ancestry(result.forest, result.synteny).nodes_subgenome
+    return [number or None for number in (subgenomes + 1).tolist()]
+
+
+def _parent(result: ResultView) -> list[str | None]:
+    return _branch_names(result, ancestry(result.forest, result.synteny).nodes_parent_branch)
 
 
 def _branch_names(result: ResultView, branches: Ints) -> list[str | None]:

@@ -22,6 +22,7 @@ def segrec_writers() -> dict[str, Writer]:
         "corrections.tsv": tables.write_corrections,
         "blocks_between.tsv": tables.write_blocks_between,
         "losses.tsv": tables.write_losses,
+        "genes.tsv": tables.write_genes,
         "families.tsv": tables.write_families,
         "orthologs.tsv": partial(tables.write_pairs, paralogs=False),
         "paralogs.tsv": partial(tables.write_pairs, paralogs=True),

@@ -46,6 +46,12 @@ class Axis(NamedTuple):
         """The number of genes that are drawn."""
         return int(self.sequences_size[self.shown].sum())
 
+    def runs(self, loci: Bools) -> list[tuple[float, float]]:
+        """Return where each unbroken run of some loci starts and ends on the axis."""
+        drawn = np.argsort(self.loci_place)[: self.num_genes]  # NaN comes last.
+        changes = np.flatnonzero(np.diff(loci[drawn], prepend=False, append=False))
+        return (changes.reshape(-1, 2) * SIDE / self.num_genes).tolist()
+
     def describe_omitted(self, owner: str = "", holding: str = "") -> Iterator[str]:
         """Yield a sentence if some sequences are not drawn."""
         total = np.count_nonzero(self.sequences_size)

@@ -11,6 +11,7 @@ from segrec_ete.report.dot_axes import SIDE, Axis, draw_dots, draw_frame
 from segrec_ete.report.picture import Picture
 from segrec_ete.report.sheet import ROW, Sheet
 from segrec_ete.report.style import MID_GREY, PALETTE, label, own_settings
+from segrec_ete.report.subgenome_bars import draw_subgenomes
 from segrec_ete.view import ResultView, needing_gene_order
 from segrec_ete.view.between import check_has_positions
 
@@ -35,6 +36,7 @@ def dot_plot(result: ResultView, species: int, stressed: int | None = None) -> P
     top = draw_frame(sheet, axis, axis)
     sheet.title(top - 1.4 * ROW, f"Duplicated blocks in the genome of {name}")
     bottom = draw_dots(sheet, dots, groups)
+    bottom = draw_subgenomes(sheet, result, axis, axis, bottom)
     sheet.caption(bottom, SIDE, *_caption(axis, ~np.isnan(dots).any(axis=1)))
     return sheet.finish()
 

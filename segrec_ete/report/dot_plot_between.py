@@ -8,6 +8,7 @@ from segrec_ete.report.dot_axes import SIDE, Axis, draw_dots, draw_frame
 from segrec_ete.report.picture import Picture
 from segrec_ete.report.sheet import ROW, Sheet
 from segrec_ete.report.style import BLUE, MID_GREY, label, own_settings
+from segrec_ete.report.subgenome_bars import draw_subgenomes
 from segrec_ete.view import ResultView, needing_gene_order
 from segrec_ete.view.between import two_genomes
 
@@ -43,7 +44,7 @@ def dot_plot_between(result: ResultView, first: str, second: str) -> Picture:
     sheet = Sheet()
     sheet.title(draw_frame(sheet, across, down) - 1.4 * ROW, title)
     sheet.caption(
-        draw_dots(sheet, dots, groups),
+        draw_subgenomes(sheet, result, across, down, draw_dots(sheet, dots, groups)),
         SIDE,
         "Each dot is a pair of genes in a block. The axes show the genes of the gene trees, in "
         f"their order and evenly spaced. {meaning}",

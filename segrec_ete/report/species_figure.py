@@ -5,17 +5,29 @@ has to fit on an edge.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import cycle
+
+import numpy as np
 
 from segrec_ete.errors import InputError, counted
 from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.species import SpeciesTree
-from segrec_ete.model.synteny import GENOME_COVERAGE
+from segrec_ete.model.synteny import GENOME_COVERAGE, BranchCall
 from segrec_ete.report import branch_table
 from segrec_ete.report.branch_table import HEADER, Row
 from segrec_ete.report.picture import Picture
 from segrec_ete.report.sheet import GAP, ROW, Point, Sheet
-from segrec_ete.report.style import BLUE, LIGHT_GREY, MID_GREY, VERMILION, WHITE, own_settings
-from segrec_ete.report.summary import CAVEAT, INFLATED, calls_sentence, number
+from segrec_ete.report.style import (
+    BLUE,
+    LIGHT_GREY,
+    MID_GREY,
+    SUBGENOME_COLOURS,
+    VERMILION,
+    WHITE,
+    label,
+    own_settings,
+)
+from segrec_ete.report.summary import CAVEAT, INFLATED, calls_sentence, hybrid_sentence, number
 from segrec_ete.view import ResultView
 from segrec_ete.view.branches import Branch
 
@@ -24,6 +36,7 @@ MOST_SPECIES = 500
 _MOST_ROWS = 60  # Beyond this, an ancestor with nothing to show gets none.
 _TREE_WIDTH, _SHORTEST_EDGE, _LONGEST_EDGE = 190.0, 4.0, 24.0
 _BADGE = 10.5
+_LONGEST_SENTENCE = 400
 
 
 @own_settings()
@@ -43,6 +56,7 @@ def species_figure(result: ResultView) -> Picture:
     sheet.lines(guides, LIGHT_GREY, width=0.4)
     if result.synteny:
         _draw_calls(sheet, _edges(species, nodes), records)
+        _draw_parents(sheet, _edges(species, nodes), result.synteny.calls)
         right = branch_table.draw_calls(sheet, tips + GAP, rows)
         title, caption = "Genome duplications", _calls_caption(result)
     else:
@@ -106,18 +120,32 @@ def _draw_calls(sheet: Sheet, edges: Sequence[list[Point]], records: Mapping[int
     def having(*calls: str) -> list[list[Point]]:
         return [edge for branch, edge in enumerate(edges) if records[branch].call in calls]
 
-    def middle(edge: list[Point]) -> Point:
-        return (edge[1][0] + edge[2][0]) / 2, edge[2][1]
-
     sheet.lines(having("untested"), MID_GREY, dashed=True)
     sheet.lines(having("genome", "segmental", "none"))
-    sheet.marks([middle(edge) for edge in having("segmental")], "D", BLUE, size=3.6)
+    sheet.marks([_middle(edge) for edge in having("segmental")], "D", BLUE, size=3.6)
     sheet.lines((edge[1:] for edge in having("genome")), VERMILION, width=2)
-    sheet.marks([middle(edge) for edge in having("genome")], "o", VERMILION, size=_BADGE)
+    sheet.marks([_middle(edge) for edge in having("genome")], "o", VERMILION, size=_BADGE)
     for branch, record in records.items():
         if record.copies:
-            x, y = middle(edges[branch])
+            x, y = _middle(edges[branch])
             sheet.text(x, y, f"×{record.copies}", align="center", colour=WHITE, size=5.5, bold=True)
+
+
+def _draw_parents(sheet: Sheet, edges: Sequence[list[Point]], calls: Sequence[BranchCall]) -> None:
+    """Draw an arc from each parent to its hybrid, bent so that it hides no edge of the tree."""
+    steps = np.linspace(0, 1, 30)[:, None]
+    for edge, call in zip(edges, calls, strict=True):
+        for parent, colour in zip(call.parents, cycle(SUBGENOME_COLOURS)):
+            start = np.array(_middle(edges[parent]))
+            end = np.array(_middle(edge))
+            bend = np.array([-min(abs(end[1] - start[1]) / 2, _LONGEST_EDGE), 0])
+            arc = start + steps * (end - start) + steps * (1 - steps) * bend
+            sheet.lines([arc.tolist()], colour, width=1.2)
+            sheet.marks([_middle(edges[parent])], "s", colour, size=3.6)
+
+
+def _middle(edge: list[Point]) -> Point:
+    return (edge[1][0] + edge[2][0]) / 2, edge[2][1]
 
 
 def _calls_caption(result: ResultView) -> Iterator[str]:
@@ -127,6 +155,11 @@ def _calls_caption(result: ResultView) -> Iterator[str]:
         "diamond marks segmental duplications only. A dashed grey branch could not be tested, and "
         "on a black one without a mark no event was found."
     )
+    for event in result.genome_duplications or ():
+        if event.parents:
+            yield label(f"{event.branch}: {hybrid_sentence(result, event)}", _LONGEST_SENTENCE)
+    if result.synteny and result.synteny.subgenomes:
+        yield "A coloured arc leads from the closest relative of each parent to the hybrid."
     yield (
         "Coverage is the share of a genome that lies in the blocks of a branch. A genome "
         f"duplication needs {GENOME_COVERAGE:.0%}, which the thin line shows."

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 BLUE, VERMILION, PALE_VERMILION = "#0072b2", "#d55e00", "#fbe9dc"
 GREEN, PURPLE, YELLOW, SKY_BLUE = "#009e73", "#cc79a7", "#e69f00", "#56b4e9"
 PALETTE = (VERMILION, BLUE, GREEN, PURPLE, YELLOW)
+SUBGENOME_COLOURS = (SKY_BLUE, GREEN, PURPLE, YELLOW)
 INK, GREY, MID_GREY = "#1a1a1a", "#666666", "#999999"
 LIGHT_GREY, PALE_GREY, WHITE = "#cccccc", "#e8e8e8", "#ffffff"
 

@@ -9,6 +9,7 @@ import numpy as np
 from segrec_ete.errors import WARNING, counted, listed
 from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.view import ResultView
+from segrec_ete.view.blocks import GenomeDuplication
 from segrec_ete.view.branches import Branch
 from segrec_ete.view.corrections import correction_totals
 
@@ -139,10 +140,24 @@ def calls(result: ResultView) -> Iterator[str]:
             f"  {event.branch:<{width}}  {event.copies} copies; "
             f"blocks cover {event.coverage:.0%} of {event.species[0]}{seen}"
         )
+        if event.parents:
+            yield f"  {'':<{width}}  {hybrid_sentence(result, event)}"
     if names := [branch.branch for branch in result.branches if branch.call == "segmental"]:
         yield f"Segmental duplications only: {listed(names, len(names), most=_MOST_NAMED)}"
     for reason, names in untested_by_reason(result).items():
         yield f"Untested, because {reason}: {listed(names, len(names), most=_MOST_NAMED)}"
+
+
+def hybrid_sentence(result: ResultView, event: GenomeDuplication) -> str:
+    """Name the parents of a hybrid, each with the share of the genes that surely came from it."""
+    hybrids = result.synteny.subgenomes if result.synteny else ()
+    branch = result.forest.species.branch_named[event.branch]
+    hybrid = next(hybrid for hybrid in hybrids if hybrid.branch == branch)
+    parents = [
+        f"{parent} ({np.mean(hybrid.genes_sure & (hybrid.genes_subgenome == subgenome)):.0%})"
+        for subgenome, parent in enumerate(event.parents or ())
+    ]
+    return f"A hybrid, with genes from relatives of {', '.join(parents[:-1])} and {parents[-1]}."
 
 
 def untested_by_reason(result: ResultView) -> dict[str, list[str]]:

@@ -42,16 +42,30 @@ def evolve_genomes(
     process = _Process(settings, settings.gene_order, dice)
     chromosomes = _ancestral_order(settings.num_families, settings.gene_order.chromosomes, dice)
     ancestor = Genome(chromosomes, lineages, dice)
+    branches_stops = _stops(wgds, species.num_branches)
+    donated: dict[int, Genome] = {}
     waiting = [(species.root, ancestor, min([0.0, *(wgd.time for wgd in wgds)]))]
     species_chromosomes = {}
     while waiting:
         branch, genome, time = waiting.pop()
         say(f"Simulating genome {species.num_branches - branch:,} of {species.num_branches:,}")
-        for number, wgd in enumerate(wgds):
-            if wgd.branch == branch:
-                process.run(genome, branch, time, wgd.time)
-                time = wgd.time
-                genome.multiply(wgd.copies, Event("duplication", branch, time, number, "wgd"))
+        if stops := branches_stops[branch]:
+            stop_time, number = stops[0]
+            wgd = wgds[number]
+            if wgd.branch == branch and wgd.donor is not None and number not in donated:
+                waiting.insert(0, (branch, genome, time))  # Its donor must be simulated first.
+                continue
+            process.run(genome, branch, time, stop_time)
+            if wgd.donor is None:
+                genome.multiply(wgd.copies, Event("duplication", branch, stop_time, number, "wgd"))
+            elif wgd.donor == branch:
+                genome, donated[number] = genome.speciate(Event("speciation", branch, stop_time))
+                process.run(donated[number], branch, stop_time, wgd.time)
+            else:
+                genome.absorb(donated.pop(number), number)
+            del stops[0]
+            waiting.append((branch, genome, stop_time))
+            continue
         end = tree.branches_end[branch]
         process.run(genome, branch, time, end)
         children = int(species.branches_left[branch]), int(species.branches_right[branch])
@@ -68,6 +82,16 @@ def evolve_genomes(
     if not families:
         raise InputError("The families die out: none has two genes left. Lower --loss-rate.")
     return Genomes(dict(sorted(species_chromosomes.items())), families)
+
+
+def _stops(wgds: Sequence[Wgd], num_branches: int) -> list[list[tuple[float, int]]]:
+    """Return the time and number of each event that a branch has, or gives a genome to."""
+    branches_stops: list[list[tuple[float, int]]] = [[] for _ in range(num_branches)]
+    for number, wgd in enumerate(wgds):
+        branches_stops[wgd.branch].append((wgd.time, number))
+        if wgd.donor is not None:
+            branches_stops[wgd.donor].append((wgd.donor_time, number))
+    return [sorted(stops) for stops in branches_stops]
 
 
 class _Process:

@@ -30,7 +30,7 @@ class FamilyGrower:
         self._branches_serials = [count(1) for _ in self._children]
         #: What every gene that travels the whole branch meets, in order.
         self._stops: list[list[Event]] = [[] for _ in self._children]
-        for number, (branch, time, _) in enumerate(wgds):
+        for number, (branch, time, *_) in enumerate(wgds):
             self._stops[branch].append(Event("duplication", branch, time, number))
         for branch, (left, _) in enumerate(self._children):
             kind = "leaf" if left == NO_NODE else "speciation"

@@ -56,11 +56,21 @@ def write_wgds(
     wgds_families: Counter[int | None],
     columns: Sequence[str],
 ) -> None:
-    """Write wgds.tsv, with `WGD_COLUMNS` or `WGD_COLUMNS_WITH_COPIES`."""
-    names, sizes = tree.species.branches_name, tree.species.branches_num_species
+    """Write wgds.tsv, with `WGD_COLUMNS` or `WGD_COLUMNS_WITH_COPIES`, and any donors."""
+    names = tree.species.branches_name
+    if any(wgd.donor is not None for wgd in wgds):
+        columns = [*columns, "donor"]
     table = (
-        (wgd + 1, names[branch], sizes[branch], time, wgds_families[wgd], copies)[: len(columns)]
-        for wgd, (branch, time, copies) in enumerate(wgds)
+        (
+            number + 1,
+            names[wgd.branch],
+            tree.species.branches_num_species[wgd.branch],
+            wgd.time,
+            wgds_families[number],
+            wgd.copies,
+            None if wgd.donor is None else names[wgd.donor],
+        )[: len(columns)]
+        for number, wgd in enumerate(wgds)
     )
     write_table(folder / "wgds.tsv", columns, table)
 
@@ -86,9 +96,7 @@ def create(path: Path) -> TextIO:
 
 
 def _true_tags(event: Event, species_tag: str) -> str:
-    if event.kind != "duplication":
-        return f"S={species_tag}:D=N"
-    tags = f"S={species_tag}:D=Y"
+    tags = f"S={species_tag}:D={'Y' if event.kind == 'duplication' else 'N'}"
     if event.mode is not None:
         tags += f":MODE={event.mode}"
     if event.wgd is not None:

@@ -24,6 +24,8 @@ class Lineages:
 
     def __init__(self, num_families: int) -> None:
         self.lineages_group = list(range(num_families + 1))
+        #: The hybridisation that last brought each lineage into its genome, or None.
+        self.lineages_wgd: list[int | None] = [None] * (num_families + 1)
         self._lineages_end = [_LOSS] * (num_families + 1)
         self._lineages_first_child = [0] * (num_families + 1)
 
@@ -34,11 +36,12 @@ class Lineages:
         self._lineages_end += _LOSS, _LOSS
         self._lineages_first_child += 0, 0
         self.lineages_group += [self.lineages_group[lineage]] * 2
+        self.lineages_wgd += [self.lineages_wgd[lineage]] * 2
         return (child, child + 1) if gene > 0 else (-child, -child - 1)
 
     def finish(self, gene: int, leaf: Event) -> None:
         """End a gene's lineage in a species of today. One that is never ended was lost."""
-        self._lineages_end[abs(gene)] = leaf
+        self._lineages_end[abs(gene)] = leaf._replace(wgd=self.lineages_wgd[abs(gene)])
 
     def events(self, root: int) -> Iterator[Event]:
         """All that happened to one family, in preorder from right to left."""
@@ -137,6 +140,14 @@ class Genome:
                 multiplied.append(copy)
             multiplied.append(chromosome)
         self.chromosomes = multiplied
+        self._count_genes()
+
+    def absorb(self, donor: "Genome", wgd: int) -> None:
+        """Add the chromosomes of another genome, in the hybridisation with the number `wgd`."""
+        for chromosome in donor.chromosomes:
+            for gene in chromosome:
+                self._lineages.lineages_wgd[abs(gene)] = wgd
+        self.chromosomes += donor.chromosomes
         self._count_genes()
 
     def speciate(self, event: Event) -> tuple["Genome", "Genome"]:

@@ -29,6 +29,9 @@ class Wgd(NamedTuple):
     branch: int
     time: float
     copies: int = 2  #: 3 for a triplication.
+    #: For a hybridisation: the branch that gave the second genome, and when that genome left it.
+    donor: int | None = None
+    donor_time: float = 0.0
 
 
 class Event(NamedTuple):
@@ -37,7 +40,8 @@ class Event(NamedTuple):
     kind: str  #: "leaf", "speciation", "duplication" or, until they are pruned, "loss".
     branch: int
     time: float
-    wgd: int | None = None  #: For a duplication, the number of the planted one it is part of.
+    #: The number of the planted event that a duplication is part of, or that brought in a leaf.
+    wgd: int | None = None
     mode: str | None = None  #: With gene order: "wgd", "segmental", "tandem" or "dispersed".
     segment: int | None = None  #: The number of the segmental duplication that it is part of.
     gene: int = 0  #: For a leaf, its number in its species, from 1.

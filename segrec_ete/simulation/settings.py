@@ -42,6 +42,7 @@ class Settings:
     families: int | None = None  #: None for the default, which depends on `gene_order`.
     wgds: int = 1
     wgd_on: Sequence[str] = ()  #: Each is BRANCH[=COPIES][@POSITION]. Used instead of `wgds`.
+    hybrid: Sequence[tuple[str, str]] = ()  #: Each is BRANCH[@POSITION] and its donor.
     dup_rate: float = 0.2
     loss_rate: float = 0.2
     copy_loss_rate: float = 0.5
@@ -55,6 +56,8 @@ class Settings:
         _check_range(self, ["seed"], 0)
         highest_rate = MAX_GENOME_RATE if self.gene_order else math.inf
         _check_range(self, ["dup_rate", "loss_rate", "copy_loss_rate"], 0, highest_rate)
+        if self.hybrid and not self.gene_order:
+            raise InputError("--hybrid can only be used with --gene-order. Add that flag.")
         if self.gene_order and self.gene_order.chromosomes > self.num_families:
             raise InputError(
                 f"--chromosomes is {self.gene_order.chromosomes:,}, but each needs a gene and "

@@ -21,6 +21,7 @@ class _Request(NamedTuple):
     branch: int
     copies: int = 2
     position: float | None = None  #: From 0 at the old end of the branch to 1 at its young end.
+    donor: int | None = None
 
 
 def plant_wgds(tree: DatedTree, settings: Settings, dice: Dice) -> list[Wgd]:
@@ -30,6 +31,7 @@ def plant_wgds(tree: DatedTree, settings: Settings, dice: Dice) -> list[Wgd]:
     """
     species = tree.species
     requests = [_parse(text, species, bool(settings.gene_order)) for text in settings.wgd_on]
+    requests += [_parse_hybrid(text, donor, species) for text, donor in settings.hybrid]
     requests = requests or _random_requests(species, settings.wgds, dice)
     wgds = []
     for branch in {request.branch for request in requests}:
@@ -38,10 +40,31 @@ def plant_wgds(tree: DatedTree, settings: Settings, dice: Dice) -> list[Wgd]:
         if branch == species.root and settings.gene_order:
             start = -ROOT_LENGTH
         step = (end - start) / (len(on_branch) + 1)
-        for number, (_, copies, position) in enumerate(on_branch, 1):
+        for number, (_, copies, position, donor) in enumerate(on_branch, 1):
             wait = step * number if position is None else (end - start) * position
-            wgds.append(Wgd(branch, min(start + wait, end), copies))
+            wgd = Wgd(branch, min(start + wait, end), copies)
+            wgds.append(wgd if donor is None else _with_donor(wgd, donor, tree))
     return sorted(wgds, key=lambda wgd: (wgd.branch, wgd.time))
+
+
+def _with_donor(wgd: Wgd, donor: int, tree: DatedTree) -> Wgd:
+    """Let the second genome leave the donor halfway through the time that it could."""
+    species = tree.species
+    names = species.branches_name
+    if species.lca(donor, wgd.branch) in (donor, wgd.branch) or tree.start(donor) >= wgd.time:
+        raise InputError(
+            f"--hybrid: {names[donor]} cannot give a genome to {names[wgd.branch]}. Choose a donor "
+            "on another lineage, whose branch begins before the hybridisation."
+        )
+    latest = min(tree.branches_end[donor], wgd.time)
+    return wgd._replace(donor=donor, donor_time=(tree.start(donor) + latest) / 2)
+
+
+def _parse_hybrid(text: str, donor: str, species: SpeciesTree) -> _Request:
+    request = _parse(text, species, with_gene_order=True)
+    if request.copies != 2:
+        raise InputError(f"--hybrid {quoted(text)}: a hybrid joins two genomes. Remove the copies.")
+    return request._replace(donor=find_branch(species, donor))
 
 
 def _random_requests(species: SpeciesTree, count: int, dice: Dice) -> list[_Request]:

@@ -10,6 +10,7 @@ from segrec_ete.model.synteny import GENOME_COVERAGE, BranchCall
 from segrec_ete.synteny import testability
 from segrec_ete.synteny.copies import copies_of_event
 from segrec_ete.synteny.objections import is_patchy, objection
+from segrec_ete.synteny.parents import find_parents
 from segrec_ete.synteny.survey import Survey, below
 
 # A segmental call rests on single blocks, so one must be far beyond chance and firmly dated.
@@ -26,12 +27,14 @@ def call_branches(
     branches_blind[-1] = branches_blind[-1] or testability.why_root_is_blind(forest, nodes_guessed)
 
     def call(branch: int) -> BranchCall:
-        return _call(forest, surveys, branch, branches_blind[branch])
+        return _call(forest, nodes_guessed, surveys, branch, branches_blind[branch])
 
     return list(executor.map(call, range(forest.species.num_branches)))
 
 
-def _call(forest: Forest, surveys: Sequence[Survey], branch: int, blind: str | None) -> BranchCall:
+def _call(
+    forest: Forest, nodes_guessed: Bools, surveys: Sequence[Survey], branch: int, blind: str | None
+) -> BranchCall:
     """`blind` says why the families cannot show an event on the branch, whatever the genomes."""
     if not (descendants := below(surveys, branch)):
         return BranchCall("untested", "no species below it has gene positions")
@@ -48,7 +51,8 @@ def _call(forest: Forest, surveys: Sequence[Survey], branch: int, blind: str | N
             return BranchCall("untested", reason, coverage)
         species = tuple(survey.genome.species for survey in supporting)
         copies = copies_of_event(surveys, supporting, branch)
-        return BranchCall("genome", None, coverage, copies, species)
+        parents = find_parents(forest, nodes_guessed, supporting[0], branch, copies)
+        return BranchCall("genome", None, coverage, copies, species, parents)
 
     reason = _why_all_are_blind(forest, descendants, branch) or blind
     if not reason and may_be_event:

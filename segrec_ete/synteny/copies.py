@@ -4,6 +4,7 @@ The partners of a region are not its copies, because a later duplication doubles
 Regions are distinct copies on a branch if every two of them are joined by a block of that branch.
 """
 
+import math
 import statistics
 from collections.abc import Sequence
 
@@ -37,7 +38,7 @@ def copies_of_event(surveys: Sequence[Survey], supporting: Sequence[Survey], bra
         if is_stacked:
             partners = survey.depths(own | survey.blocks_on(above))[survey.sites_in(own)]
             together = 1 + np.quantile(partners, 1 - _SHARE_SHOWING, method="lower")
-            count = min(count, max(int(together) // 2, 2))
+            count = min(count, max(math.ceil(together / 2), 2))
         counts.append(count)
     return statistics.median_high(counts)
 

@@ -13,7 +13,14 @@ from segrec_ete.model.arrays import Ints
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.gene_order import GeneOrder
 from segrec_ete.model.reconciliation import Reconciliation
-from segrec_ete.model.synteny import AnchorTable, BlockTable, BranchCall, Comparer, Synteny
+from segrec_ete.model.synteny import (
+    AnchorTable,
+    BlockTable,
+    BranchCall,
+    Comparer,
+    Subgenomes,
+    Synteny,
+)
 from segrec_ete.synteny.genomes import Genome, meeting_nodes
 from segrec_ete.synteny.modes import block_branches, find_modes
 
@@ -30,6 +37,7 @@ class Findings:
     calls: Sequence[BranchCall]
     notes: Sequence[str]
     between: Comparer
+    subgenomes: Sequence[Subgenomes]
 
     def on_trees(self, forest: Forest, genes_new: Ints) -> "Findings":
         """Return the same findings for rearranged trees, given each gene's number in those."""
@@ -47,6 +55,9 @@ class Findings:
                 for g in self.genomes
             ],
             anchors=AnchorTable(ones, others, nodes, self.anchors.block),
+            subgenomes=[
+                hybrid._replace(genes=genes_new[hybrid.genes]) for hybrid in self.subgenomes
+            ],
         )
 
     def with_events(self, reconciliation: Reconciliation) -> Synteny:
@@ -60,4 +71,5 @@ class Findings:
             block_branches(self.forest, self.anchors, self.blocks.branch),
             self.notes,
             self.between,
+            self.subgenomes,
         )

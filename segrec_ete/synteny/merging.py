@@ -101,22 +101,19 @@ def _shared_by_sisters(species: SpeciesTree, surveys: list[Survey], parent: int)
     daughters = int(species.branches_left[parent]), int(species.branches_right[parent])
     if daughters[0] == NO_NODE or _best(below(surveys, parent), parent):
         return []
-    sources: list[int] = []
-    copies = set()
+    events: dict[int, Survey] = {}
     for daughter in daughters:
-        side = [
-            (branch, best)
-            for branch in range(
-                daughter + 2 - 2 * species.branches_num_species[daughter], daughter + 1
-            )
-            if (best := _best(below(surveys, branch), branch))
-            and _may_be_as_old(surveys, best, branch, parent)
-        ]
-        if not side:
+        for branch in species.clade(daughter):
+            best = _best(below(surveys, branch), branch)
+            if best and _may_be_as_old(surveys, best, branch, parent):
+                events[branch] = best
+        # An event on the parent is inherited on both sides, so half of the genomes must show it.
+        genomes = below(surveys, daughter)
+        heirs = [survey for survey in genomes if not events.keys().isdisjoint(survey.steps)]
+        if not heirs or 2 * len(heirs) < len(genomes):
             return []
-        sources += [branch for branch, _ in side]
-        copies |= {count_copies(best, best.blocks_on(branch)) for branch, best in side}
-    return sources if len(copies) == 1 else []
+    copies = {count_copies(best, best.blocks_on(branch)) for branch, best in events.items()}
+    return list(events) if len(copies) == 1 else []
 
 
 def _may_be_as_old(surveys: list[Survey], survey: Survey, branch: int, ancestor: int) -> bool:

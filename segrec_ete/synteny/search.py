@@ -25,6 +25,7 @@ from segrec_ete.synteny.genomes import Genome, genes_by_species, make_genome
 from segrec_ete.synteny.merging import merge_events
 from segrec_ete.synteny.neighbours import FamilyIndex, index_families
 from segrec_ete.synteny.notes import describe_calls
+from segrec_ete.synteny.subgenomes import find_subgenomes
 from segrec_ete.synteny.survey import Survey
 
 
@@ -42,7 +43,12 @@ def search_genomes(forest: Forest, trees: Trees, order: GeneOrder, threads: int)
     notes = list(describe_calls(species.branches_name, surveys, calls, merges, doubts))
     genomes = [survey.genome for survey in surveys]
     between = GenomeComparer(forest, trees.nodes_guessed, order.nodes_locus, genomes, threads)
-    return Findings(forest, order, genomes, blocks, anchors, calls, notes, between)
+    subgenomes = [
+        find_subgenomes(forest, trees.nodes_guessed, genomes, branch, call.parents)
+        for branch, call in enumerate(calls)
+        if call.parents
+    ]
+    return Findings(forest, order, genomes, blocks, anchors, calls, notes, between, subgenomes)
 
 
 def _survey_genomes(

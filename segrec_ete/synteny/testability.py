@@ -82,7 +82,7 @@ def has_foreign_order(survey: Survey) -> bool:
     if _why_assembly_is_blind(survey) or max(map(survey.coverage, survey.steps)) >= LEAST_COVERAGE:
         return False
     shares = survey.lineage.conservation
-    return bool(survey.lineage.relatives) and np.nanmax(shares) < _FOREIGN_CONSERVATION
+    return bool(survey.lineage.relatives and np.nanmax(shares) < _FOREIGN_CONSERVATION)
 
 
 def _why_assembly_is_blind(survey: Survey) -> str | None:

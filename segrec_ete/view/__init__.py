@@ -36,6 +36,7 @@ from segrec_ete.view.branches import Branch, branch_records
 from segrec_ete.view.corrections import Correction, correction_records
 from segrec_ete.view.episodes import Episode, episode_records, number_episodes
 from segrec_ete.view.families import Family, Loss, family_records, loss_records
+from segrec_ete.view.genes import Gene, gene_records
 from segrec_ete.view.labels import Labels
 from segrec_ete.view.read_only import read_only
 
@@ -182,6 +183,11 @@ class ResultView:
     def family_records(self) -> list[Family]:
         """One record of counts for each family, in input order."""
         return family_records(self.reconciliation, self._labels)
+
+    @cached_property
+    def genes(self) -> list[Gene]:
+        """One record for each gene: its mode of duplication and, in a hybrid, its parent."""
+        return gene_records(self.reconciliation, self.synteny, self._labels)
 
     @cached_property
     def losses(self) -> list[Loss]:

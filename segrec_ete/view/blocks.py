@@ -20,12 +20,15 @@ class GenomeDuplication:
         coverage: The share of a genome that its blocks cover, in the species where it is highest.
         copies: The number of copies that one gene became: 2 for a doubling, 3 for a tripling.
         species: The species whose genomes show it, the clearest first.
+        parents: For a hybrid, the branch of the closest sampled relative of each subgenome. It is
+            None unless at least two differ, and so for a hybrid of two extinct sisters too.
     """
 
     branch: str
     coverage: float
     copies: int
     species: tuple[str, ...]
+    parents: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,7 +99,13 @@ def genome_duplication_records(synteny: Synteny, species: SpeciesTree) -> list[G
     """One record for each branch whose call is "genome", children first."""
     names = species.branches_name
     return [
-        GenomeDuplication(name, call.coverage, call.copies, tuple(names[s] for s in call.species))
+        GenomeDuplication(
+            name,
+            call.coverage,
+            call.copies,
+            tuple(_named(names, call.species)),
+            tuple(_named(names, call.parents)) or None,
+        )
         for name, call in zip(names, synteny.calls, strict=True)
         if call.coverage and call.copies
     ]

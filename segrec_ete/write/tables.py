@@ -15,6 +15,7 @@ from segrec_ete.view.blocks import Block
 from segrec_ete.view.branches import Branch
 from segrec_ete.view.episodes import Episode
 from segrec_ete.view.families import Family
+from segrec_ete.view.genes import GENE_MODES, ancestry, gene_modes
 from segrec_ete.write.tsv import (
     Columns,
     cells,
@@ -40,6 +41,28 @@ def write_episodes(result: ResultView, path: Path) -> None:
 def write_families(result: ResultView, path: Path) -> None:
     """One row for each family."""
     write_records(path, Family, result.family_records)
+
+
+def write_genes(result: ResultView, path: Path) -> None:
+    """One row for each gene."""
+    forest = result.forest
+    families = cells(result.families)
+    branches = cells([*forest.species.branches_name, None])  # The last is NO_NODE's.
+    nodes_mode = gene_modes(result.reconciliation, result.synteny)
+    nodes_subgenome, nodes_parent = ancestry(forest, result.synteny)
+    subgenomes = cells([*range(1, nodes_subgenome.max() + 2), None])
+
+    def columns(genes: Ints) -> Columns:
+        return {
+            "gene": cells(result.node_labels(genes)),
+            "species": branches.take(forest.nodes_lca[genes]),
+            "family": families.take(forest.nodes_family[genes]),
+            "mode": cells(GENE_MODES).take(nodes_mode[genes]),
+            "subgenome": subgenomes.take(nodes_subgenome[genes]),
+            "parent": branches.take(nodes_parent[genes]),
+        }
+
+    write_batches(path, map(columns, in_batches(np.flatnonzero(forest.nodes_left == NO_NODE))))
 
 
 def write_blocks(result: ResultView, path: Path) -> None:

@@ -1,0 +1,93 @@
+"""Each gene with its mode of duplication and, in a hybrid, the parent that gave it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from segrec_ete.jit import kernel
+from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.forest import Forest
+from segrec_ete.model.reconciliation import Reconciliation
+from segrec_ete.model.synteny import MODES, UNKNOWN, Synteny
+from segrec_ete.view.labels import Labels
+
+#: The modes of genes. The last is that of a gene which descends from no duplication.
+GENE_MODES = (*MODES, "single")
+
+
+@dataclass(frozen=True, slots=True)
+class Gene:
+    """One leaf of a gene tree: a row of genes.tsv.
+
+    Attributes:
+        gene: Its name.
+        species: Its species.
+        family: Its family.
+        mode: How its youngest duplication arose: "block", "tandem", "dispersed" or "unknown". It is
+            "single" if the gene descends from no duplication.
+        subgenome: In a hybrid, the place of its parent in `GenomeDuplication.parents`, counted
+            from 1. It is None in other species, and where the evidence is weak.
+        parent: The branch of that parent, or None.
+    """
+
+    gene: str
+    species: str
+    family: str
+    mode: str
+    subgenome: int | None
+    parent: str | None
+
+
+class Ancestry(NamedTuple):
+    """For each node, its subgenome counted from 0, and that parent's branch. Most have NO_NODE."""
+
+    nodes_subgenome: Ints
+    nodes_parent_branch: Ints
+
+
+def ancestry(forest: Forest, synteny: Synteny | None) -> Ancestry:
+    """Return the sure parent of each gene in the youngest hybrid that it descends from."""
+    found = Ancestry(*np.full((2, forest.num_nodes), NO_NODE, np.int32))
+    for hybrid in reversed(synteny.subgenomes) if synteny else ():
+        assert synteny
+        subgenomes = np.where(hybrid.genes_sure, hybrid.genes_subgenome, NO_NODE)
+        parents = np.array([*synteny.calls[hybrid.branch].parents, NO_NODE])
+        found.nodes_subgenome[hybrid.genes] = subgenomes
+        found.nodes_parent_branch[hybrid.genes] = parents[subgenomes]
+    return found
+
+
+def gene_modes(reconciliation: Reconciliation, synteny: Synteny | None) -> Ints:
+    """Return, for each leaf, the index of its mode in GENE_MODES."""
+    is_duplication = reconciliation.nodes_level > 0
+    modes = synteny.nodes_mode if synteny else np.where(is_duplication, UNKNOWN, NO_NODE)
+    return _inherited(reconciliation.forest.nodes_parent, modes.astype(np.int32))
+
+
+@kernel
+def _inherited(nodes_parent: Ints, nodes_value: Ints) -> Ints:
+    """Give each node without a value that of its nearest ancestor that has one."""
+    for node in range(len(nodes_parent) - 1, -1, -1):
+        if nodes_value[node] == NO_NODE and nodes_parent[node] != NO_NODE:
+            nodes_value[node] = nodes_value[nodes_parent[node]]
+    return nodes_value
+
+
+def gene_records(
+    reconciliation: Reconciliation, synteny: Synteny | None, labels: Labels
+) -> list[Gene]:
+    """Return one record for each gene, in the order of the trees."""
+    forest = reconciliation.forest
+    genes = np.flatnonzero(forest.nodes_left == NO_NODE)
+    names = [*forest.species.branches_name, None]  # The last is NO_NODE's.
+    subgenomes, parents = ancestry(forest, synteny)
+    columns = (
+        labels.nodes(genes).tolist(),
+        [forest.species.branches_name[species] for species in forest.nodes_lca[genes].tolist()],
+        labels.families_of(genes),
+        [GENE_MODES[mode] for mode in gene_modes(reconciliation, synteny)[genes].tolist()],
+        [number or None for number in (subgenomes[genes] + 1).tolist()],
+        [names[parent] for parent in parents[genes].tolist()],
+    )
+    return list(map(Gene, *columns))
