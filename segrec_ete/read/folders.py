@@ -23,13 +23,15 @@ _OPTIONAL_TREE_FILES = ("losses.nhx", "genes.nex", "species.nex")
 
 _ORTHOFINDER_TREES = ("Resolved_Gene_Trees", "Gene_Trees")
 _ORTHOFINDER_SPECIES = ("SpeciesTree_rooted_node_labels.txt", "SpeciesTree_rooted.txt")
+#: These folders of OrthoFinder hold working copies and reports that may look like trees.
+_ORTHOFINDER_OTHERS = ("WorkingDirectory", "Gene_Duplication_Events", "Orthogroups")
 _SPECIES_FOLDER = re.compile(r"(?i).*species.?trees?")
 _MAX_DEPTH = 5
 
 
 @dataclass(frozen=True)
 class TreeFiles:
-    """Some files of gene trees, and the files that came with them."""
+    """Some files of gene families, and the files that came with them."""
 
     genes: list[Entry]
     species: Entry | None = None
@@ -49,14 +51,19 @@ def find_tree_files(
 ) -> list[TreeFiles]:
     """Choose what to read, and note what is not read.
 
-    Subfolders are entered only if the folder itself holds no trees.
+    Subfolders are entered only if the folder itself holds no trees. OrthoFinder's table of
+    families is read only if there are no gene trees at all.
     """
     search = _Search(is_other_input)
-    groups = _search(folder, search, _MAX_DEPTH) or _doubtful_files(folder, search)
+    groups = (
+        _search(folder, search, _MAX_DEPTH)
+        or _orthofinder_tables(folder, search, _MAX_DEPTH)
+        or _doubtful_files(folder, search)
+    )
     if not groups:
         raise InputError(
             f"{folder.place}: holds no tree files. Give the folder that holds them; for "
-            "OrthoFinder, the one that holds Resolved_Gene_Trees."
+            "OrthoFinder, the one that holds Resolved_Gene_Trees or Orthogroups."
         )
     if len(groups) > 1:
         names = (_below(folder, os.path.dirname(group.genes[0].place)) for group in groups)
@@ -91,8 +98,10 @@ def _search(folder: Entry, search: _Search, depth: int) -> list[TreeFiles]:
         search.unread += _without(entries, chosen)
         return [TreeFiles(chosen, may_repeat=True)]
     subfolders = [e for e in entries if e.is_folder and not _SPECIES_FOLDER.fullmatch(e.name)]
-    if folder.find("results") and (reconciliations := folder.find("reconciliations")):
-        subfolders = [reconciliations]  # GeneRax writes each tree in both.
+    if folder.find("results") and folder.find("reconciliations"):
+        subfolders = [folder.children["reconciliations"]]  # GeneRax writes each tree in both.
+    elif folder.find("Orthogroups", "Orthogroups.tsv"):
+        subfolders = [entry for entry in subfolders if entry.name not in _ORTHOFINDER_OTHERS]
     groups = {sub: _search(sub, search, depth - 1) for sub in subfolders} if depth else {}
     if any(groups.values()):
         search.unread += [entry for entry in entries if not groups.get(entry)]
@@ -127,17 +136,39 @@ def _doubtful_files(folder: Entry, search: _Search) -> list[TreeFiles]:
 
 
 def _orthofinder(folder: Entry, search: _Search) -> TreeFiles | None:
-    results, trees = folder, folder.find(_ORTHOFINDER_TREES[0])
+    """Return OrthoFinder's gene trees, if this is its folder of results or of trees."""
+    results = folder
+    trees = folder.find(_ORTHOFINDER_TREES[0])
     if isinstance(folder, DiskEntry) and folder.name in _ORTHOFINDER_TREES:
-        results, trees = DiskEntry(os.path.dirname(folder.place) or os.curdir), folder
+        results = DiskEntry(os.path.dirname(folder.place) or os.curdir)
+        trees = folder
         if not results.find("Species_Tree"):
             return None
-    if not (trees and trees.is_folder and (chosen := _tree_files(_entries(trees, search)))):
+    entries = _entries(trees, search) if trees and trees.is_folder else []
+    chosen = _tree_files(entries)
+    if not chosen:
         return None
-    search.unread += _without(_entries(trees, search), chosen)
-    species = filter(None, (results.find("Species_Tree", name) for name in _ORTHOFINDER_SPECIES))
-    table = results.find("Orthogroups", "Orthogroups.tsv") or results.find("Orthogroups.tsv")
-    return TreeFiles(chosen, next(species, None), is_orthofinder=True, orthogroups=table)
+    search.unread += _without(entries, chosen)
+    species = _orthofinder_species(results)
+    return TreeFiles(chosen, species, is_orthofinder=True, orthogroups=_orthofinder_table(results))
+
+
+def _orthofinder_tables(folder: Entry, search: _Search, depth: int) -> list[TreeFiles]:
+    """Return the table of each OrthoFinder run that was stopped before it built gene trees."""
+    table = _orthofinder_table(folder)
+    if table:
+        return [TreeFiles([table], _orthofinder_species(folder))]
+    subfolders = [entry for entry in _entries(folder, search) if entry.is_folder and depth]
+    return [group for sub in subfolders for group in _orthofinder_tables(sub, search, depth - 1)]
+
+
+def _orthofinder_table(results: Entry) -> Entry | None:
+    return results.find("Orthogroups", "Orthogroups.tsv") or results.find("Orthogroups.tsv")
+
+
+def _orthofinder_species(results: Entry) -> Entry | None:
+    files = (results.find("Species_Tree", name) for name in _ORTHOFINDER_SPECIES)
+    return next(filter(None, files), None)
 
 
 def _our_own(folder: Entry, search: _Search) -> TreeFiles | None:
