@@ -44,14 +44,14 @@ def against_parsing(data: Path, scratch: Path) -> None:
 
 def write_for_mcscanx(genome: Genome, prefix: Path) -> None:
     """The same genes and the same pairs that our search gets."""
-    sequences = genome.sites_sequence.tolist()
+    sequences = genome.markers_sequence.tolist()
     rows = (
         f"sp{s}\tg{site}\t{1000 * site + 1}\t{1000 * site + 500}\n"
         for site, s in enumerate(sequences)
     )
     prefix.with_suffix(".gff").write_text("".join(rows))
     plot, scores = (
-        next(dot_plots(genome.sites_sequence, genome.sites_subfamily)),
+        next(dot_plots(genome.markers_sequence, genome.markers_subfamily)),
         "90\t100\t0\t0\t1\t100\t1\t100",
     )
     hits = (f"g{x}\tg{y}\t{scores}\t1e-50\t200\n" for x, y in zip(plot.x, plot.y, strict=True))

@@ -13,7 +13,9 @@ from genomes import SPECIES, read_table, usual
 
 import segrec_ete
 from segrec_ete.synteny.chains import find_chains
-from segrec_ete.synteny.dots import MAX_GAP, dot_plots
+from segrec_ete.synteny.dots import dot_plots
+
+MAX_GAP = 40
 
 
 def dots_by_definition(sequences, families):
@@ -50,7 +52,7 @@ def test_dots_and_the_best_chain_are_as_defined(seed):
     plot = next(dot_plots(np.array(sequences, np.int32), np.array(families, np.int32)))
     dots = dots_by_definition(sequences, families)
     assert list(zip(plot.x, plot.y, strict=True)) == dots
-    best = best_score_by_definition(dots, sequences, plot.sites_base)
+    best = best_score_by_definition(dots, sequences, plot.markers_base)
     assert find_chains(plot, 5).scores.max() == pytest.approx(best)
 
 

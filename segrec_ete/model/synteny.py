@@ -2,17 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, Protocol, final
+from typing import NamedTuple, Protocol, final
 
 import numpy as np
 
 from segrec_ete.model.arrays import Bools, Floats, Ints
+from segrec_ete.model.calls import BranchCall
 from segrec_ete.model.gene_order import GeneOrder
-
-Call = Literal["genome", "segmental", "none", "untested"]
-
-#: The coverage from which a branch has a genome duplication.
-GENOME_COVERAGE = 0.4
 
 #: How a duplication arose. `Synteny.nodes_mode` holds an index into this.
 MODES = ("unknown", "dispersed", "tandem", "block")
@@ -44,8 +40,9 @@ class AnchorTable(NamedTuple):
 def outermost_loci(anchors_loci: Ints, anchors_block: Ints) -> Ints:
     """Return the first and last locus of each side of each block, from anchors sorted by block."""
     starts = np.unique(anchors_block, return_index=True)[1]
-    ends = np.minimum.reduceat(anchors_loci, starts), np.maximum.reduceat(anchors_loci, starts)
-    return np.stack(ends, axis=2)
+    firsts = np.minimum.reduceat(anchors_loci, starts)
+    lasts = np.maximum.reduceat(anchors_loci, starts)
+    return np.stack([firsts, lasts], axis=2)
 
 
 class BlocksBetween(NamedTuple):
@@ -69,18 +66,6 @@ class Comparer(Protocol):
 
     def across_splits(self) -> list[BlocksBetween]:
         """Compare a few genomes across each split of the species tree."""
-
-
-@dataclass(frozen=True)
-class BranchCall:
-    """The verdict on one branch."""
-
-    call: Call
-    reason: str | None = None  #: Why it is untested.
-    coverage: float | None = None
-    copies: int | None = None
-    species: tuple[int, ...] = ()  #: Those that support a genome duplication, the best first.
-    parents: tuple[int, ...] = ()  #: For a hybrid, the closest relative of each subgenome.
 
 
 class Subgenomes(NamedTuple):

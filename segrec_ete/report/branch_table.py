@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from segrec_ete.model.synteny import GENOME_COVERAGE
+from segrec_ete.model.method import CALLS
 from segrec_ete.report.sheet import GAP, ROW, Box, Sheet, width_of
 from segrec_ete.report.style import (
     BLUE,
@@ -51,7 +51,7 @@ def draw_calls(sheet: Sheet, left: float, rows: Sequence[Row]) -> float:
     coverages = {row: _bar(bars, row, row.record.coverage or 0) for row in tested}
     sheet.boxes((bar for row, bar in coverages.items() if row not in called), LIGHT_GREY)
     sheet.boxes((coverages[row] for row in called), VERMILION)
-    threshold = bars + _BAR_WIDTH * GENOME_COVERAGE
+    threshold = bars + _BAR_WIDTH * CALLS.genome_coverage
     sheet.lines([[(threshold, -ROW / 2), (threshold, rows[-1].y + ROW / 2)]], GREY, width=0.3)
     for _, record, y in rows:
         bold, is_tested = bool(record.copies), record.call != "untested"

@@ -11,8 +11,9 @@ import numpy as np
 
 from segrec_ete.errors import InputError, counted
 from segrec_ete.model.arrays import NO_NODE
+from segrec_ete.model.calls import BranchCall
+from segrec_ete.model.method import CALLS
 from segrec_ete.model.species import SpeciesTree
-from segrec_ete.model.synteny import GENOME_COVERAGE, BranchCall
 from segrec_ete.report import branch_table
 from segrec_ete.report.branch_table import HEADER, Row
 from segrec_ete.report.picture import Picture
@@ -55,8 +56,8 @@ def species_figure(result: ResultView) -> Picture:
     guides = [[nodes[row.branch], (tips, row.y)] for row in rows if row.record.num_species > 1]
     sheet.lines(guides, LIGHT_GREY, width=0.4)
     if result.synteny:
-        _draw_calls(sheet, _edges(species, nodes), records)
         _draw_parents(sheet, _edges(species, nodes), result.synteny.calls)
+        _draw_calls(sheet, _edges(species, nodes), records)
         right = branch_table.draw_calls(sheet, tips + GAP, rows)
         title, caption = "Genome duplications", _calls_caption(result)
     else:
@@ -141,7 +142,7 @@ def _draw_parents(sheet: Sheet, edges: Sequence[list[Point]], calls: Sequence[Br
             bend = np.array([-min(abs(end[1] - start[1]) / 2, _LONGEST_EDGE), 0])
             arc = start + steps * (end - start) + steps * (1 - steps) * bend
             sheet.lines([arc.tolist()], colour, width=1.2)
-            sheet.marks([_middle(edges[parent])], "s", colour, size=3.6)
+            sheet.marks([_middle(edges[parent])], "o", colour, size=6)
 
 
 def _middle(edge: list[Point]) -> Point:
@@ -162,7 +163,7 @@ def _calls_caption(result: ResultView) -> Iterator[str]:
         yield "A coloured arc leads from the closest relative of each parent to the hybrid."
     yield (
         "Coverage is the share of a genome that lies in the blocks of a branch. A genome "
-        f"duplication needs {GENOME_COVERAGE:.0%}, which the thin line shows."
+        f"duplication needs {CALLS.genome_coverage:.0%}, which the thin line shows."
     )
 
 

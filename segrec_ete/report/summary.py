@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from segrec_ete.errors import WARNING, counted, listed
-from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.view import ResultView
 from segrec_ete.view.blocks import GenomeDuplication
 from segrec_ete.view.branches import Branch
@@ -118,14 +117,10 @@ def calls_sentence(result: ResultView) -> str:
 
 def num_witnesses(result: ResultView, branch: str) -> int:
     """The number of species below a branch that have gene positions."""
-    species, placed = (
-        result.forest.species,
-        {m.species for m in result.id_matches or () if m.matched},
-    )
-    first = last = species.branch_named[branch]
-    while species.branches_left[first] != NO_NODE:  # A clade is one run of branches.
-        first = species.branches_left[first]
-    return len(placed.intersection(species.branches_name[first : last + 1]))
+    species = result.forest.species
+    placed = {match.species for match in result.id_matches or () if match.matched}
+    clade = species.clade(species.branch_named[branch])
+    return sum(species.branches_name[member] in placed for member in clade)
 
 
 def calls(result: ResultView) -> Iterator[str]:
@@ -161,11 +156,12 @@ def hybrid_sentence(result: ResultView, event: GenomeDuplication) -> str:
 
 
 def untested_by_reason(result: ResultView) -> dict[str, list[str]]:
-    """The untested branches. Their reasons are cut before the details, which are in brackets."""
+    """Return the names of the untested branches, grouped by the cause without its details."""
     groups: dict[str, list[str]] = {}
-    for branch in result.branches:
-        if branch.reason:
-            groups.setdefault(branch.reason.partition(" (")[0], []).append(branch.branch)
+    calls = result.synteny.calls if result.synteny else ()
+    for name, call in zip(result.forest.species.branches_name, calls, strict=False):
+        if call.why:
+            groups.setdefault(call.why.cause.value, []).append(name)
     return groups
 
 

@@ -1,35 +1,37 @@
-"""Turns the dots of blocks, which join sites, into anchors, which join genes."""
+"""Turns the dots of blocks, which join markers, into anchors, which join genes.
+
+A marker can be a whole tandem array, and gene order cannot say which of its genes is meant. The
+gene tree can: an anchor is a pair of the closest relatives in the two arrays.
+"""
 
 import numpy as np
 
 from segrec_ete.model.arrays import Ints
 from segrec_ete.model.forest import Forest
+from segrec_ete.model.method import BLOCKS
 from segrec_ete.model.synteny import AnchorTable
 from segrec_ete.synteny.blocks import Blocks
 from segrec_ete.synteny.dots import Dots
 from segrec_ete.synteny.genomes import Genome, meeting_nodes
 
-#: Of a longer tandem array, only the first so many genes may be anchors.
-_MOST_TRIED = 16
-
 
 def find_anchors(forest: Forest, genome: Genome, blocks: Blocks) -> AnchorTable:
     """Return the anchors of the blocks within one genome, block by block."""
     dots = np.lexsort((blocks.dots.x, blocks.dots_block))
-    sites = Dots(blocks.dots.x[dots], blocks.dots.y[dots])
-    anchors = join_sites(forest, genome, genome, sites)
+    markers = Dots(blocks.dots.x[dots], blocks.dots.y[dots])
+    anchors = join_markers(forest, genome, genome, markers)
     return anchors._replace(block=blocks.dots_block[dots][anchors.block])
 
 
-def join_sites(forest: Forest, first: Genome, second: Genome, dots: Dots) -> AnchorTable:
+def join_markers(forest: Forest, first: Genome, second: Genome, dots: Dots) -> AnchorTable:
     """Return the gene pairs of some dots. The column `block` holds the number of each pair's dot.
 
     Two tandem arrays are joined by each pair of their genes that has no closer pair below it in
     the tree. That is one pair if the arrays grew after the block arose, and several if they are
     older.
     """
-    heights = np.minimum(first.sites_size[dots.x], _MOST_TRIED)
-    widths = np.minimum(second.sites_size[dots.y], _MOST_TRIED)
+    heights = np.minimum(first.markers_size[dots.x], BLOCKS.most_tried)
+    widths = np.minimum(second.markers_size[dots.y], BLOCKS.most_tried)
     counts = heights * widths
     pairs_dot = np.repeat(np.arange(len(counts)), counts)
     places = np.arange(len(pairs_dot)) - (counts.cumsum() - counts)[pairs_dot]
@@ -48,6 +50,6 @@ def join_sites(forest: Forest, first: Genome, second: Genome, dots: Dots) -> Anc
     return AnchorTable(ones[kept], others[kept], nodes[kept], pairs_dot[kept])
 
 
-def _gene_in_array(genome: Genome, sites: Ints, places: Ints) -> Ints:
-    starts = genome.sites_size.cumsum() - genome.sites_size
-    return genome.leaves_by_site[starts[sites] + places]
+def _gene_in_array(genome: Genome, markers: Ints, places: Ints) -> Ints:
+    starts = genome.markers_size.cumsum() - genome.markers_size
+    return genome.leaves_by_marker[starts[markers] + places]

@@ -7,14 +7,12 @@ import numpy as np
 
 from segrec_ete.model.arrays import Bools, Ints
 from segrec_ete.model.forest import Forest
+from segrec_ete.model.method import CALLS
 from segrec_ete.model.synteny import BlocksBetween
 from segrec_ete.synteny.chains import Chains
 from segrec_ete.synteny.genomes import Genome
 from segrec_ete.synteny.orthology import compare
 from segrec_ete.synteny.pairs import pairs_across_splits
-
-#: Blocks decay, so few regions show all their orthologs. This share of them must.
-_SHARE_SHOWING = 0.25
 
 
 class GenomeComparer:
@@ -71,4 +69,4 @@ def _depth(chains: Chains, blocks: Bools, *, side: int) -> int:
     depths = (np.bincount(starts, minlength=size) - np.bincount(ends + 1, minlength=size)).cumsum()
     if not depths.any():
         return 0
-    return int(np.quantile(depths[depths > 0], 1 - _SHARE_SHOWING, method="lower"))
+    return int(np.quantile(depths[depths > 0], 1 - CALLS.share_showing, method="lower"))

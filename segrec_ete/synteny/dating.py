@@ -1,4 +1,9 @@
-"""Gives each block a branch, between its species and the root."""
+"""Gives each block a branch, between its species and the root.
+
+The node at which one anchor's genes meet is too often wrong to date a block. So each split on the
+way to the root is asked whether the block is older, with the votes of all the block's trees and
+with the gene order of the sister clade. The two have different errors, and their evidence is added.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -7,6 +12,7 @@ import numpy as np
 
 from segrec_ete.model.arrays import NO_NODE, Bools, Floats, Ints
 from segrec_ete.model.forest import Forest
+from segrec_ete.model.method import DATING
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.model.synteny import AnchorTable
 from segrec_ete.synteny import neighbours
@@ -15,11 +21,6 @@ from segrec_ete.synteny.genomes import Genome
 from segrec_ete.synteny.neighbours import FamilyIndex
 from segrec_ete.synteny.regions import region_votes
 from segrec_ete.synteny.votes import Votes, count_votes
-
-_MOST_COMPARED = 12  #: Species of a sister clade, among which the best conserved is sought.
-#: Unrelated orders reach about this much. Their few neighbours are no evidence of any age.
-_CHANCE_CONSERVATION = 0.02
-_ROUNDS = 50
 
 
 class Lineage(NamedTuple):
@@ -38,7 +39,7 @@ class Lineage(NamedTuple):
 
     @property
     def probabilities(self) -> Floats:
-        """For each block, the probability of each step if all are equally likely beforehand."""
+        """Return each block's probability of each step, if all are equally likely beforehand."""
         return _normalised(np.exp(self.likelihoods - self.likelihoods.max(axis=1, keepdims=True)))
 
 
@@ -53,7 +54,9 @@ def weigh_branches(
     """Add up, split by split, the evidence that each block is older than the split."""
     branches, species_split = _path_to_root(forest.species, genome.species)
     relatives, conserved = _best_conserved(genome, indexes, species_split, len(branches) - 1)
-    witnesses = {k: other for k, other in relatives.items() if conserved[k] > _CHANCE_CONSERVATION}
+    witnesses = {
+        k: other for k, other in relatives.items() if conserved[k] > DATING.chance_conservation
+    }
     num_blocks = len(blocks.chains.scores)
 
     anchors_guessed = nodes_guessed[anchors.node]
@@ -81,7 +84,8 @@ def _best_conserved(
     conserved = np.full(num_splits, np.nan)
     for split in range(num_splits):
         clade = [other for other in indexes if species_split[other.species] == split]
-        if clade := clade[:: len(clade) // _MOST_COMPARED + 1]:
+        clade = clade[:: len(clade) // DATING.most_compared + 1]
+        if clade:
             shares = [neighbours.conservation(genome, indexes[other]) for other in clade]
             conserved[split] = max(shares)
             relatives[split] = clade[np.argmax(shares)]
@@ -89,7 +93,7 @@ def _best_conserved(
 
 
 def pool(species: SpeciesTree, lineages: Sequence[Lineage]) -> list[Floats]:
-    """The probability of each step for each block, if blocks come from a few shared events.
+    """Return each block's probability of each step, if blocks come from a few shared events.
 
     The prior of a branch is its number of blocks in this genome plus its mean number in all, since
     an old event leaves many more blocks in some species than in others. These numbers are fitted by
@@ -99,11 +103,12 @@ def pool(species: SpeciesTree, lineages: Sequence[Lineage]) -> list[Floats]:
     genomes = np.zeros(species.num_branches)
     for lineage in lineages:
         genomes[lineage.branches] += len(lineage.likelihoods) > 0
-    for _ in range(_ROUNDS):
-        own, shared = [p.sum(axis=0) for p in posteriors], np.zeros(species.num_branches)
+    for _ in range(DATING.rounds):
+        own = [rows.sum(axis=0) for rows in posteriors]
+        shared = np.zeros(species.num_branches)
         for lineage, blocks in zip(lineages, own, strict=True):
             shared[lineage.branches] += blocks
-        shared = shared / np.maximum(genomes, 1) + 0.1  # No branch is ever ruled out.
+        shared = shared / np.maximum(genomes, 1) + DATING.prior_blocks
         posteriors = [
             _normalised(likelihood * (blocks + shared[lineage.branches]))
             for lineage, likelihood, blocks in zip(lineages, likelihoods, own, strict=True)
@@ -116,12 +121,11 @@ def _normalised(rows: Floats) -> Floats:
 
 
 def _path_to_root(species: SpeciesTree, leaf: int) -> tuple[Ints, Ints]:
-    """The branches from a species to the root, and the split at which each other one left."""
+    """Return the branches from a species to the root, and the split where each other left."""
     branches = [leaf]
     while branches[-1] != species.root:
         branches.append(int(species.branches_parent[branches[-1]]))
     branches_split = np.full(species.num_branches, NO_NODE, np.int32)
     for split, branch in reversed(list(enumerate(branches, -1))):
-        size = 2 * species.branches_num_species[branch] - 1  # A clade is one run of branches.
-        branches_split[branch + 1 - size : branch + 1] = split
+        branches_split[species.clade(branch)] = split
     return np.array(branches), branches_split

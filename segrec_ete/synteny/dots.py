@@ -1,4 +1,9 @@
-"""The dot plot of one genome, or of two. A dot is a pair of sites of one subfamily, x before y."""
+"""Makes dot plots. A dot is a pair of markers of one subfamily, with x before y.
+
+The gene trees already say which genes are related, so no sequences are compared. A block shows as a
+line of dots, and chance dots lie scattered. The same plot of a shuffled genome shows how long a
+line chance alone can make.
+"""
 
 import math
 from collections.abc import Iterator
@@ -8,17 +13,11 @@ import numpy as np
 
 from segrec_ete.jit import kernel
 from segrec_ete.model.arrays import NO_NODE, Floats, Ints
-
-#: The most sites from one anchor to the next, on either side.
-MAX_GAP = 40
-
-# Roughly how many ways there are to place a dot as near as a given one, for each unit of dx × dy.
-_NEARER = 8
-SEED = 2018
+from segrec_ete.model.method import BLOCKS
 
 
 class Dots(NamedTuple):
-    """Two parallel arrays of sites."""
+    """Two parallel arrays of markers."""
 
     x: Ints
     y: Ints
@@ -29,67 +28,78 @@ class DotPlot(NamedTuple):
 
     x: Ints
     y: Ints
-    sites_sequence: Ints
-    #: A link to a dot of this site scores this much, less log(dx × dy).
-    sites_base: Floats
-    density: float  #: The share of all pairs of sites that are dots.
+    markers_sequence: Ints
+    #: A link to a dot of this marker scores this much, less log(dx × dy).
+    markers_base: Floats
+    density: float  #: The share of all pairs of markers that are dots.
 
 
-def dot_plots(sites_sequence: Ints, sites_subfamily: Ints) -> Iterator[DotPlot]:
-    """The dot plot of a genome, and then those of endless shuffles of its sites.
+def dot_plots(markers_sequence: Ints, markers_subfamily: Ints) -> Iterator[DotPlot]:
+    """Yield the dot plot of a genome, and then those of endless shuffles of its markers.
 
     Dots near the diagonal are left out, because scattered tandem copies would form chains there.
     """
-    sizes = np.bincount(sites_subfamily)
+    sizes = np.bincount(markers_subfamily)
     num_pairs = max(int(sizes @ (sizes - 1)) // 2, 1)
-    density = num_pairs / max(math.comb(len(sites_subfamily), 2), 1)
+    density = num_pairs / max(math.comb(len(markers_subfamily), 2), 1)
     # A gene with many partners is that many times as likely to have one near a given place.
     partners = np.maximum(sizes - 1, 1)
     mean_rarity = max(sizes[sizes > 1].sum() / 2, 1) / num_pairs
-    sites_base = -np.log(_NEARER * density * partners * mean_rarity)[sites_subfamily]
+    markers_base = -np.log(BLOCKS.nearer_places * density * partners * mean_rarity)[
+        markers_subfamily
+    ]
     # numpy promises that the stream of this generator never changes.
-    shuffle = np.random.RandomState(SEED).permutation(len(sites_subfamily))
+    shuffle = np.random.RandomState(BLOCKS.seed).permutation(len(markers_subfamily))
     while True:
-        x, y = _dots(sites_sequence, sites_subfamily, num_pairs)
-        yield DotPlot(x, y, sites_sequence, sites_base, density)
-        sites_subfamily, sites_base = sites_subfamily[shuffle], sites_base[shuffle]
+        x, y = _dots(markers_sequence, markers_subfamily, num_pairs)
+        yield DotPlot(x, y, markers_sequence, markers_base, density)
+        markers_subfamily = markers_subfamily[shuffle]
+        markers_base = markers_base[shuffle]
 
 
-def dot_plots_between(sites_sequence: Ints, sites_subfamily: Ints, size: int) -> Iterator[DotPlot]:
+def dot_plots_between(
+    markers_sequence: Ints, markers_subfamily: Ints, size: int
+) -> Iterator[DotPlot]:
     """Yield the dot plot of two genomes, and then those of endless shuffles of the second.
 
-    The first `size` sites are those of the first genome, and the rest are those of the second.
+    The first `size` markers are those of the first genome, and the rest are those of the second.
     """
-    firsts, seconds = sites_subfamily[:size], sites_subfamily[size:]
-    partners = np.bincount(seconds, minlength=len(sites_subfamily))
-    sites_count = partners[firsts]
-    x = np.repeat(np.arange(size, dtype=np.int32), sites_count)
-    places = np.arange(len(x)) - (sites_count.cumsum() - sites_count)[x]
+    firsts = markers_subfamily[:size]
+    seconds = markers_subfamily[size:]
+    partners = np.bincount(seconds, minlength=len(markers_subfamily))
+    markers_count = partners[firsts]
+    x = np.repeat(np.arange(size, dtype=np.int32), markers_count)
+    places = np.arange(len(x)) - (markers_count.cumsum() - markers_count)[x]
     dots_row = (partners.cumsum() - partners)[firsts][x] + places
 
     density = max(len(x), 1) / (size * len(seconds))
-    mean_rarity = max(int(np.count_nonzero(sites_count)), 1) / max(len(x), 1)
-    sites_base = -np.log(_NEARER * density * np.maximum(sites_count, 1) * mean_rarity)
-    shuffle = np.random.RandomState(SEED).permutation(len(seconds))
+    mean_rarity = max(int(np.count_nonzero(markers_count)), 1) / max(len(x), 1)
+    markers_base = -np.log(
+        BLOCKS.nearer_places * density * np.maximum(markers_count, 1) * mean_rarity
+    )
+    shuffle = np.random.RandomState(BLOCKS.seed).permutation(len(seconds))
     while True:
         by_subfamily = size + np.argsort(seconds, kind="stable").astype(np.int32)
-        yield DotPlot(x, by_subfamily[dots_row], sites_sequence, sites_base, density)
+        yield DotPlot(x, by_subfamily[dots_row], markers_sequence, markers_base, density)
         seconds = seconds[shuffle]
 
 
 @kernel
-def _dots(sites_sequence: Ints, sites_subfamily: Ints, num_pairs: int) -> tuple[Ints, Ints]:
-    sites_next = np.empty(len(sites_subfamily), np.int32)
-    subfamilies_first = np.full(len(sites_subfamily), NO_NODE, np.int32)
-    for site in range(len(sites_subfamily) - 1, -1, -1):
-        sites_next[site] = subfamilies_first[sites_subfamily[site]]
-        subfamilies_first[sites_subfamily[site]] = site
-    xs, ys, count = np.empty(num_pairs, np.int32), np.empty(num_pairs, np.int32), 0
-    for x in range(len(sites_subfamily)):
-        y = sites_next[x]
+def _dots(markers_sequence: Ints, markers_subfamily: Ints, num_pairs: int) -> tuple[Ints, Ints]:
+    markers_next = np.empty(len(markers_subfamily), np.int32)
+    subfamilies_first = np.full(len(markers_subfamily), NO_NODE, np.int32)
+    for marker in range(len(markers_subfamily) - 1, -1, -1):
+        markers_next[marker] = subfamilies_first[markers_subfamily[marker]]
+        subfamilies_first[markers_subfamily[marker]] = marker
+    xs = np.empty(num_pairs, np.int32)
+    ys = np.empty(num_pairs, np.int32)
+    count = 0
+    for x in range(len(markers_subfamily)):
+        y = markers_next[x]
         while y != NO_NODE:
-            if y - x > MAX_GAP or sites_sequence[x] != sites_sequence[y]:
-                xs[count], ys[count] = x, y
+            if y - x > BLOCKS.diagonal or markers_sequence[x] != markers_sequence[y]:
+                xs[count] = x
+                ys[count] = y
                 count += 1
-            y = sites_next[y]
+            y = markers_next[y]
     return xs[:count], ys[:count]

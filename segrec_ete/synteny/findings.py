@@ -10,13 +10,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from segrec_ete.model.arrays import Ints
+from segrec_ete.model.calls import BranchCall
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.gene_order import GeneOrder
 from segrec_ete.model.reconciliation import Reconciliation
 from segrec_ete.model.synteny import (
     AnchorTable,
     BlockTable,
-    BranchCall,
     Comparer,
     Subgenomes,
     Synteny,
@@ -41,9 +41,11 @@ class Findings:
 
     def on_trees(self, forest: Forest, genes_new: Ints) -> "Findings":
         """Return the same findings for rearranged trees, given each gene's number in those."""
-        ones, others = genes_new[self.anchors.gene_1], genes_new[self.anchors.gene_2]
-        earlier, later = np.minimum(ones, others), np.maximum(ones, others)
-        nodes = meeting_nodes(forest.nodes_parent, earlier, later)
+        ones = genes_new[self.anchors.gene_1]
+        others = genes_new[self.anchors.gene_2]
+        nodes = meeting_nodes(
+            forest.nodes_parent, np.minimum(ones, others), np.maximum(ones, others)
+        )
         nodes_locus = np.empty_like(self.order.nodes_locus)
         nodes_locus[genes_new] = self.order.nodes_locus
         return replace(
@@ -51,7 +53,9 @@ class Findings:
             forest=forest,
             order=replace(self.order, nodes_locus=nodes_locus),
             genomes=[
-                replace(g, genes_node=genes_new[g.genes_node], sites_node=genes_new[g.sites_node])
+                replace(
+                    g, genes_node=genes_new[g.genes_node], markers_node=genes_new[g.markers_node]
+                )
                 for g in self.genomes
             ],
             anchors=AnchorTable(ones, others, nodes, self.anchors.block),

@@ -1,4 +1,8 @@
-"""One species' genes in the order of its genome, grouped for the search of blocks."""
+"""One species' genes in the order of its genome, grouped for the search of blocks.
+
+Tandem copies would make a block of their own, and would lengthen the gaps of a real one. So the
+search runs on markers: a marker is a single gene, or a whole tandem array at its first gene.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,70 +13,77 @@ from segrec_ete.jit import kernel
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.gene_order import GeneOrder
+from segrec_ete.model.method import CALLS, MARKERS
 from segrec_ete.model.strings import Strings
-
-#: Genes of one family are a tandem array if each lies within this many genes of the next.
-TANDEM_GAP = 10
-#: With fewer families in a genome, one block can span most of it.
-MIN_FAMILIES = 500
-#: A family with more arrays in a species is split into subtrees that have at most this many.
-MAX_COPIES = 12
 
 
 @dataclass(frozen=True, eq=False)
 class Genome:
-    """A gene here is one locus. A site is a gene or a whole tandem array, at its first gene."""
+    """The genes and markers of one species, in order. A gene here is one locus."""
 
     species: int
     genes_node: Ints
-    genes_site: Ints
-    sites_node: Ints  #: The leaf of its first gene.
-    sites_sequence: Ints
-    sites_family: Ints
-    sites_subfamily: Ints
-    #: The branch on which a site meets its closest relative. It is past the root if there is none.
-    sites_copied_on: Ints
+    genes_marker: Ints
+    markers_node: Ints  #: The leaf of its first gene.
+    markers_sequence: Ints
+    markers_family: Ints
+    markers_subfamily: Ints
+    #: The branch on which a marker meets its closest relative. It is past the root if there is
+    #: none.
+    markers_copied_on: Ints
 
     @property
-    def num_sites(self) -> int:
-        """The length of the genome, as the search of blocks measures it."""
-        return len(self.sites_node)
+    def num_markers(self) -> int:
+        """Return the length of the genome, as the search of blocks measures it."""
+        return len(self.markers_node)
 
     @cached_property
-    def sites_size(self) -> Ints:
-        """For each site, the number of genes in its tandem array."""
-        return np.bincount(self.genes_site)
+    def markers_size(self) -> Ints:
+        """Return, for each marker, the number of genes in its tandem array."""
+        return np.bincount(self.genes_marker)
 
     @cached_property
-    def leaves_by_site(self) -> Ints:
-        """The leaves of the genes, with those of each tandem array next to each other."""
-        return self.genes_node[np.argsort(self.genes_site, kind="stable")]
+    def leaves_by_marker(self) -> Ints:
+        """Return the leaves of the genes, with those of each tandem array next to each other."""
+        return self.genes_node[np.argsort(self.genes_marker, kind="stable")]
 
     @cached_property
-    def sites_room(self) -> Ints:
-        """For each site, the number of sites on its sequence."""
-        sizes = np.unique(self.sites_sequence, return_counts=True)[1]
+    def markers_sequence_size(self) -> Ints:
+        """Return, for each marker, the number of markers on its sequence."""
+        sizes = np.unique(self.markers_sequence, return_counts=True)[1]
         return np.repeat(sizes, sizes)
 
     @cached_property
-    def typical_room(self) -> int:
-        """Half of the sites lie on sequences with at least this many."""
-        return int(np.median(self.sites_room))
+    def typical_sequence_size(self) -> int:
+        """Return the size of sequence that half of the markers reach with theirs."""
+        return int(np.median(self.markers_sequence_size))
 
     @cached_property
-    def sites_searched(self) -> Bools:
-        """The sites on sequences that are long enough to hold a block."""
-        return self.sites_room > TANDEM_GAP
+    def markers_searched(self) -> Bools:
+        """Mark the markers whose sequences are long enough to hold a block."""
+        return self.markers_sequence_size >= MARKERS.shortest_sequence
 
     @cached_property
     def num_families(self) -> int:
-        """Those with a gene on such a sequence."""
-        return int(np.count_nonzero(np.bincount(self.sites_family[self.sites_searched])))
+        """Count the families that have a gene on a sequence that is searched."""
+        return int(np.count_nonzero(np.bincount(self.markers_family[self.markers_searched])))
 
     @property
     def is_large(self) -> bool:
-        """Whether it has enough families to show a genome duplication."""
-        return self.num_families >= MIN_FAMILIES
+        """Tell whether the genome has enough families to show a genome duplication."""
+        return self.num_families >= CALLS.min_families
+
+    def share(self, markers: Bools) -> float:
+        """Return the share that some markers have of all that were searched."""
+        searched = int(np.count_nonzero(self.markers_searched))
+        return int(np.count_nonzero(markers & self.markers_searched)) / max(searched, 1)
+
+    def depths(self, intervals: Ints) -> Ints:
+        """Return, for each marker, how many intervals lie over it. Their ends are included."""
+        size = self.num_markers + 1
+        opened = np.bincount(intervals[:, 0], minlength=size)
+        closed = np.bincount(intervals[:, 1] + 1, minlength=size)
+        return (opened - closed).cumsum()[:-1]
 
 
 def genes_by_species(forest: Forest, order: GeneOrder, nodes_name: Strings) -> list[Ints]:
@@ -90,21 +101,21 @@ def make_genome(forest: Forest, order: GeneOrder, genes_node: Ints) -> Genome:
     starts_array[1:] = (
         (np.diff(families[genes]) != 0)
         | (np.diff(sequences[genes]) != 0)
-        | (np.diff(genes) > TANDEM_GAP)
+        | (np.diff(genes) > MARKERS.tandem_gap)
     )
     firsts = np.sort(genes[starts_array])
-    genes_site = np.empty(len(genes), np.int32)
-    genes_site[genes] = firsts.searchsorted(genes[starts_array])[starts_array.cumsum() - 1]
-    sites_node = genes_node[firsts]
+    genes_marker = np.empty(len(genes), np.int32)
+    genes_marker[genes] = firsts.searchsorted(genes[starts_array])[starts_array.cumsum() - 1]
+    markers_node = genes_node[firsts]
     return Genome(
         species=int(forest.nodes_lca[genes_node[0]]),
         genes_node=genes_node,
-        genes_site=genes_site,
-        sites_node=sites_node,
-        sites_sequence=sequences[firsts].astype(np.int32),
-        sites_family=families[firsts],
-        sites_subfamily=split_families(forest, sites_node, MAX_COPIES),
-        sites_copied_on=_copied_on(forest, sites_node),
+        genes_marker=genes_marker,
+        markers_node=markers_node,
+        markers_sequence=sequences[firsts].astype(np.int32),
+        markers_family=families[firsts],
+        markers_subfamily=split_families(forest, markers_node, MARKERS.most_copies),
+        markers_copied_on=_copied_on(forest, markers_node),
     )
 
 
@@ -132,7 +143,7 @@ def _copied_on(forest: Forest, leaves: Ints) -> Ints:
 
 @kernel
 def meeting_nodes(nodes_parent: Ints, earlier: Ints, later: Ints) -> Ints:
-    """The last common ancestor of each pair of leaves, or NO_NODE if their families differ."""
+    """Return the last common ancestor of each pair of leaves, or NO_NODE if they have none."""
     joins = np.empty(len(earlier), np.int32)
     for pair in range(len(earlier)):
         node = earlier[pair]

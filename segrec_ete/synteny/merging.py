@@ -15,14 +15,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from segrec_ete.model.arrays import NO_NODE
+from segrec_ete.model.method import CALLS
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.synteny.copies import count_copies
-from segrec_ete.synteny.survey import CLEAR_VOTE, LEAST_COVERAGE, Survey, below, mean_vote
-
-#: The overlap of the two halves of one event, as a share of that of two events. It is 0 for a
-#: doubling and 1/2 for a tripling, and this lies between them.
-_OVERLAP_OF_ONE = 0.25
-_CLEAR_LOG_ODDS = math.log(20)
+from segrec_ete.synteny.genome_blocks import GenomeBlocks, below, clearly_younger
 
 
 class Merge(NamedTuple):
@@ -33,33 +29,36 @@ class Merge(NamedTuple):
     is_clear: bool  #: If not, the source may have had an event of its own.
 
 
-def merge_events(species: SpeciesTree, surveys: list[Survey]) -> tuple[list[Survey], list[Merge]]:
-    """Return the surveys with the blocks of each event on one branch, and what was moved."""
+def merge_events(
+    species: SpeciesTree, genomes: list[GenomeBlocks]
+) -> tuple[list[GenomeBlocks], list[Merge]]:
+    """Return the genomes with the blocks of each event on one branch, and what was moved."""
     merges: list[Merge] = []
     for branch in range(species.num_branches):
-        for source in _shared_by_sisters(species, surveys, branch):
+        for source in _shared_by_sisters(species, genomes, branch):
             merges.append(Merge(source, branch, is_clear=False))
-            surveys = _moved(surveys, source, merges[-1])
+            genomes = _moved(genomes, source, merges[-1])
 
-        older = _next_event(below(surveys, branch), branch)
-        log_odds = math.inf if older is None else log_odds_of_two(surveys, branch, older)
+        older = _next_event(below(genomes, branch), branch)
+        log_odds = math.inf if older is None else log_odds_of_two(genomes, branch, older)
         if older is not None and log_odds < 0:
-            ends = (branch, older) if _belongs_above(surveys, branch, older) else (older, branch)
-            merges.append(Merge(*ends, is_clear=bool(log_odds < -_CLEAR_LOG_ODDS)))
-            surveys = _moved(surveys, branch, merges[-1])
-    return surveys, merges
+            ends = (branch, older) if _belongs_above(genomes, branch, older) else (older, branch)
+            merges.append(Merge(*ends, is_clear=bool(log_odds < -CALLS.clear_log_odds)))
+            genomes = _moved(genomes, branch, merges[-1])
+    return genomes, merges
 
 
-def log_odds_of_two(surveys: list[Survey], younger: int, older: int) -> float:
+def log_odds_of_two(genomes: list[GenomeBlocks], younger: int, older: int) -> float:
     """Return how much better two events than one explain the blocks of two branches of a lineage.
 
     The number of overlaps between their blocks is taken to be a Poisson count. Related genomes
     repeat each other, so all of them together weigh only as much as the one that has most to say.
     """
     observed = expected = most = 0.0
-    for survey in below(surveys, younger):
-        young, old = survey.blocks_on(younger), survey.blocks_on(older)
-        depths = [survey.depths(blocks)[survey.genome.sites_searched] for blocks in (young, old)]
+    for found in below(genomes, younger):
+        young = found.blocks_on(younger)
+        old = found.blocks_on(older)
+        depths = [found.depths(blocks)[found.genome.markers_searched] for blocks in (young, old)]
         if depths[0].any() and depths[1].any():
             by_chance = 2 * (depths[0].mean() * old.sum() + depths[1].mean() * young.sum())
             ratio = (depths[0] * depths[1]).mean() / (depths[0].mean() * depths[1].mean())
@@ -68,74 +67,77 @@ def log_odds_of_two(surveys: list[Survey], younger: int, older: int) -> float:
             most = max(most, by_chance)
     if not expected:
         return 0.0
-    return most * (-observed / expected * math.log(_OVERLAP_OF_ONE) - (1 - _OVERLAP_OF_ONE))
+    of_one = CALLS.overlap_of_one
+    return most * (-observed / expected * math.log(of_one) - (1 - of_one))
 
 
-def _next_event(surveys: list[Survey], branch: int) -> int | None:
+def _next_event(genomes: list[GenomeBlocks], branch: int) -> int | None:
     """Return the nearest ancestor that has enough blocks to be compared with those of a branch."""
-    if not _best(surveys, branch):
+    if not _best_covered(genomes, branch):
         return None
-    ancestors = [other for other in surveys[0].steps if other > branch]
-    return next((other for other in ancestors if _best(surveys, other)), None)
+    ancestors = [other for other in genomes[0].steps if other > branch]
+    return next((other for other in ancestors if _best_covered(genomes, other)), None)
 
 
-def _belongs_above(surveys: list[Survey], younger: int, older: int) -> bool:
+def _belongs_above(genomes: list[GenomeBlocks], younger: int, older: int) -> bool:
     """Tell whether an event is on the older branch: others inherited it, or its blocks fit best."""
-    inside = below(surveys, younger)
-    if _best([survey for survey in below(surveys, older) if survey not in inside], older):
+    inside = below(genomes, younger)
+    if _best_covered([found for found in below(genomes, older) if found not in inside], older):
         return True
     gain = 0.0
-    for survey in inside:
-        rows = survey.lineage.likelihoods[survey.blocks_on(younger) | survey.blocks_on(older)]
-        gain += (rows[:, survey.steps[older]] - rows[:, survey.steps[younger]]).sum()
+    for found in inside:
+        rows = found.lineage.likelihoods[found.blocks_on(younger) | found.blocks_on(older)]
+        gain += (rows[:, found.steps[older]] - rows[:, found.steps[younger]]).sum()
     return gain > 0
 
 
-def _shared_by_sisters(species: SpeciesTree, surveys: list[Survey], parent: int) -> list[int]:
+def _shared_by_sisters(species: SpeciesTree, genomes: list[GenomeBlocks], parent: int) -> list[int]:
     """Return the branches on the two sides of a split whose events nothing sets apart.
 
     After an event just before a split the daughters lose different copies, and the trees are as
     unclear as if each had an event just after it. If the parent has blocks of its own, those below
     it were already found to be a later event.
     """
-    daughters = int(species.branches_left[parent]), int(species.branches_right[parent])
-    if daughters[0] == NO_NODE or _best(below(surveys, parent), parent):
+    daughters = [int(species.branches_left[parent]), int(species.branches_right[parent])]
+    if daughters[0] == NO_NODE or _best_covered(below(genomes, parent), parent):
         return []
-    events: dict[int, Survey] = {}
+    events: dict[int, GenomeBlocks] = {}
     for daughter in daughters:
         for branch in species.clade(daughter):
-            best = _best(below(surveys, branch), branch)
-            if best and _may_be_as_old(surveys, best, branch, parent):
+            best = _best_covered(below(genomes, branch), branch)
+            if best and _may_be_as_old(genomes, best, branch, parent):
                 events[branch] = best
         # An event on the parent is inherited on both sides, so half of the genomes must show it.
-        genomes = below(surveys, daughter)
-        heirs = [survey for survey in genomes if not events.keys().isdisjoint(survey.steps)]
-        if not heirs or 2 * len(heirs) < len(genomes):
+        side = below(genomes, daughter)
+        heirs = [found for found in side if not events.keys().isdisjoint(found.steps)]
+        if not heirs or 2 * len(heirs) < len(side):
             return []
     copies = {count_copies(best, best.blocks_on(branch)) for branch, best in events.items()}
     return list(events) if len(copies) == 1 else []
 
 
-def _may_be_as_old(surveys: list[Survey], survey: Survey, branch: int, ancestor: int) -> bool:
+def _may_be_as_old(
+    genomes: list[GenomeBlocks], found: GenomeBlocks, branch: int, ancestor: int
+) -> bool:
     """Tell whether the votes of a branch's blocks exclude no clade on the way to an ancestor."""
-    way = [other for other in survey.steps if branch <= other < ancestor]
-    return all(mean_vote(below(surveys, branch), branch, other) >= -CLEAR_VOTE for other in way)
+    way = [other for other in found.steps if branch <= other < ancestor]
+    return not any(clearly_younger(below(genomes, branch), branch, other) for other in way)
 
 
-def _best(surveys: list[Survey], branch: int) -> Survey | None:
+def _best_covered(genomes: list[GenomeBlocks], branch: int) -> GenomeBlocks | None:
     """Return the genome that a branch's blocks cover best, if they cover enough of any."""
-    large = [survey for survey in surveys if survey.genome.is_large]
-    best = max(large, key=lambda survey: survey.coverage(branch), default=None)
-    return best if best and best.coverage(branch) >= LEAST_COVERAGE else None
+    large = [found for found in genomes if found.genome.is_large]
+    best = max(large, key=lambda found: found.coverage(branch), default=None)
+    return best if best and best.coverage(branch) >= CALLS.least_coverage else None
 
 
-def _moved(surveys: list[Survey], clade: int, merge: Merge) -> list[Survey]:
+def _moved(genomes: list[GenomeBlocks], clade: int, merge: Merge) -> list[GenomeBlocks]:
     """In the species of a clade, give one branch the probability of another."""
 
-    def move(survey: Survey) -> Survey:
-        posteriors = survey.posteriors.copy()
-        posteriors[:, survey.steps[merge.target]] += posteriors[:, survey.steps[merge.source]]
-        posteriors[:, survey.steps[merge.source]] = 0
-        return replace(survey, posteriors=posteriors)
+    def move(found: GenomeBlocks) -> GenomeBlocks:
+        posteriors = found.posteriors.copy()
+        posteriors[:, found.steps[merge.target]] += posteriors[:, found.steps[merge.source]]
+        posteriors[:, found.steps[merge.source]] = 0
+        return replace(found, posteriors=posteriors)
 
-    return [move(survey) if clade in survey.steps else survey for survey in surveys]
+    return [move(found) if clade in found.steps else found for found in genomes]

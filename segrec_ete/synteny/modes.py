@@ -1,4 +1,8 @@
-"""Tells how each duplication arose: in a block, in tandem, or at a place of its own."""
+"""Tells how each duplication arose: in a block, in tandem, or at a place of its own.
+
+One genome that still has the two copies in a block or in an array shows how they arose, even if
+all others have moved them since. Copies that lie apart show less, so that mode ranks last.
+"""
 
 from collections.abc import Sequence
 
@@ -18,7 +22,7 @@ def find_modes(
     parents = reconciliation.forest.nodes_parent
     nodes_mode = np.full(len(parents) + 1, UNKNOWN, np.int8)  # The last slot is NO_NODE's.
     for genome in genomes:
-        searched = genome.sites_searched[genome.genes_site] & genome.is_large
+        searched = genome.markers_searched[genome.genes_marker] & genome.is_large
         leaves = np.sort(genome.genes_node[searched])
         nodes_mode[meeting_nodes(parents, leaves[:-1], leaves[1:])] = DISPERSED
     for genome in genomes:
@@ -29,15 +33,17 @@ def find_modes(
 
 def tandem_nodes(nodes_parent: Ints, genome: Genome) -> Ints:
     """Return the nodes at which genes of one array meet. Leaves that follow each other show all."""
-    in_array = genome.sites_size[genome.genes_site] > 1
-    sites, leaves = genome.genes_site[in_array], genome.genes_node[in_array]
-    rows = np.lexsort((leaves, sites))
-    leaves, together = leaves[rows], np.diff(sites[rows]) == 0
+    in_array = genome.markers_size[genome.genes_marker] > 1
+    markers = genome.genes_marker[in_array]
+    leaves = genome.genes_node[in_array]
+    rows = np.lexsort((leaves, markers))
+    leaves = leaves[rows]
+    together = np.diff(markers[rows]) == 0
     return meeting_nodes(nodes_parent, leaves[:-1][together], leaves[1:][together])
 
 
 def block_branches(forest: Forest, anchors: AnchorTable, blocks_branch: Ints) -> Ints:
-    """For each node, the branch that most of its anchors have. A tie goes to the younger."""
+    """Return, for each node, the branch that most of its anchors have. Ties go to the younger."""
     span = np.int64(forest.species.num_branches)
     pairs, counts = np.unique(
         anchors.node * span + blocks_branch[anchors.block], return_counts=True

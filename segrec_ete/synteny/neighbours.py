@@ -12,16 +12,11 @@ import numpy as np
 
 from segrec_ete.jit import kernel, lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Floats, Ints
+from segrec_ete.model.method import DATING, MARKERS
 from segrec_ete.synteny.chains import Chains
-from segrec_ete.synteny.dots import MAX_GAP
-from segrec_ete.synteny.genomes import MAX_COPIES, Genome
+from segrec_ete.synteny.genomes import Genome
 
 _ABSENT, _APART, _NEAR = range(3)
-_PARTNERS = 8  #: Each single gene is paired with this many that follow it.
-#: Pairs share genes, so their counts vary about twice as much as independent ones.
-_OVERDISPERSION = 2
-_MOST_SINGLES = 100  #: Sampled from each block.
-_NUM_PROBES = 500
 
 # The ratio is how often pairs across the sides are neighbours, over how often pairs within a side
 # are. A block has a baseline ratio, which is 1 unless the block holds stretches that do not belong.
@@ -33,7 +28,7 @@ class FamilyIndex(NamedTuple):
     """Where each family lies in one genome. Large families are left out."""
 
     families_offset: Ints  #: A family's places run from here to those of the next family.
-    #: Numbers of sites, in order, with room between sequences so that their genes are never near.
+    #: Numbers of markers, in order, with room between sequences so that their genes are never near.
     places: Ints
     size: int  #: The highest place.
 
@@ -49,38 +44,40 @@ class Singles(NamedTuple):
 
 def index_families(genome: Genome, num_families: int) -> FamilyIndex:
     """Make the index through which other species look at this genome."""
-    sizes = np.bincount(genome.sites_family, minlength=num_families)
-    sites = np.flatnonzero(sizes[genome.sites_family] <= MAX_COPIES)
-    sites = sites[np.argsort(genome.sites_family[sites], kind="stable")]
-    offsets = np.append(0, np.where(sizes > MAX_COPIES, 0, sizes).cumsum())
-    places = sites + MAX_GAP * (genome.sites_sequence[sites] - genome.sites_sequence[0])
+    sizes = np.bincount(genome.markers_family, minlength=num_families)
+    markers = np.flatnonzero(sizes[genome.markers_family] <= MARKERS.most_copies)
+    markers = markers[np.argsort(genome.markers_family[markers], kind="stable")]
+    offsets = np.append(0, np.where(sizes > MARKERS.most_copies, 0, sizes).cumsum())
+    places = markers + DATING.neighbourhood * (
+        genome.markers_sequence[markers] - genome.markers_sequence[0]
+    )
     return FamilyIndex(
         offsets.astype(np.int32), places.astype(np.int32), int(places.max(initial=0))
     )
 
 
 def conservation(genome: Genome, other: FamilyIndex) -> float:
-    """The share of genes half a gap apart that are neighbours in `other` too, beyond chance."""
-    return _share_near(genome.sites_family, MAX_GAP // 2, other) - _share_near(
-        genome.sites_family, genome.num_sites // 3, other
-    )
+    """Return the share of nearby genes that are neighbours in `other` too, beyond chance."""
+    nearby = _share_near(genome.markers_family, DATING.neighbourhood // 2, other)
+    by_chance = _share_near(genome.markers_family, genome.num_markers // 3, other)
+    return nearby - by_chance
 
 
 def find_singles(genome: Genome, chains: Chains, num_families: int) -> Singles:
     """Interleave the single genes of the two sides of each block."""
-    sites, sides, blocks = _singles(
-        chains.dots.x, chains.dots.y, chains.offsets, genome.sites_family, num_families
+    markers, sides, blocks = _singles(
+        chains.dots.x, chains.dots.y, chains.offsets, genome.markers_family, num_families
     )
     sizes = np.bincount(blocks)
     places = np.arange(len(blocks)) - (sizes.cumsum() - sizes)[blocks]
-    sampled = np.flatnonzero(places % (sizes // _MOST_SINGLES + 1)[blocks] == 0)
-    return Singles(genome.sites_family[sites], sides, blocks, sampled)
+    sampled = np.flatnonzero(places % (sizes // DATING.most_singles + 1)[blocks] == 0)
+    return Singles(genome.markers_family[markers], sides, blocks, sampled)
 
 
 def evidence_from_order(
     singles: Singles, splits_index: Sequence[FamilyIndex | None], num_blocks: int
 ) -> Floats:
-    """For each block, the log likelihood of each branch from its species up to the root.
+    """Return, for each block, the log likelihood of each branch from its species up to the root.
 
     At a split that is older than the block, the ratio is the block's baseline. At a younger one it
     is anything lower, or else the baseline too, because few genes were lost before the split.
@@ -96,43 +93,56 @@ def evidence_from_order(
 
 
 def _ratio_likelihoods(singles: Singles, other: FamilyIndex, num_blocks: int) -> Floats:
-    """For each block, the likelihood of each ratio in one other genome."""
+    """Return, for each block, the likelihood of each ratio in one other genome."""
     counts = np.zeros((num_blocks, 2, 3), np.int64)
     _count_pairs(singles, other, counts)
     near_within, near_across = counts[:, :, _NEAR].T[:, :, None]
     within, across = np.maximum(counts[:, :, _APART:].sum(axis=2), 1e-9).T[:, :, None]
     share_across = _RATIOS * across / (_RATIOS * across + within)
     logs = near_across * np.log(share_across) + near_within * np.log1p(-share_across)
-    return np.exp((logs - logs.max(axis=1, keepdims=True)) / _OVERDISPERSION) + 1e-30
+    return np.exp((logs - logs.max(axis=1, keepdims=True)) / DATING.overdispersion) + 1e-30
 
 
 @kernel
 def _singles(
-    xs: Ints, ys: Ints, blocks_offset: Ints, sites_family: Ints, num_families: int
+    xs: Ints, ys: Ints, blocks_offset: Ints, markers_family: Ints, num_families: int
 ) -> tuple[Ints, Ints, Ints]:
-    """The site, side and block of each gene whose family is on only one side of its block."""
+    """Return the marker, side and block of each gene whose family is on one side of its block."""
     room = 0
     for block in range(len(blocks_offset) - 1):
-        first, last = blocks_offset[block], blocks_offset[block + 1] - 1
+        first = blocks_offset[block]
+        last = blocks_offset[block + 1] - 1
         room += xs[last] - xs[first] + abs(ys[last] - ys[first])
-    singles, count = np.empty((3, room), np.int32), 0
+    singles = np.empty((3, room), np.int32)
+    count = 0
     seen_in = np.full((2, num_families), NO_NODE, np.int32)
     for block in range(len(blocks_offset) - 1):
-        first, last = blocks_offset[block], blocks_offset[block + 1] - 1
+        first = blocks_offset[block]
+        last = blocks_offset[block + 1] - 1
         step = 1 if ys[last] > ys[first] else -1
-        for site in range(xs[first], xs[last] + 1):
-            seen_in[0, sites_family[site]] = block
-        for site in range(ys[first], ys[last] + step, step):
-            seen_in[1, sites_family[site]] = block
+        for marker in range(xs[first], xs[last] + 1):
+            seen_in[0, markers_family[marker]] = block
+        for marker in range(ys[first], ys[last] + step, step):
+            seen_in[1, markers_family[marker]] = block
         for dot in range(first, last):
-            dx, dy, i, j = xs[dot + 1] - xs[dot], abs(ys[dot + 1] - ys[dot]), 1, 1
-            while i < dx or j < dy:  # Take the gene that is the least far through its gap.
-                if i * dy <= j * dx:
-                    side, site, i = 0, xs[dot] + i, i + 1
+            gap_x = xs[dot + 1] - xs[dot]
+            gap_y = abs(ys[dot + 1] - ys[dot])
+            into_x = 1
+            into_y = 1
+            while into_x < gap_x or into_y < gap_y:
+                # Take the gene that is the least far through its gap.
+                if into_x * gap_y <= into_y * gap_x:
+                    side = 0
+                    marker = xs[dot] + into_x
+                    into_x += 1
                 else:
-                    side, site, j = 1, ys[dot] + step * j, j + 1
-                if seen_in[1 - side, sites_family[site]] != block:
-                    singles[0, count], singles[1, count], singles[2, count] = site, side, block
+                    side = 1
+                    marker = ys[dot] + step * into_y
+                    into_y += 1
+                if seen_in[1 - side, markers_family[marker]] != block:
+                    singles[0, count] = marker
+                    singles[1, count] = side
+                    singles[2, count] = block
                     count += 1
     return singles[0, :count], singles[1, :count], singles[2, :count]
 
@@ -140,41 +150,56 @@ def _singles(
 @kernel
 def _count_pairs(singles: Singles, other: FamilyIndex, counts: Ints) -> None:
     """Count near singles by their block, whether their sides differ, and their state in `other`."""
-    (family, side, block, sampled), (offsets, places, size) = singles, other
-    near_to = np.full(size + 2 * MAX_GAP + 1, NO_NODE, np.int32)  # Shifted by MAX_GAP.
+    family, side, block, sampled = singles
+    offsets, places, size = other
+    reach = DATING.neighbourhood
+    near_to = np.full(size + 2 * reach + 1, NO_NODE, np.int32)  # Place p is at p + reach.
     for one in sampled:
-        start, end = offsets[family[one]], offsets[family[one] + 1]
+        start = offsets[family[one]]
+        end = offsets[family[one] + 1]
+        if start == end:
+            continue
         for at in range(start, end):
-            near_to[places[at] : places[at] + 2 * MAX_GAP + 1] = one
-        for partner in range(one + 1, min(one + 1 + _PARTNERS, len(block)) if start < end else 0):
-            first, last, near = offsets[family[partner]], offsets[family[partner] + 1], False
+            near_to[places[at] : places[at] + 2 * reach + 1] = one
+        for partner in range(one + 1, min(one + 1 + DATING.partners, len(block))):
+            first = offsets[family[partner]]
+            last = offsets[family[partner] + 1]
+            is_near = False
             for at in range(first, last):
-                near |= near_to[places[at] + MAX_GAP] == one
+                is_near |= near_to[places[at] + reach] == one
             if block[partner] == block[one] and first not in (start, last):
-                counts[block[one], side[one] ^ side[partner], _APART + near] += 1
+                counts[block[one], side[one] ^ side[partner], _APART + is_near] += 1
 
 
 @lean_kernel
-def _share_near(sites_family: Ints, distance: int, other: FamilyIndex) -> float:
-    near = present = 0
-    for site in range(0, len(sites_family), max(1, len(sites_family) // _NUM_PROBES)):
-        partner = (site + distance) % len(sites_family)
-        state = _compare(other, sites_family[site], sites_family[partner])
-        near, present = near + (state == _NEAR), present + (state != _ABSENT)
+def _share_near(markers_family: Ints, distance: int, other: FamilyIndex) -> float:
+    """Return the share of pairs at some distance in one genome that are neighbours in another."""
+    near = 0
+    present = 0
+    step = max(1, len(markers_family) // DATING.conservation_probes)
+    for marker in range(0, len(markers_family), step):
+        partner = (marker + distance) % len(markers_family)
+        state = _compare(other, markers_family[marker], markers_family[partner])
+        near += state == _NEAR
+        present += state != _ABSENT
     # Where few families are shared, a lucky pair must not pass for conserved order.
-    return near / max(present, _NUM_PROBES // 10)
+    return near / max(present, DATING.conservation_probes // 10)
 
 
 @lean_kernel
 def _compare(index: FamilyIndex, one: int, other: int) -> int:
-    """Whether a genome has two families near each other, apart, or not both."""
+    """Tell whether a genome has two families near each other, apart, or not both."""
     offsets, places, _ = index
-    i, i_end, j, j_end = offsets[one], offsets[one + 1], offsets[other], offsets[other + 1]
-    if i == i_end or j == j_end or one == other:
+    at_one = offsets[one]
+    at_other = offsets[other]
+    if one == other or at_one == offsets[one + 1] or at_other == offsets[other + 1]:
         return _ABSENT
-    while i < i_end and j < j_end:
-        distance = places[i] - places[j]
-        if abs(distance) <= MAX_GAP:
+    while at_one < offsets[one + 1] and at_other < offsets[other + 1]:
+        distance = places[at_one] - places[at_other]
+        if abs(distance) <= DATING.neighbourhood:
             return _NEAR
-        i, j = i + (distance < 0), j + (distance > 0)
+        if distance < 0:
+            at_one += 1
+        else:
+            at_other += 1
     return _APART

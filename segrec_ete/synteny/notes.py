@@ -1,37 +1,44 @@
-"""What a user must know about the calls, in words."""
+"""Puts into words what a user must know about the calls."""
 
 from collections.abc import Iterator, Sequence
 
 from segrec_ete.errors import WARNING, listed
-from segrec_ete.model.synteny import GENOME_COVERAGE, BranchCall
+from segrec_ete.model.calls import BranchCall, Cause
+from segrec_ete.model.method import CALLS, TESTABILITY
+from segrec_ete.synteny.ambiguity import Ambiguity
+from segrec_ete.synteny.genome_blocks import GenomeBlocks
 from segrec_ete.synteny.haplotypes import suspect_share
 from segrec_ete.synteny.merging import Merge
-from segrec_ete.synteny.survey import Survey
 from segrec_ete.synteny.testability import has_foreign_order
 
 
-def describe_calls(
-    names: Sequence[str],
-    surveys: Sequence[Survey],
-    calls: Sequence[BranchCall],
-    merges: Sequence[Merge],
-    doubts: Sequence[tuple[int, int]],
-) -> Iterator[str]:
-    """Yield the notes and warnings of a search."""
-    shares = sorted(((suspect_share(survey), survey.name) for survey in surveys), reverse=True)
-    if suspects := [f"{name} ({share:.0%})" for share, name in shares if share]:
+def describe_genomes(genomes: Sequence[GenomeBlocks]) -> Iterator[str]:
+    """Yield the warnings about assemblies and annotations that look faulty."""
+    shares = sorted(((suspect_share(found), found.name) for found in genomes), reverse=True)
+    suspects = [f"{name} ({share:.0%})" for share, name in shares if share]
+    if suspects:
         yield (
             f"{WARNING}Some blocks look like unmerged haplotypes, because their two sides are "
             "almost identical or have lost almost no gene. They hold this share of the genes: "
             f"{listed(suspects, len(suspects))}. A very recent polyploid looks the same. See the "
             "column haplotype of blocks.tsv, and check that the assembly has only one haplotype."
         )
-    if foreign := [survey.name for survey in surveys if has_foreign_order(survey)]:
+    foreign = [found.name for found in genomes if has_foreign_order(found)]
+    if foreign:
         yield (
             f"{WARNING}These species share almost no gene order with any other: "
             f"{listed(foreign, len(foreign))}. Unless they are very distant, check that each "
             "annotation is of the same species and release as the genes in the trees."
         )
+
+
+def describe_calls(
+    names: Sequence[str],
+    calls: Sequence[BranchCall],
+    merges: Sequence[Merge],
+    ambiguities: Sequence[Ambiguity],
+) -> Iterator[str]:
+    """Yield the notes on calls that were close, and on events that could not be called."""
     for branch, call in enumerate(calls):
         sources = [names[m.source] for m in merges if m.target == branch and not m.is_clear]
         if call.call == "genome" and sources:
@@ -40,23 +47,37 @@ def describe_calls(
                 f"to {listed(sources, len(sources))}. They are reported as one event, because "
                 "nothing sets them apart, but separate events cannot be ruled out."
             )
-        if call.call == "segmental" and (call.coverage or 0) >= GENOME_COVERAGE:
+        if call.call != "genome" and (call.coverage or 0) >= CALLS.genome_coverage:
+            yield _why_not_called(names[branch], call)
+    for dated, other, _ in ambiguities:
+        if calls[dated].call == "genome":
             yield (
-                f"The blocks of {names[branch]} cover {call.coverage:.0%} of a genome, but its "
-                "other genes have far fewer copies than a genome duplication would leave. The call "
-                "is therefore segmental. A partly redundant assembly looks the same."
+                f"The genome duplication on {names[dated]} may have happened on {names[other]} "
+                "instead. The species that would decide this have no usable gene order, and the "
+                "gene trees are divided."
             )
-        if call.call == "untested" and (call.coverage or 0) >= GENOME_COVERAGE:
-            yield (
-                f"{WARNING}A genome duplication was dated to {names[branch]}, but it was not "
-                f"called because {call.reason}. A wrong species tree can cause this, so check the "
-                "tree and its root before you trust the calls near that branch."
-            )
-    for called, other in doubts:
-        if calls[called].call != "genome":
-            continue
+    if any(call.call in ("none", "segmental") for call in calls):
         yield (
-            f"The genome duplication on {names[called]} may have happened on {names[other]} "
-            "instead. The species that would decide this have no usable gene order, and the gene "
-            "trees are divided."
+            "On the branches that were tested, a genome duplication could still hide if fewer than "
+            f"{TESTABILITY.kept_if_denied:.0%} of the genes have kept both of its copies."
         )
+
+
+def _why_not_called(name: str, call: BranchCall) -> str:
+    """Explain a branch whose blocks cover enough of a genome, but which has no event."""
+    if not call.why:
+        return (
+            f"The blocks of {name} cover {call.coverage:.0%} of a genome, but its other genes have "
+            "far fewer copies than a genome duplication would leave. The call is therefore "
+            "segmental. A partly redundant assembly looks the same."
+        )
+    advice = (
+        "A wrong species tree can cause this, so check the tree and its root before you trust the "
+        "calls near that branch."
+    )
+    if call.why.cause is Cause.SISTER_MAY_SHARE:
+        advice = "It lies on that branch or on the one above. More families may decide which."
+    return (
+        f"{WARNING}A genome duplication was dated to {name}, but it was not called because "
+        f"{call.why}. {advice}"
+    )

@@ -8,11 +8,9 @@ from collections.abc import Sequence
 from itertools import cycle, zip_longest
 
 from segrec_ete.model.arrays import NO_NODE
+from segrec_ete.model.method import ORTHOLOGY
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.synteny.genomes import Genome
-
-#: The most pairs of genomes that are compared across one split.
-PAIRS_PER_SPLIT = 4
 
 
 def pairs_across_splits(
@@ -42,5 +40,5 @@ def best_genomes(species: SpeciesTree, genomes: Sequence[Genome]) -> list[list[G
             sides = [side for side in (best[left], best[species.branches_right[branch]]) if side]
             sides.sort(key=lambda side: -side[0].num_families)
             in_turn = [genome for turn in zip_longest(*sides) for genome in turn if genome]
-            best[branch] = in_turn[:PAIRS_PER_SPLIT]
+            best[branch] = in_turn[: ORTHOLOGY.pairs_per_split]
     return best

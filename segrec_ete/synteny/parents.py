@@ -16,11 +16,9 @@ import numpy as np
 from segrec_ete.jit import kernel
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.forest import Forest, NodeArrays
+from segrec_ete.model.method import HYBRIDS
 from segrec_ete.model.species import lca
-from segrec_ete.synteny.survey import Survey
-
-_LEAST_SHARE = 1 / 4
-_LEAST_DEVIATIONS = 5
+from segrec_ete.synteny.genome_blocks import GenomeBlocks
 
 
 class Contrast(NamedTuple):
@@ -32,27 +30,28 @@ class Contrast(NamedTuple):
 
 
 def find_parents(
-    forest: Forest, nodes_guessed: Bools, survey: Survey, branch: int, copies: int
+    forest: Forest, nodes_guessed: Bools, found: GenomeBlocks, branch: int, copies: int
 ) -> tuple[int, ...]:
     """Return the closest relative of each subgenome, or nothing unless at least two differ.
 
     The one that is closest in the species tree comes first.
     """
-    pairs_of_copies = math.comb(
-        copies, 2
-    )  # Each has its own blocks, and one may be all that differs.
+    # Every two copies have blocks of their own, and only one such pair may show the contrast.
+    least_share = HYBRIDS.least_share / math.sqrt(math.comb(copies, 2))
     parents: set[int] = set()
-    for relatives, share, deviations in contrasts(forest, nodes_guessed, survey, branch):
-        is_clear = share**2 * pairs_of_copies >= _LEAST_SHARE**2 and deviations >= _LEAST_DEVIATIONS
+    for relatives, share, deviations in contrasts(forest, nodes_guessed, found, branch):
+        is_clear = share >= least_share and deviations >= HYBRIDS.least_deviations
         if is_clear and len(parents.union(relatives)) <= copies:
             parents.update(relatives)
     return tuple(sorted(parents, key=lambda parent: (forest.species.lca(parent, branch), parent)))
 
 
-def contrasts(forest: Forest, nodes_guessed: Bools, survey: Survey, branch: int) -> list[Contrast]:
+def contrasts(
+    forest: Forest, nodes_guessed: Bools, found: GenomeBlocks, branch: int
+) -> list[Contrast]:
     """Return the evidence for each two relatives in the blocks of a branch, the strongest first."""
-    anchors = survey.anchors
-    rows = np.flatnonzero(survey.blocks_on(branch)[anchors.block])
+    anchors = found.anchors
+    rows = np.flatnonzero(found.blocks_on(branch)[anchors.block])
     # The anchors of one tandem array share a tree, and so its errors.
     rows = rows[np.diff(forest.nodes_family[anchors.node[rows]], prepend=NO_NODE) != 0]
     genes = np.concatenate([anchors.gene_1[rows], anchors.gene_2[rows]])
@@ -66,7 +65,7 @@ def contrasts(forest: Forest, nodes_guessed: Bools, survey: Survey, branch: int)
     differ = these[:, 0] != these[:, 1]
     same_way = _count_pairs(these[differ & (these == following).all(axis=1)])
     other_way = _count_pairs(these[differ & (these == following[:, ::-1]).all(axis=1)])
-    found = [
+    evidence = [
         Contrast(
             pair,
             share=math.sqrt(excess / len(neighbours)),
@@ -74,7 +73,7 @@ def contrasts(forest: Forest, nodes_guessed: Bools, survey: Survey, branch: int)
         )
         for pair, excess in sorted((same_way - other_way).items())
     ]
-    return sorted(found, key=lambda contrast: -contrast.share)
+    return sorted(evidence, key=lambda contrast: -contrast.share)
 
 
 def _count_pairs(pairs: Ints) -> Counter[tuple[int, int]]:

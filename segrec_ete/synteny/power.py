@@ -12,32 +12,36 @@ import math
 import numpy as np
 
 from segrec_ete.model.forest import Forest
+from segrec_ete.model.method import BLOCKS, MARKERS
 from segrec_ete.synteny.chains import find_chains
-from segrec_ete.synteny.dots import SEED, dot_plots_between
-from segrec_ete.synteny.genomes import MAX_COPIES, split_families
-from segrec_ete.synteny.survey import Survey
+from segrec_ete.synteny.dots import dot_plots_between
+from segrec_ete.synteny.genome_blocks import GenomeBlocks
+from segrec_ete.synteny.genomes import split_families
 
 
-def expected_coverage(forest: Forest, survey: Survey, branch: int, kept: float) -> float:
+def expected_coverage(forest: Forest, found: GenomeBlocks, branch: int, kept: float) -> float:
     """Return the coverage of an event at the top of a branch, if a share of genes `kept` a pair."""
-    genome, other = survey.genome, survey.stand_in(branch)[0]
+    genome = found.genome
+    other, _ = found.stand_in(branch)
     is_shared = (
-        np.bincount(other.sites_family, minlength=forest.num_families)[genome.sites_family] > 0
+        np.bincount(other.markers_family, minlength=forest.num_families)[genome.markers_family] > 0
     )
-    draws = np.random.RandomState(SEED).random_sample(genome.num_sites)
+    draws = np.random.RandomState(BLOCKS.seed).random_sample(genome.num_markers)
     paired = is_shared & (draws * is_shared.mean() < kept)
     families = np.zeros(forest.num_families, np.bool_)
-    families[genome.sites_family[paired]] = True
-    used = np.append(paired, families[other.sites_family])
+    families[genome.markers_family[paired]] = True
+    used = np.append(paired, families[other.markers_family])
 
-    # Every other site gets a subfamily of its own, and so makes no dot.
+    # Every other marker gets a subfamily of its own, and so makes no dot.
     subfamilies = np.cumsum(~used, dtype=np.int32) + np.count_nonzero(used) - 1
-    leaves = np.append(genome.sites_node, other.sites_node)[used]
-    subfamilies[used] = split_families(forest, leaves, 2 * MAX_COPIES)
-    sequences = np.append(genome.sites_sequence, other.sites_sequence)
-    plot = next(dot_plots_between(sequences, subfamilies, genome.num_sites))
+    leaves = np.append(genome.markers_node, other.markers_node)[used]
+    subfamilies[used] = split_families(forest, leaves, 2 * MARKERS.most_copies)
+    sequences = np.append(genome.markers_sequence, other.markers_sequence)
+    plot = next(dot_plots_between(sequences, subfamilies, genome.num_markers))
 
     # The chains must stand out from the dots that the genome really has, too.
-    crowding = math.log(1 + survey.blocks.density / plot.density)
-    chains = find_chains(plot._replace(sites_base=plot.sites_base - crowding), survey.blocks.chance)
-    return survey.share(survey.depths_of(chains.sides[:, 0]) > 0)
+    crowding = math.log(1 + found.blocks.density / plot.density)
+    chains = find_chains(
+        plot._replace(markers_base=plot.markers_base - crowding), found.blocks.chance
+    )
+    return genome.share(genome.depths(chains.sides[:, 0]) > 0)

@@ -10,13 +10,10 @@ import numpy as np
 
 from segrec_ete.model.arrays import NO_NODE, Floats, Ints
 from segrec_ete.model.forest import Forest
+from segrec_ete.model.method import DATING, ORTHOLOGY
 from segrec_ete.synteny.dots import Dots
 from segrec_ete.synteny.genomes import Genome
-from segrec_ete.synteny.orthology import LEAST_VOTE, densest_nearby, densities, plots_between
-
-#: One lost gene makes an old pair look young, but little makes a young pair look old. So a vote for
-#: "older" counts as this many.
-_OLDER_VOTES = 3
+from segrec_ete.synteny.orthology import densest_nearby, densities, plots_between
 
 
 def region_votes(forest: Forest, genome: Genome, other: Genome, dots: Dots) -> Ints:
@@ -27,28 +24,30 @@ def region_votes(forest: Forest, genome: Genome, other: Genome, dots: Dots) -> I
     plot = next(plots_between(forest, genome, other))
     if not len(plot.x):
         return np.zeros_like(dots.x)
-    between = Dots(plot.x, plot.y - genome.num_sites)
+    between = Dots(plot.x, plot.y - genome.num_markers)
     # A large family makes many dots by chance, so each of them counts for less.
     partners = np.bincount(between.x)[between.x] * np.bincount(between.y)[between.y]
-    density = densities(between, partners**-0.5, genome.sites_sequence, other.sites_sequence)
+    density = densities(between, partners**-0.5, genome.markers_sequence, other.markers_sequence)
 
-    sites_best = _densest(between.x, density, genome.num_sites)
-    region = densest_nearby(between.x, density, genome.sites_sequence)
-    is_sure = (sites_best != NO_NODE) & (density[sites_best] >= LEAST_VOTE * density[region])
-    # For each site, the site in this genome that its best partner likes best.
-    preferred = between.x[_densest(between.y, density, other.num_sites)[between.y[sites_best]]]
+    markers_best = _densest(between.x, density, genome.num_markers)
+    region = densest_nearby(between.x, density, genome.markers_sequence)
+    is_sure = (markers_best != NO_NODE) & (
+        density[markers_best] >= ORTHOLOGY.least_vote * density[region]
+    )
+    # For each marker, the marker in this genome that its best partner likes best.
+    preferred = between.x[_densest(between.y, density, other.num_markers)[between.y[markers_best]]]
 
     x, y = dots
     younger = (preferred[x] == y) | (preferred[y] == x)
     older = (preferred[x] == x) & (preferred[y] == y)
-    return (_OLDER_VOTES * older - younger) * (is_sure[x] & is_sure[y])
+    return (DATING.older_votes * older - younger) * (is_sure[x] & is_sure[y])
 
 
-def _densest(dots_site: Ints, dots_density: Floats, num_sites: int) -> Ints:
-    """Return the densest dot of each site, or NO_NODE. A tie goes to the last."""
-    highest = np.zeros(num_sites)
-    np.maximum.at(highest, dots_site, dots_density)
-    dots = np.flatnonzero(dots_density == highest[dots_site])
-    densest = np.full(num_sites, NO_NODE)
-    np.maximum.at(densest, dots_site[dots], dots)
+def _densest(dots_marker: Ints, dots_density: Floats, num_markers: int) -> Ints:
+    """Return the densest dot of each marker, or NO_NODE. A tie goes to the last."""
+    highest = np.zeros(num_markers)
+    np.maximum.at(highest, dots_marker, dots_density)
+    dots = np.flatnonzero(dots_density == highest[dots_marker])
+    densest = np.full(num_markers, NO_NODE)
+    np.maximum.at(densest, dots_marker[dots], dots)
     return densest

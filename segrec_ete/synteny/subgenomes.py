@@ -13,12 +13,10 @@ import numpy as np
 from segrec_ete.jit import kernel
 from segrec_ete.model.arrays import NO_NODE, Bools, Floats, Ints
 from segrec_ete.model.forest import Forest
+from segrec_ete.model.method import CALLS, HYBRIDS
 from segrec_ete.model.synteny import Subgenomes
 from segrec_ete.synteny.genomes import Genome
 from segrec_ete.synteny.parents import closest_relatives
-
-_SURE = 0.95
-_ROUNDS = 10
 
 
 def find_subgenomes(
@@ -38,73 +36,74 @@ def find_subgenomes(
     genes = np.flatnonzero(is_leaf & np.isin(forest.nodes_lca, clade))
     genes_relative = closest_relatives(forest, nodes_guessed, genes, branch)
 
-    sites_gene = genes.searchsorted(np.concatenate([genome.sites_node for genome in genomes]))
-    sequences = np.concatenate([genome.sites_sequence for genome in genomes])
+    markers_gene = genes.searchsorted(np.concatenate([genome.markers_node for genome in genomes]))
+    sequences = np.concatenate([genome.markers_sequence for genome in genomes])
     is_first = np.diff(sequences, prepend=NO_NODE) != 0
-    emissions, sites_posterior = _fit(
-        genes_relative[sites_gene], is_first, parents, forest.species.num_branches
+    emissions, markers_posterior = _fit(
+        genes_relative[markers_gene], is_first, parents, forest.species.num_branches
     )
 
-    posteriors = emissions[genes_relative] * sites_posterior.mean(axis=0)
+    posteriors = emissions[genes_relative] * markers_posterior.mean(axis=0)
     posteriors /= posteriors.sum(axis=1, keepdims=True)
-    ends = np.cumsum([genome.num_sites for genome in genomes])
-    for genome, rows in zip(genomes, np.split(sites_posterior, ends[:-1]), strict=True):
-        posteriors[genes.searchsorted(genome.genes_node)] = rows[genome.genes_site]
-    is_sure = posteriors.max(axis=1) >= _SURE
+    ends = np.cumsum([genome.num_markers for genome in genomes])
+    for genome, rows in zip(genomes, np.split(markers_posterior, ends[:-1]), strict=True):
+        posteriors[genes.searchsorted(genome.genes_node)] = rows[genome.genes_marker]
+    is_sure = posteriors.max(axis=1) >= CALLS.sure_probability
     return Subgenomes(branch, genes, posteriors.argmax(axis=1), is_sure)
 
 
 def _fit(
-    sites_relative: Ints, sites_first: Bools, parents: Sequence[int], num_branches: int
+    markers_relative: Ints, markers_first: Bools, parents: Sequence[int], num_branches: int
 ) -> tuple[Floats, Floats]:
-    """Return how often each parent shows each relative, and the posterior of each site's parent.
+    """Return how often each parent shows each relative, and the posterior of each marker's parent.
 
-    They are fitted by expectation maximisation, starting from the sites whose relative is a parent.
+    They are fitted by expectation maximisation, starting from the markers whose relative is a
+    parent.
     """
-    posteriors = np.equal.outer(sites_relative, parents).astype(np.float64)
-    switch = 1 / len(sites_relative)
-    for _ in range(_ROUNDS):
+    posteriors = np.equal.outer(markers_relative, parents).astype(np.float64)
+    switch = 1 / len(markers_relative)
+    for _ in range(HYBRIDS.rounds):
         counts = np.ones((num_branches + 1, len(parents)))  # The last row is NO_NODE's.
-        np.add.at(counts, sites_relative, posteriors)
+        np.add.at(counts, markers_relative, posteriors)
         emissions = counts / counts[:-1].sum(axis=0)
         emissions[NO_NODE] = 1
-        posteriors, switches = forward_backward(emissions[sites_relative], sites_first, switch)
-        switch = (switches + 1) / (len(sites_relative) + 2)
+        posteriors, switches = forward_backward(emissions[markers_relative], markers_first, switch)
+        switch = (switches + 1) / (len(markers_relative) + 2)
     return emissions, posteriors
 
 
 @kernel
 def forward_backward(
-    likelihoods: Floats, sites_first: Bools, switch: float
+    likelihoods: Floats, markers_first: Bools, switch: float
 ) -> tuple[Floats, float]:
-    """Return the posterior of each site's state, and the expected number of switches.
+    """Return the posterior of each marker's state, and the expected number of switches.
 
-    At the first site of a sequence, and with probability `switch` at any other site, the state is
-    drawn anew, and all states are then equally likely.
+    At the first marker of a sequence, and with probability `switch` at any other marker, the state
+    is drawn anew, and all states are then equally likely.
     """
-    num_sites, num_states = likelihoods.shape
-    forward = np.zeros((num_sites, num_states))
-    totals = np.zeros(num_sites)
-    for site in range(num_sites):
-        anew = 1.0 if sites_first[site] else switch
+    num_markers, num_states = likelihoods.shape
+    forward = np.zeros((num_markers, num_states))
+    totals = np.zeros(num_markers)
+    for marker in range(num_markers):
+        anew = 1.0 if markers_first[marker] else switch
         for state in range(num_states):
-            prior = anew / num_states + (1 - anew) * forward[site - 1, state]
-            forward[site, state] = prior * likelihoods[site, state]
-            totals[site] += forward[site, state]
+            prior = anew / num_states + (1 - anew) * forward[marker - 1, state]
+            forward[marker, state] = prior * likelihoods[marker, state]
+            totals[marker] += forward[marker, state]
         for state in range(num_states):
-            forward[site, state] /= totals[site]
+            forward[marker, state] /= totals[marker]
 
     backward = np.ones(num_states)
     switches = 0.0
-    for site in range(num_sites - 1, -1, -1):
-        anew = 1.0 if sites_first[site] else switch
+    for marker in range(num_markers - 1, -1, -1):
+        anew = 1.0 if markers_first[marker] else switch
         drawn = 0.0
         for state in range(num_states):
-            forward[site, state] *= backward[state]
-            backward[state] *= likelihoods[site, state] / totals[site]
+            forward[marker, state] *= backward[state]
+            backward[state] *= likelihoods[marker, state] / totals[marker]
             drawn += anew * backward[state] / num_states
         for state in range(num_states):
             backward[state] = drawn + (1 - anew) * backward[state]
-        if not sites_first[site]:
+        if not markers_first[marker]:
             switches += drawn
     return forward, switches

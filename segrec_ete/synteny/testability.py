@@ -1,6 +1,8 @@
-"""Why a genome duplication could have gone unseen. Then a branch is "untested", and not "none".
+"""Says why a genome duplication could have gone unseen.
 
-Each function returns a reason, or None if it has none. The details of a reason are in brackets.
+A branch without blocks has had no event only if the blocks of an event would have been found. That
+depends on the families that were given, on the assemblies, and on how much gene order is left.
+Each function returns the reason why an event could hide, or None if it knows of none.
 """
 
 from collections.abc import Sequence
@@ -8,97 +10,101 @@ from collections.abc import Sequence
 import numpy as np
 
 from segrec_ete.model.arrays import Bools
+from segrec_ete.model.calls import Cause, Reason
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.gene_order import MIN_SHARE
-from segrec_ete.model.synteny import GENOME_COVERAGE
-from segrec_ete.synteny.dots import MAX_GAP
-from segrec_ete.synteny.genomes import MIN_FAMILIES, Genome
+from segrec_ete.model.method import CALLS, TESTABILITY
+from segrec_ete.synteny.genome_blocks import GenomeBlocks
+from segrec_ete.synteny.genomes import Genome
 from segrec_ete.synteny.power import expected_coverage
-from segrec_ete.synteny.survey import LEAST_COVERAGE, Survey
-
-#: "None" denies an event in which this share of the genes still has a pair. That is about what is
-#: left of the genome duplications of yeasts and of teleosts.
-KEPT_IF_DENIED = 0.2
-#: A genome whose order is less conserved than this in every other species may be misread.
-_FOREIGN_CONSERVATION = 0.05
-#: Real families have more copies than this for each family, unless they were filtered or cut.
-_MIN_EXTRA_COPIES = 0.01
 
 
-def why_trees_are_blind(surveys: Sequence[Survey]) -> str | None:
+def why_trees_are_blind(genomes: Sequence[GenomeBlocks]) -> Reason | None:
     """Families that were chosen for having one gene in each species can show no duplication."""
-    genomes = (survey.genome for survey in surveys)
-    if all(len(g.genes_node) < (1 + _MIN_EXTRA_COPIES) * _num_families(g) for g in genomes):
-        return (
-            "the gene trees hold almost no duplicated genes (give all families, and not only the "
-            "single-copy ones)"
-        )
-    return None
+    for found in genomes:
+        genes_per_family = len(found.genome.genes_node) / _num_families(found.genome)
+        if genes_per_family >= 1 + TESTABILITY.min_extra_copies:
+            return None
+    return Cause.SINGLE_COPY.of("give all families, and not only the single-copy ones")
 
 
-def why_root_is_blind(forest: Forest, nodes_guessed: Bools) -> str | None:
+def why_root_is_blind(forest: Forest, nodes_guessed: Bools) -> Reason | None:
     """If each family is one gene of the root, older copies lie in different families."""
     on_root = np.append(forest.nodes_lca == forest.species.root, False)  # The last is NO_NODE's.
     older = on_root[forest.nodes_left] & on_root[forest.nodes_right] & ~nodes_guessed
-    if np.count_nonzero(older) < _MIN_EXTRA_COPIES * forest.num_families:
-        return (
-            "almost no family has copies that are older than the root (the families may have been "
-            "cut there, so add an outgroup to test it)"
-        )
-    return None
+    if np.count_nonzero(older) >= TESTABILITY.min_extra_copies * forest.num_families:
+        return None
+    return Cause.CUT_AT_ROOT.of(
+        "the families may have been cut there, so add an outgroup to test it"
+    )
 
 
-def why_genome_is_blind(forest: Forest, survey: Survey, branch: int) -> str | None:
+def why_all_genomes_are_blind(
+    forest: Forest, genomes: Sequence[GenomeBlocks], branch: int
+) -> Reason | None:
+    """Return the reason of the most promising genome, unless some genome could show an event."""
+    by_promise = sorted(genomes, key=lambda found: -found.promise(branch))
+    reasons = []
+    for found in by_promise[: TESTABILITY.most_asked]:
+        reasons.append(why_genome_is_blind(forest, found, branch))
+        if not reasons[-1]:
+            return None
+    return reasons[0]
+
+
+def why_genome_is_blind(forest: Forest, found: GenomeBlocks, branch: int) -> Reason | None:
     """Say why one genome cannot show that a branch had no event."""
-    if reason := _why_assembly_is_blind(survey):
+    reason = _why_assembly_is_blind(found)
+    if reason:
         return reason
-    with_identical = (survey.blocks_branch == branch) & ~survey.blocks_short
-    if survey.share(survey.sites_in(with_identical)) >= GENOME_COVERAGE > survey.coverage(branch):
-        return f"the copies are as alike as unmerged haplotypes (in {survey.name})"
-    if (expected := expected_coverage(forest, survey, branch, KEPT_IF_DENIED)) < GENOME_COVERAGE:
-        return (
-            "gene order is too poorly conserved (the blocks of an event would cover only about "
-            f"{expected:.0%} of {survey.name})"
+    with_identical = (found.blocks_branch == branch) & ~found.blocks_short
+    if found.share_in(with_identical) >= CALLS.genome_coverage > found.coverage(branch):
+        return Cause.HAPLOTYPES.of(f"in {found.name}")
+    expected = expected_coverage(forest, found, branch, TESTABILITY.kept_if_denied)
+    if expected < CALLS.genome_coverage:
+        return Cause.ORDER_LOST.of(
+            f"the blocks of an event would cover only about {expected:.0%} of {found.name}"
         )
     return None
 
 
-def why_event_may_hide(forest: Forest, survey: Survey, branch: int) -> str | None:
+def why_event_may_hide(forest: Forest, found: GenomeBlocks, branch: int) -> Reason | None:
     """An event that kept as few pairs as a branch's blocks have would not cover much more."""
-    blocks, coverage = survey.blocks_on(branch), survey.coverage(branch)
+    blocks = found.blocks_on(branch)
     if not blocks.any():
         return None
-    kept = 2 * survey.blocks.chains.sizes[blocks].sum() / survey.depths(blocks).sum()
-    if coverage >= GENOME_COVERAGE * expected_coverage(forest, survey, branch, kept):
-        return (
-            "its blocks could be the remains of a genome duplication that lost most pairs (they "
-            f"cover {coverage:.0%} of {survey.name})"
-        )
-    return None
+    kept = 2 * found.blocks.chains.sizes[blocks].sum() / found.depths(blocks).sum()
+    coverage = found.coverage(branch)
+    if coverage < CALLS.genome_coverage * expected_coverage(forest, found, branch, kept):
+        return None
+    return Cause.FAINT_BLOCKS.of(f"they cover {coverage:.0%} of {found.name}")
 
 
-def has_foreign_order(survey: Survey) -> bool:
+def has_foreign_order(found: GenomeBlocks) -> bool:
     """Tell whether a good assembly shares no order with any genome, as a wrong one would."""
-    if _why_assembly_is_blind(survey) or max(map(survey.coverage, survey.steps)) >= LEAST_COVERAGE:
+    if _why_assembly_is_blind(found) or not found.lineage.relatives:
         return False
-    shares = survey.lineage.conservation
-    return bool(survey.lineage.relatives and np.nanmax(shares) < _FOREIGN_CONSERVATION)
+    if max(map(found.coverage, found.steps)) >= CALLS.least_coverage:
+        return False
+    return bool(np.nanmax(found.lineage.conservation) < TESTABILITY.foreign_conservation)
 
 
-def _why_assembly_is_blind(survey: Survey) -> str | None:
-    genome, name = survey.genome, survey.name
-    if survey.match.share < MIN_SHARE:
-        return f"too few genes have a position ({survey.match.share:.0%} in {name})"
-    if (families := _num_families(genome)) < MIN_FAMILIES:
-        return f"there are too few families ({families} in {name}, and {MIN_FAMILIES} are needed)"
-    if genome.typical_room < MAX_GAP or not genome.is_large:
-        return (
-            f"the sequences are too short (a typical one of {name} holds {genome.typical_room:,} "
-            f"of the trees' genes, and {MAX_GAP} are needed)"
+def _why_assembly_is_blind(found: GenomeBlocks) -> Reason | None:
+    genome = found.genome
+    if found.match.share < MIN_SHARE:
+        return Cause.FEW_POSITIONS.of(f"{found.match.share:.0%} in {found.name}")
+    if _num_families(genome) < CALLS.min_families:
+        return Cause.FEW_FAMILIES.of(
+            f"{_num_families(genome)} in {found.name}, and {CALLS.min_families} are needed"
+        )
+    if genome.typical_sequence_size < TESTABILITY.typical_sequence or not genome.is_large:
+        return Cause.SHORT_SEQUENCES.of(
+            f"a typical one of {found.name} holds {genome.typical_sequence_size:,} of the trees' "
+            f"genes, and {TESTABILITY.typical_sequence} are needed"
         )
     return None
 
 
 def _num_families(genome: Genome) -> int:
     """Count the families of a genome, on sequences of any size."""
-    return int(np.count_nonzero(np.bincount(genome.sites_family)))
+    return int(np.count_nonzero(np.bincount(genome.markers_family)))

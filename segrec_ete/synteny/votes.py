@@ -1,4 +1,9 @@
-"""Evidence from the gene trees: whether a sister clade descends from a block's duplications."""
+"""Evidence from the gene trees: whether a sister clade descends from a block's duplications.
+
+If a block is older than the split from a sister clade, a species of that clade can have a gene on
+both sides of the node at which an anchor's genes meet. If it is younger, the clade's genes lie
+outside that node. Single trees are often wrong, so all anchors of a block vote.
+"""
 
 from typing import NamedTuple
 
@@ -7,15 +12,12 @@ import numpy as np
 from segrec_ete.jit import kernel
 from segrec_ete.model.arrays import NO_NODE, Bools, Floats, Ints
 from segrec_ete.model.forest import Forest
+from segrec_ete.model.method import DATING
 from segrec_ete.model.synteny import AnchorTable
 
-# What an anchor says about one sister clade, and its vote for "older than the split". A clade on
-# one side only is also what the parent of an allopolyploid shows, so that does not count in favour.
+# Where an anchor's tree has one sister clade, and its vote for "older than the split".
 _ABSENT, _OUTSIDE, _ONE_SIDE, _BOTH_SIDES = range(4)
-_VOTES = np.array([0, -1, -0.1, 1])
-_WEIGHT = 0.3  #: The log odds of one vote.
-#: The trees of a block share their errors, so that together they count as at most this many.
-_MOST_INDEPENDENT = 20
+_VOTES = np.array([0, -1, DATING.one_side_vote, 1])
 
 
 class _Leaves(NamedTuple):
@@ -34,9 +36,10 @@ class Votes(NamedTuple):
 
     @property
     def log_odds(self) -> Floats:
-        """That the block is older than the split. Trees that all agree count the most."""
+        """Return the log odds that the block is older than the split. Agreement counts most."""
         voters = self.voters + 1  # One that abstains keeps the odds finite.
-        return _WEIGHT * np.arctanh(self.total / voters) * voters / (1 + voters / _MOST_INDEPENDENT)
+        independent = voters / (1 + voters / DATING.most_independent)
+        return DATING.vote_weight * np.arctanh(self.total / voters) * independent
 
 
 def count_votes(
@@ -64,7 +67,7 @@ def count_votes(
 
 @kernel
 def _states(leaves: _Leaves, nodes: Ints, species_split: Ints, num_splits: int) -> Ints:
-    """`nodes` are sorted, so each family is read once."""
+    """Return where each node has each sister clade. Nodes are sorted, so a family is read once."""
     states = np.empty((len(nodes), num_splits + 1), np.int8)  # The last slot is NO_NODE's.
     in_family = np.empty(num_splits + 1, np.int8)
     species_left_of = np.full(len(species_split), NO_NODE, np.int32)
@@ -81,7 +84,8 @@ def _states(leaves: _Leaves, nodes: Ints, species_split: Ints, num_splits: int) 
             states[row, split] = in_family[split]
         for leaf in range(leaves.nodes_first[node], node):
             if leaves.nodes_left[leaf] == NO_NODE:
-                species, state = leaves.nodes_species[leaf], _ONE_SIDE
+                species = leaves.nodes_species[leaf]
+                state = _ONE_SIDE
                 if leaf <= leaves.nodes_left[node]:
                     species_left_of[species] = node
                 elif species_left_of[species] == node:

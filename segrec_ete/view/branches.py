@@ -7,9 +7,10 @@ import numpy as np
 
 from segrec_ete.jit import kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.calls import Call
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.reconciliation import Reconciliation
-from segrec_ete.model.synteny import Call, Synteny
+from segrec_ete.model.synteny import Synteny
 
 
 @dataclass(frozen=True)
