@@ -181,7 +181,33 @@ STRANDED = {
         lambda g: row(g.id, "GCF_1", g.sequence, g.start, g.end, g.strand),
         head=row("id", "accession", "chr", "start", "end", "strand"),
     ),
+    **{
+        f"the column {heading} holds {what}": text_of(
+            lambda g, value=value: row(g.id, value(g), g.start, g.end, g.strand, g.sequence),
+            head=row("gene", heading, "start", "end", "strand", "scaffold"),
+        )
+        for heading in ["seq", "sequence", "chr"]
+        for what, value in {
+            "a rank": lambda g: g.n,
+            "one word": lambda g: "DNA",
+            "no value": lambda g: "n/a" if g.copy == 2 else g.sequence,
+        }.items()
+    },
     "the sequence last": text_of(lambda g: row(g.id, g.start, g.end, g.strand, g.sequence)),
+    "the strand second": text_of(lambda g: row(g.id, g.strand, g.start, g.end, g.sequence)),
+    "a rank where the sequence would be": text_of(
+        lambda g: row(g.id, g.n, g.start, g.end, g.strand, g.sequence)
+    ),
+    "a species where the sequence would be": text_of(
+        lambda g: row("A", g.id, g.start, g.end, g.strand, g.sequence)
+    ),
+    "MCScanX with a further column": text_of(
+        lambda g: row(g.sequence, g.id, g.start, g.end, g.strand, ["coding", "other"][g.n % 3 > 0])
+    ),
+    "BED under other headings": text_of(
+        bed, head=row("#chrom", "start", "end", "id", "score", "strand")
+    ),
+    "BED under a header": text_of(bed, head=row("chr", "start", "end", "name", "score", "strand")),
     "BED": text_of(bed),
     "BED under a comment": text_of(
         bed, head=row("#chr", "start", "end", "name", "score", "strand")
@@ -232,63 +258,36 @@ def test_each_gene_gets_its_own_place_and_strand(run, name):
     assert result.notes == []
 
 
-def test_a_number_in_the_last_column_is_the_chromosome(run):
+@pytest.mark.parametrize("between", [(), (900,), ("kinase",), ("-1",)])
+def test_a_number_in_the_last_column_is_the_chromosome(run, between):
     genes = [gene._replace(sequence=gene.copy) for gene in GENES]
-    assert_right(run(text_of(lambda g: row(g.id, g.start, g.end, g.sequence), genes)), genes)
-
-
-@pytest.mark.parametrize(("name", "shift"), [("A.bed", 0), ("A.tsv", 1)])
-def test_a_header_does_not_make_a_bed_file_count_from_one(run, name, shift):
-    text = text_of(
-        lambda g: row(g.sequence, g.start - 1 + shift, g.end, g.id), head="chr\tstart\tend\tgene\n"
-    )
-    assert_right(run(text, name=name))
-
-
-def test_an_unusual_attribute_does_not_compete_with_the_ids(run):
-    text = text_of(lambda g: gff(g, "gene", f"ID={g.id};best_hit=g{100 * (3 - g.copy) + g.n}"))
-    assert_right(run(text))
-
-
-# Genes and isoforms
-
-
-@pytest.mark.parametrize("distance", [400_000, 10_000_000])
-@pytest.mark.parametrize("style", ["GTF", "GFF3", "table"])
-def test_copies_with_one_gene_id_are_two_genes(run, style, distance):
-    shifts = [distance * (gene.copy - 1) for gene in GENES]
-    genes = [
-        gene._replace(sequence="chr1", start=gene.start + shift, end=gene.end + shift)
-        for gene, shift in zip(GENES, shifts, strict=True)
-    ]
-    if style == "GTF":
-        line = lambda g: gff(g, "CDS", f'gene_id "S{g.n}"; transcript_id "{g.id}";')  # noqa: E731
-        text = text_of(line, sorted(genes, key=lambda gene: gene.n))
-    elif style == "GFF3":
-        wide = [gene._replace(end=gene.end + distance) for gene in genes[:60]]
-        text = text_of(lambda g: gff(g, "gene", f"ID=S{g.n}"), wide)
-        text += text_of(lambda g: gff(g, "mRNA", f"ID={g.id};Parent=S{g.n}"), genes)
-    else:
-        head = row("gene id", "protein id", "chr", "start", "end")
-        text = text_of(lambda g: row(f"S{g.n}", g.id, g.sequence, g.start, g.end), genes, head)
+    text = text_of(lambda g: row(g.id, g.start, g.end, *between, g.sequence), genes)
     assert_right(run(text, genes), genes)
 
 
-@pytest.mark.parametrize("length", [900, 5004], ids=["apart", "overlapping by four bases"])
-@pytest.mark.parametrize("parent", ["mRNA", "gene", "GTF"])
-def test_the_proteins_of_an_operon_are_genes(run, parent, length):
-    genes = [gene._replace(end=gene.start + length - 1) for gene in GENES]
+def test_any_attribute_may_hold_ids_without_digits_after_rows_that_have_none(run):
+    letters = str.maketrans("0123456789", "abcdefghij")
+    genes = [gene._replace(id=gene.id.translate(letters)) for gene in GENES]
+    text = text_of(lambda g: gff(g._replace(sequence="z"), "gene", "Note=some words"), GENES[:30])
+    text += text_of(lambda g: gff(g, "gene", f"ID=x{g.n}x{g.copy};Note={g.id}"), genes)
+    assert_right(run(text, genes), genes)
 
+
+def test_transcripts_that_lie_apart_under_one_gene_line_are_genes(run):
     def line(g):
-        operon = f"t{g.copy}.{(g.n - 1) // 3}"
-        if parent == "GTF":
-            return gff(
-                g, "CDS", f'gene_id "{operon}"; transcript_id "{operon}"; protein_id "{g.id}";'
-            )
-        head = gff(g._replace(end=g.end + 10_000), parent, f"ID={operon}") * (g.n % 3 == 1)
-        return head + gff(g, "CDS", f"ID={g.id};Parent={operon}")
+        operon = f"o{g.copy}.{(g.n - 1) // 3}"
+        head = gff(g._replace(end=g.end + 10_000), "gene", f"ID={operon}") * (g.n % 3 == 1)
+        return head + gff(g, "mRNA", f"ID={g.id};Parent={operon}")
 
-    assert_right(run(text_of(line, genes), genes), genes)
+    assert_right(run(text_of(line)))
+
+
+@pytest.mark.parametrize("form", ['gene_id "{}"; transcript_id "{}";', "name={};protein_id={}"])
+def test_a_name_that_is_used_in_many_places_does_not_join_neighbours(run, form):
+    genes = [gene._replace(start=1000 * gene.n + 1, end=1000 * gene.n + 900) for gene in GENES]
+    names = {gene: "unknown" if gene.n % 6 < 2 else f"x{gene.id}" for gene in genes}
+    text = text_of(lambda g: gff(g, "CDS", form.format(names[g], g.id)), genes)
+    assert_right(run(text, genes), genes)
 
 
 def test_each_attribute_has_its_own_names(tmp_path):
@@ -366,8 +365,14 @@ HEAD = row("id", "chr", "start", "end")
             text_of(bed) + text_of(lambda g: bed(g._replace(sequence="other")), GENES[:40]),
             "'g101' is at chr1:5001-5900 .* 'name' gives several places to 40 genes",
         ),
+        (
+            text_of(
+                lambda g: row(g.id, "Un", g.start + g.copy, g.end + g.copy), head="gene_" + HEAD
+            ),
+            "120 of 120 genes lie on another gene, such as Un:5002-5901.* column 'chr'",
+        ),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_genome_that_cannot_be_stops_the_run(run, text, message):
     with pytest.raises(InputError, match=message):
@@ -458,8 +463,10 @@ FRAME = pd.DataFrame(GENES).rename(columns={"id": "gene"})[["gene", *Gene._field
         FRAME.rename(columns={"gene": "Protein ID", "sequence": "Chromosome"}),
         FRAME.set_axis(range(5), axis=1),
         pd.concat([FRAME, pd.DataFrame({"gene": ["g999"]})]),
+        FRAME.assign(note='two\nlines, a\ttab and a "'),
+        [FRAME[:70], FRAME[70:]],
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_a_data_frame(run, frame):
     result = run(frame)
@@ -477,6 +484,14 @@ def test_a_file_for_each_species_whatever_its_name(tmp_path):
     assert result.files == [other, one]
     with pytest.raises(InputError, match=r"gene_order\['Z'\] is .* one of the species A, "):
         positioned({"Z": one}, leaves)
+    with pytest.raises(InputError, match=r"gene_order\['B'\] must be the path"):
+        positioned({"A": one, "B": None}, leaves)
+    with pytest.raises(InputError, match="absent: cannot be read"):
+        positioned({"A": [str(tmp_path / "absent")]}, leaves)
+
+
+def test_a_gene_that_is_named_as_its_species_has_a_place_and_not_files():
+    assert positioned({"A": ("c", "1", "9")}, {"A": ["A"]}).places == {"A": {"A": "c:1-9"}}
 
 
 def test_one_file_that_is_given_for_two_species(tmp_path):

@@ -10,8 +10,8 @@ from segrec_ete.model.arrays import Bools
 from segrec_ete.model.gene_order import MIN_SHARE, IdMatch
 from segrec_ete.read.positions.ids.leaves import Leaves, Species
 from segrec_ete.read.positions.ids.match import Match, MatchedFile
-from segrec_ete.read.positions.ids.rules import OPTION, Rule, refusal
-from segrec_ete.read.positions.loci.checks import is_scattered
+from segrec_ete.read.positions.ids.rules import OPTION, Rule, rule_error
+from segrec_ete.read.positions.loci.checks import check_scattered
 from segrec_ete.read.positions.rows.sources import Skipped
 from segrec_ete.read.string_index import sample
 
@@ -32,7 +32,7 @@ def describe(
     yield from _some(
         f"{WARNING}Nearly every gene has a sequence of its own in {{}}. No block can be found "
         "there, so check that this is the column of chromosomes.",
-        (f"{o.sequence_column} of {o.file}" for o in origins if is_scattered(o)),
+        (f"{o.sequence_column} of {o.file}" for o in origins if check_scattered(o)),
     )
     lone = (file.matches[0] for file in files if file.named and len(file.matches) == 1)
     yield from _some(
@@ -72,7 +72,7 @@ def nothing_matches(leaves: Leaves, files: Files, skipped: Sequence[Skipped]) ->
     with_genes = list(filter(len, leaves.species))
     named = {branch for file in files for branch in file.named}
     species = next((s for s in with_genes if s.branch in named), with_genes[0])
-    return refusal(
+    return rule_error(
         f"No id in the files of positions matches a leaf of the gene trees. For example, "
         f"{_both_sides(species, (), files)}. Check that the trees were made from these "
         f"annotations, or say how the two match with {OPTION}, "
@@ -99,7 +99,7 @@ def check_rule(rule: Rule, leaves: Leaves, files: Files) -> None:
     else:
         sides = _both_sides(species[0], (), meant, rule.attribute or "")
         fault = f"matches no leaf. For example, {sides}. Correct or remove the rule"
-    raise refusal(f"The rule '{rule}' of {OPTION} {fault}.")
+    raise rule_error(f"The rule '{rule}' of {OPTION} {fault}.")
 
 
 def _few_matches(summaries: Mapping[Species, IdMatch], used: Used, files: Files) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Places in a genome as parallel arrays, and the arithmetic that all three steps do on them."""
+"""Holds places in a genome as parallel arrays, with the arithmetic that all three steps need."""
 
 from __future__ import annotations
 
@@ -26,12 +26,15 @@ class Places(NamedTuple):
 
     @classmethod
     def concatenate(cls, parts: Iterable[Places]) -> Places:
+        """Put several sets of places one below another."""
         return cls._make(map(np.concatenate, zip(*parts, strict=True)))
 
-    def take(self, rows: Ints | Bools) -> Places:
+    def take(self, rows: Ints | Bools | slice) -> Places:
+        """Return the places in some rows."""
         return Places._make(array[rows] for array in self)
 
     def put(self, rows: Ints, new: Places) -> None:
+        """Overwrite the places in some rows."""
         for array, values in zip(self, new, strict=True):
             array[rows] = values
 
@@ -40,7 +43,14 @@ class Places(NamedTuple):
         meet = (self.starts <= others.ends) & (others.starts <= self.ends)
         return meet & (self.sequences == others.sequences)
 
+    def mostly_overlap(self, others: Places) -> Bools:
+        """Tell which places share more than half of the shorter one with their counterpart."""
+        shared = np.minimum(self.ends, others.ends) - np.maximum(self.starts, others.starts)
+        shorter = np.minimum(self.ends - self.starts, others.ends - others.starts)
+        return (2 * shared > shorter) & (self.sequences == others.sequences)
+
     def equal(self, others: Places) -> Bools:
+        """Tell which places have the sequence, the start and the end of their counterpart."""
         same_span = (self.starts == others.starts) & (self.ends == others.ends)
         return same_span & (self.sequences == others.sequences)
 
@@ -92,6 +102,7 @@ def components(count: int, ones: Ints, others: Ints) -> Ints:
 
 
 def _numbers(order: Ints, is_first: Bools) -> Ints:
+    """Return the number of each row's run, given where the runs begin in the sorted rows."""
     numbers = np.empty(len(order), np.int32)
     numbers[order] = is_first.cumsum() - 1
     return numbers
@@ -99,6 +110,7 @@ def _numbers(order: Ints, is_first: Bools) -> Ints:
 
 @lean_kernel
 def _reach_so_far(is_first: Bools, ends: Ints) -> None:
+    """Replace each end by the greatest end in its run so far."""
     for row in range(1, len(ends)):
         if not is_first[row]:
             ends[row] = max(ends[row], ends[row - 1])
@@ -106,7 +118,7 @@ def _reach_so_far(is_first: Bools, ends: Ints) -> None:
 
 @lean_kernel
 def _join(ones: Ints, others: Ints, parents: Ints) -> None:
-    """Union-find, in which an item's parent is never later than the item."""
+    """Join the pairs by union-find, in which an item's parent is never later than the item."""
     for pair in range(len(ones)):
         one, other = ones[pair], others[pair]
         while parents[one] != parents[other]:

@@ -12,7 +12,7 @@ from segrec_ete.read.positions.ids.leaves import Sample, Species
 from segrec_ete.read.positions.ids.match import Match, MatchedFile
 from segrec_ete.read.positions.ids.matching import Matcher
 from segrec_ete.read.positions.ids.patterns import WHOLE
-from segrec_ete.read.positions.ids.rules import OPTION, Rule, refusal
+from segrec_ete.read.positions.ids.rules import OPTION, Rule, rule_error
 from segrec_ete.read.positions.rows.annotation import Layout
 from segrec_ete.read.positions.rows.fields import MOST_ODD
 
@@ -42,7 +42,7 @@ def settle_contests(contests: Sequence[Matcher], held: Sequence[Match], notes: l
         file = contests[row].file
         if len(best) > 1:
             rule = Rule(best[0].name, file, *contests[row].likeliest(best[0]))
-            raise refusal(
+            raise rule_error(
                 f"{file}: its ids fit {listed((s.name for s in best), len(best), most=5)} equally "
                 "well, since these species use the same ids. Name each file after its species, "
                 f"or pass a rule such as '{rule}' to {OPTION}."
@@ -97,10 +97,10 @@ def combine_files(files: Sequence[MatchedFile], notes: list[str]) -> dict[Specie
                 disputes += [better.dispute(match)] * count
                 continue
             is_foreign = _MANY <= (better.is_placed & match.is_placed).sum() < 2 * count
-            is_listed = match.origin.layout >= Layout.GENE_COLUMN and match.spelling.is_whole
+            is_listed = match.origin.layout.has_leaves and match.spelling.is_whole
             if is_listed or not is_foreign or _rank(better) == _rank(match):
                 rule = replace(better.rule, file=better.origin.file)
-                raise refusal(
+                raise rule_error(
                     f"{better.dispute(match)}. Remove one of them, name each file after its "
                     f"species, or pass '{rule}' to {OPTION}."
                 )
@@ -120,7 +120,7 @@ def combine_files(files: Sequence[MatchedFile], notes: list[str]) -> dict[Specie
         )
     for matches in used.values():
         for match in (m for m in matches if m.fault and (m.num_placed or m is matches[0])):
-            raise refusal(str(match.fault))
+            raise rule_error(str(match.fault))
         matches.sort(key=lambda match: -match.num_placed)
     return {species: matches for species, matches in used.items() if matches[0].num_placed}
 

@@ -8,13 +8,13 @@ from segrec_ete.model.strings import Strings
 from segrec_ete.read.positions.ids.patterns import WHOLE, Pattern
 from segrec_ete.read.positions.places import GENE, PRODUCT, Places
 from segrec_ete.read.positions.rows.annotation import Annotation, Layout
+from segrec_ete.read.positions.rows.genes import OPERON_OVERLAP
 from segrec_ete.read.string_index import ABSENT, EXACT, LOOSE, Index
 
 #: In the place of a row or a gene, for an id that has several places.
 AMBIGUOUS = -2
 
 _LONGEST_GAP = 100_000  # Between neighbouring rows with one id that are still one gene.
-_OPERON_OVERLAP = 100  # The genes of an operon share fewer bases than this.
 
 
 class Lookup:
@@ -86,7 +86,7 @@ class Lookup:
             keys = transcripts[rows].astype(np.int64) << 32 | self._index.rows_first[values]
             proteins, values_protein = self._annotation.rows.take(rows).merged(keys)
             own = proteins.take(values_protein)
-            is_split = _some_apart(own, transcripts[rows], _OPERON_OVERLAP)
+            is_split = _some_apart(own, transcripts[rows], OPERON_OVERLAP)
             is_split &= _some_apart(own._replace(starts=keys, ends=keys), transcripts[rows], 0)
             self._places.put(values[is_split], own.take(is_split))
 

@@ -21,7 +21,7 @@ from segrec_ete.read.positions.ids.patterns import STEM, WHOLE
 from segrec_ete.read.positions.ids.rules import Spelling, rules_for
 from segrec_ete.read.positions.ids.spellings import IdSpelling, id_spellings
 from segrec_ete.read.positions.ids.unused import count_unused
-from segrec_ete.read.positions.rows.annotation import Annotation, Layout
+from segrec_ete.read.positions.rows.annotation import Annotation
 from segrec_ete.read.string_index import ABSENT, sample
 
 _NUM_EXAMPLES = 30
@@ -42,7 +42,7 @@ class Matcher:
         self.rivals: set[Species] = set()
         self._leaves = leaves
         self._lookups = Lookups(annotation)
-        self._lists_leaves = annotation.origin.layout >= Layout.GENE_COLUMN
+        self._lists_leaves = annotation.origin.layout.has_leaves
         self._shares: dict[Species, dict[Spelling, float]] = defaultdict(dict)
         self._genes_match = np.full(len(annotation.genes.lines), ABSENT, np.int32)
         species = [s for s in leaves.species if len(s) and (s.name in given or not given)]

@@ -78,7 +78,7 @@ def parse_rules(given: Any, species: Collection[str]) -> list[Rule]:
     texts = [] if given is None else [given] if isinstance(given, str) else given
     texts = list(texts) if isinstance(texts, Iterable) and not hasattr(texts, "keys") else [texts]
     if not all(isinstance(text, str) for text in texts):
-        raise refusal(f"gene_ids must be a rule or a list of rules, such as {_EXAMPLE}.")
+        raise rule_error(f"gene_ids must be a rule or a list of rules, such as {_EXAMPLE}.")
     return sorted({_parsed(text, species) for text in texts}, key=str)
 
 
@@ -100,14 +100,14 @@ def rules_for(
     )
 
 
-def refusal(message: str) -> InputError:
+def rule_error(message: str) -> InputError:
     """Return an error that a rule can fix."""
     return InputError(message, advised_options=["gene_ids"])
 
 
 def _parsed(text: str, species: Collection[str]) -> Rule:
     def refused(problem: str) -> InputError:
-        return refusal(
+        return rule_error(
             f"The rule {quoted(text, 200)} of {OPTION} {problem}. A rule is an attribute such as "
             f"protein_id, or some of the parts of {_EXAMPLE}."
         )

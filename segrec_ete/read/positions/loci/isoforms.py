@@ -24,6 +24,11 @@ class Loci(NamedTuple):
     places: Places
     sequences_name: list[str]
 
+    def describe(self, locus: int) -> str:
+        """Return a text such as "chr1:300-900"."""
+        sequence = self.sequences_name[self.places.sequences[locus]]
+        return f"{sequence}:{self.places.starts[locus]}-{self.places.ends[locus]}"
+
 
 def make_loci(matches: Sequence[Match], leaves_family: Ints) -> Loci:
     """Give each leaf its place from the first match that has one for it."""
@@ -71,7 +76,7 @@ def _in_natural_order(names: set[str]) -> list[str]:
 
 
 def _order(places: Places) -> Ints:
-    """Sort by sequence, start and end."""
+    """Return the order that sorts places by their sequence, start and end."""
     keys = places.sequences.astype(np.uint64) << np.uint64(40) | places.starts.astype(np.uint64)
     order = np.argsort(keys)
     if np.diff(keys[order]).all():  # The usual case, and several times as fast.
@@ -100,9 +105,7 @@ def _isoforms(places: Places, families: Ints, ids: Strings) -> Ints:
 
 
 def _are_one_gene(ones: Places, others: Places, is_akin: Bools) -> Bools:
-    """Where the file does not say, overlap alone is not enough: genes lie within other genes."""
+    """Tell which pairs are isoforms. Overlap is not enough, since genes lie within other genes."""
     shares_end = (ones.starts == others.starts) | (ones.ends == others.ends)
-    shared = np.minimum(ones.ends, others.ends) - others.starts
-    shorter = np.minimum(ones.ends - ones.starts, others.ends - others.starts)
     may_be = (np.minimum(ones.kinds, others.kinds) < GENE) & (ones.strands * others.strands >= 0)
-    return ones.equal(others) | (may_be & (2 * shared > shorter) & (is_akin | shares_end))
+    return ones.equal(others) | (may_be & ones.mostly_overlap(others) & (is_akin | shares_end))

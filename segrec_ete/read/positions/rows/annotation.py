@@ -1,4 +1,4 @@
-"""What every format is read into: rows, the genes that they form, and ids that lead to them."""
+"""Holds what every format is read into: rows, the genes that they form, and the ids of both."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence, Set
@@ -35,6 +35,11 @@ class Layout(IntEnum):
     GENE_COLUMN = 2  #: Its ids are headed "gene", and are expected to be the names of the leaves.
     PLAIN = 3  #: It is our own plain table or a mapping, which may repeat no id.
 
+    @property
+    def has_leaves(self) -> bool:
+        """Tell whether the ids are expected to be the whole names of the leaves."""
+        return self >= Layout.GENE_COLUMN
+
 
 class Origin(NamedTuple):
     """What is kept of a file, for messages, when its rows and ids are let go."""
@@ -49,9 +54,10 @@ class Origin(NamedTuple):
 
     def describe(self, places: Places, row: int) -> str:
         """Return a text such as "chr1:300-900 (genes.gff3, line 12)"."""
-        sequence, start, end, _, line, _ = (array[row] for array in places)
+        line = places.lines[row]
         where = f"[{self.keys[line]!r}]" if self.keys else f", line {line}"
-        return f"{self.sequences_name[sequence]}:{start}-{end} ({self.file}{where})"
+        sequence = self.sequences_name[places.sequences[row]]
+        return f"{sequence}:{places.starts[row]}-{places.ends[row]} ({self.file}{where})"
 
 
 class Annotation(NamedTuple):
@@ -62,10 +68,10 @@ class Annotation(NamedTuple):
     genes: Places
     rows_gene: Ints
     ids: Mapping[str, Ids]  #: By attribute or column.
-    own_ids: Set[str]  #: Those in which rows with one value are one feature.
-    unusual_ids: Set[str] = frozenset()  #: Those that were kept only for the look of their values.
-    rows_transcript: Ints | None = None  #: The same for all parts of one transcript.
-    species: str = ""  #: From a column of species.
+    own_ids: Set[str]  #: In these attributes, rows with one value are parts of one feature.
+    unusual_ids: Set[str] = frozenset()  #: These were kept only for the look of their values.
+    rows_transcript: Ints | None = None  #: All parts of one transcript have the same number.
+    species: str = ""  #: What a column of species says, if the table has one.
 
 
 class Rows:
@@ -73,9 +79,12 @@ class Rows:
 
     def __init__(self, file: str) -> None:
         self._file = file
-        self._count = self._num_items = self._num_bytes = 0
+        self._count = 0
+        self._num_items = 0
+        self._num_bytes = 0
         self._columns: list[tuple[Ints, ...]] = []
-        self._texts: dict[str, list[Ids]] = defaultdict(list)
+        self._ids: dict[str, list[Ids]] = defaultdict(list)
+        self._sequences: dict[int, list[Ids]] = defaultdict(list)
 
     def __len__(self) -> int:
         return self._count
@@ -83,37 +92,56 @@ class Rows:
     def add(self, firsts: Ints, lasts: Ints, strands: Ints, lines: Ints, kinds: Ints) -> Ints:
         """Add rows, and return their numbers. Ends in reverse order mean the reverse strand."""
         strands = np.where((firsts > lasts) & (strands == 0), np.int8(-1), strands)
-        spans = np.minimum(firsts, lasts), np.maximum(firsts, lasts)
-        self._columns.append((*spans, strands, lines, kinds))
+        starts = np.minimum(firsts, lasts)
+        self._columns.append((starts, np.maximum(firsts, lasts), strands, lines, kinds))
         self._count += len(lines)
         return np.arange(self._count - len(lines), self._count, dtype=np.int32)
 
-    def add_texts(self, name: str, texts: Strings, rows: Ints) -> None:
-        """Keep a copy of the texts that are not empty. Each row must get a sequence in this way."""
-        if not texts.present.any():
-            return
-        copy = Strings.concatenate([texts.take(texts.present)])
-        self._texts[name].append(Ids(copy, rows[texts.present]))
-        self._num_items += len(copy)
-        self._num_bytes += len(copy.data)
-        if len(self._texts[name]) == 1 and sum(map(names_ids, self._texts)) > MAX_ATTRIBUTES:
-            limit = f"{MAX_ATTRIBUTES} attributes or columns with ids"
-        elif self._num_items > MAX_ITEMS or self._num_bytes > MAX_ID_BYTES:
-            limit = f"{MAX_ITEMS:,} rows and ids, or {MAX_ID_BYTES >> 30} GiB of ids"
-        else:
-            return
-        raise InputError(
-            f"{self._file}: the file passes the limit of {limit}. Remove what is not needed "
-            "from it, or give each species a file."
-        )
+    def add_ids(self, attribute: str, texts: Strings, rows: Ints) -> None:
+        """Keep the values that these rows have in one attribute or column."""
+        if texts.present.any():
+            is_new = attribute not in self._ids
+            self._ids[attribute].append(self._copy(texts, rows))
+            if is_new and sum(map(names_ids, self._ids)) > MAX_ATTRIBUTES:
+                raise self._too_much(f"{MAX_ATTRIBUTES} attributes or columns with ids")
 
-    def texts(self) -> dict[str, Ids]:
-        """Hand over the texts of each attribute or column."""
-        return {name: _chained(self._texts.pop(name)) for name in sorted(self._texts)}
+    def add_sequences(self, column: int, texts: Strings, rows: Ints) -> None:
+        """Keep the values that these rows have in a column that may name their sequence."""
+        self._sequences[column].append(self._copy(texts, rows))
+
+    def pop_ids(self) -> dict[str, Ids]:
+        """Return the values of each attribute or column, and free the chunks that held them."""
+        return {name: _chained(self._ids.pop(name)) for name in sorted(self._ids)}
+
+    def pop_sequences(self) -> dict[int, Strings]:
+        """Return each column that names some sequence, with a cell for every row."""
+        columns = {}
+        for column in list(self._sequences):
+            texts, rows = _chained(self._sequences.pop(column))
+            if len(rows):
+                columns[column] = Strings(texts.data, *np.zeros((2, len(self)), np.int32))
+                columns[column].starts[rows] = texts.starts
+                columns[column].ends[rows] = texts.ends
+        return columns
 
     def places(self, sequences: Ints) -> Places:
         """Return the rows, given the number of each one's sequence."""
         return Places(sequences, *map(np.concatenate, zip(*self._columns, strict=True)))
+
+    def _copy(self, texts: Strings, rows: Ints) -> Ids:
+        """Copy the texts that are not empty, so that their chunk of the file can be freed."""
+        copy = Strings.concatenate([texts.take(texts.present)])
+        self._num_items += len(copy)
+        self._num_bytes += len(copy.data)
+        if self._num_items > MAX_ITEMS or self._num_bytes > MAX_ID_BYTES:
+            raise self._too_much(f"{MAX_ITEMS:,} rows and ids, or {MAX_ID_BYTES >> 30} GiB of ids")
+        return Ids(copy, rows[texts.present])
+
+    def _too_much(self, limit: str) -> InputError:
+        return InputError(
+            f"{self._file}: the file passes the limit of {limit}. Remove what is not needed "
+            "from it, or give each species a file."
+        )
 
 
 def _chained(parts: Sequence[Ids]) -> Ids:

@@ -21,7 +21,6 @@ BLANKS = " "
 
 _NEWLINE, _TAB, _SPACE, _QUOTE, _HASH, _ZERO, _NINE = b'\n\t "#09'
 _UNREAD = -1
-_Screened = tuple[Bools, Ints, Ints]
 # Three decimals are refused, since 12.000 is twelve thousand in many countries.
 _DECIMAL = re.compile(r"\d{1,15}(\.(?!\d{3}$)\d{0,15})?([eE]\+?\d\d?)?", re.ASCII)
 _GROUPED = re.compile(r"\d{1,3}([, '\u2019\u202f]\d{3}){1,3}(\.00?)?", re.ASCII)
@@ -37,7 +36,7 @@ _DESCRIBES = re.compile(
     r"type|source|status|support|exon|descr|synonym|count|length|coverage|evidence|logic"
     r"|start|end\b|stop|strand|^tag$|^((gene|transcript|protein)_)?version$|taxon|\btax|portal|%"
 )
-_LIKE_AN_ID = re.compile(r"(?=.*\d)(?=.*[A-Za-z])\S{2,100}")
+_WORD = re.compile(r"(?=.*[A-Za-z])\S{2,100}")
 _NO_VALUE = Strings.of([".", "-", "NA", "N/A", "#N/A", "<NA>", "NaN", "nan", "NULL", "None"])
 
 
@@ -83,9 +82,13 @@ def names_ids(attribute: str) -> bool:
 
 
 def look_like_ids(attribute: str, values: Sequence[str]) -> bool:
-    """Tell whether most values are one word with letters and digits, and not of exons."""
-    is_most = 2 * sum(bool(_LIKE_AN_ID.fullmatch(value)) for value in values) > len(values)
-    return is_most and "exon" not in attribute.lower()
+    """Tell whether most values are single words that have a digit or differ from each other.
+
+    A bare number does not count, since a rank or a length would match numbered leaves by chance.
+    """
+    words = list(filter(_WORD.fullmatch, values))
+    num_ids = max(sum(bool(re.search(r"\d", word)) for word in words), len(set(words)) - 1)
+    return 2 * num_ids > len(values) and "exon" not in attribute.lower()
 
 
 def without_blanks(texts: Strings) -> Strings:
@@ -98,14 +101,23 @@ class OddRows:
 
     def __init__(self, file: str) -> None:
         self._file = file
-        self._count = self._num_rows = 0
+        self._count = 0
+        self._num_rows = 0
         self._first = ""
 
-    def screen(self, lines: Ints, cells: Mapping[str, Strings], at: int) -> _Screened:
-        """Return which rows fill all these columns, and the coordinates in the two from `at` on."""
-        starts, ends = map(_coordinates, list(cells.values())[at : at + 2])
-        are_sound = np.array([texts.present for texts in cells.values()])
-        are_sound[at : at + 2] = starts != _UNREAD, ends != _UNREAD
+    def screen(
+        self, lines: Ints, cells: Mapping[str, Strings], start: int
+    ) -> tuple[Bools, Ints, Ints]:
+        """Return which rows fill all these columns, and the rows' starts and ends.
+
+        `cells` has each column under its title. Number `start` is the start, and the end follows.
+        """
+        columns = list(cells.values())
+        starts = _coordinates(columns[start])
+        ends = _coordinates(columns[start + 1])
+        are_sound = np.array([texts.present for texts in columns])
+        are_sound[start] = starts != _UNREAD
+        are_sound[start + 1] = ends != _UNREAD
         is_sound: Bools = np.logical_and.reduce(are_sound)
         if not (self._first or is_sound.all()):
             row = is_sound.argmin()

@@ -16,21 +16,26 @@ from segrec_ete.read.positions.places import GENE, PRODUCT, TRANSCRIPT, Places, 
 from segrec_ete.read.positions.rows.annotation import Ids
 from segrec_ete.read.string_index import ABSENT, Index
 
+_PARENT_KEYS = ("Parent", "Derives_from")
 #: The first of these that a row has names its group, among the values of the second attribute.
 _GROUP_KEYS = {"Parent": "ID", "Derives_from": "ID", "gene_id": "gene_id", "geneID": "gene_id"}
 _GROUP_KEYS |= {key: key for key in ("ID", "transcript_id", "name", "locus_tag")}
 #: The first of these that an exon or CDS has names its transcript.
-_PART_KEYS = "Parent", "Derives_from", "transcript_id", "ID", "proteinId", "transcriptId", "gene_id"
+_PART_KEYS = (*_PARENT_KEYS, "transcript_id", "ID", "proteinId", "transcriptId", "gene_id")
 #: NCBI gives a trans-spliced gene several lines with one ID, and one of these.
 _TRANS_SPLICED = "part", "exception"
 LINKS = {*_GROUP_KEYS, *_PART_KEYS, *_TRANS_SPLICED}
 
+#: The genes of an operon share fewer bases than this.
+OPERON_OVERLAP = 100
 #: Hardly any intron is longer, or holds more genes, or more exons of such genes.
 LONGEST_INTRON = 2_000_000
 _MOST_NESTED_GENES = 10
 _MOST_NESTED_EXONS = 50
-#: With no line for their gene, isoforms overlap or lie this close with no other gene between.
+#: Isoforms overlap, or lie this close with no other gene between them.
 _NEARLY_TOUCHING = 1000
+#: A name with more places than this is a label such as "unknown". It joins only rows that overlap.
+_MOST_PLACES = 2
 
 
 def join_features(rows: Places, ids: Mapping[str, Ids]) -> tuple[Places, Ints, Ints]:
@@ -54,19 +59,16 @@ def join_features(rows: Places, ids: Mapping[str, Ids]) -> tuple[Places, Ints, I
 def join_genes(rows: Places, groups: Ints) -> tuple[Places, Ints]:
     """Return the genes that each group of rows forms, and the gene of each row.
 
-    A group's one gene line vouches for gaps that an intron could make. If there is a wider gap,
-    the line covers several genes, and is kept apart from them.
+    The rows of a gene overlap or nearly touch. If a group's rows form several genes, its gene line
+    covers them all, and is kept apart from them.
     """
     if np.bincount(groups).max() == 1:
         return rows.merged(groups)
     is_gene = rows.kinds == GENE
-    has_cover = (_count(groups, is_gene) == 1) & (_count(groups, ~is_gene) > 0)
-    inner = ~(is_gene & has_cover)
-    longest_gap = np.where(has_cover[inner], LONGEST_INTRON, _NEARLY_TOUCHING)
-    most_between = np.where(has_cover[inner], _MOST_NESTED_GENES, 0)
-    pieces = rows.take(inner)
+    has_gene_line = (_count(groups, is_gene) == 1) & (_count(groups, ~is_gene) > 0)
+    inner = ~(is_gene & has_gene_line)
     stretches = np.arange(len(groups)) + len(groups)
-    stretches[inner] = pieces.stretches(groups[inner], longest_gap, pieces.islands(), most_between)
+    stretches[inner] = _stretches(rows.take(inner), groups[inner], has_gene_line[inner])
     groups_stretch = np.zeros(groups.max() + 1, np.int64)
     groups_stretch[groups[inner]] = stretches[inner]
     is_split = _count(groups, inner & (stretches != groups_stretch[groups])) > 0
@@ -80,6 +82,23 @@ def same_names(scopes: Ints, names: Ids) -> Ints:
     return rows_first
 
 
+def _stretches(rows: Places, groups: Ints, has_gene_line: Bools) -> Ints:
+    """Number the stretches of each group in which the rows lie close enough to be one gene."""
+    # With no transcripts between them and their gene line, the rows may be exons.
+    may_be_exon = has_gene_line & (_count(groups, rows.kinds == TRANSCRIPT) == 0)
+    longest_gap = np.where(may_be_exon, LONGEST_INTRON, _NEARLY_TOUCHING)
+    most_between = np.where(may_be_exon, _MOST_NESTED_GENES, 0)
+    islands = rows.islands()
+    stretches = rows.stretches(groups, longest_gap, islands, most_between)
+    is_first = np.zeros(len(groups), np.bool_)
+    is_first[np.unique(stretches, return_index=True)[1]] = True
+    is_label = (_count(groups, is_first) > _MOST_PLACES) & ~has_gene_line
+    if not is_label.any():
+        return stretches
+    longest_gap[is_label] = -OPERON_OVERLAP
+    return rows.stretches(groups, longest_gap, islands, most_between)
+
+
 def _linked(rows: Places, ids: Mapping[str, Ids]) -> Ints:
     """Return for each row the first one that it is linked to. Each attribute has its own names."""
     is_free = np.ones(len(rows.lines), np.bool_)
@@ -87,7 +106,7 @@ def _linked(rows: Places, ids: Mapping[str, Ids]) -> Ints:
     for key in (key for key in _GROUP_KEYS if key in ids):
         texts, owners = ids[key]
         # The parent of a gene is an operon or a region, and is not followed.
-        is_used = is_free[owners] & ((rows.kinds[owners] != GENE) | (key not in _PART_KEYS[:2]))
+        is_used = is_free[owners] & ((rows.kinds[owners] != GENE) | (key not in _PARENT_KEYS))
         is_free[owners[is_used]] = False
         names[_GROUP_KEYS[key]].append(Ids(texts.take(is_used), owners[is_used]))
     pairs = [np.zeros((2, 0), np.int32)]

@@ -28,7 +28,8 @@ _TYPES = {
     PRODUCT: r"(.*_)?(cds|orf)|protein|polypeptide|SO:0000(316|236|104)",
     EXON: r"(.*_)?exon|SO:0000(147|195)",
 }
-_SEQUENCE = " sequence"  # It is kept like an attribute, under a name that none can have.
+_PRODIGAL_ID = re.compile(r"\d+_\d+")
+_NUM_JUDGED = 20  # An attribute is judged by this many values, from the first chunk that has it.
 
 
 def read_gff(
@@ -37,7 +38,7 @@ def read_gff(
     """Read the genes of a file. `asked` are attributes to keep whatever they look like."""
     rows = Rows(file)
     odd = fields.OddRows(file)
-    like_ids = dict.fromkeys(asked, True)  # Each other attribute is judged by its first values.
+    like_ids = dict.fromkeys(asked, True)  # It tells for each attribute whether it may hold ids.
     titles = [f"{role} (column {c + 1})" for role, c in zip(_ROLES, layout, strict=False)]
     for lines, columns in _features(chunks, delimiter, layout):
         names, types, _, _, signs, attributes = columns
@@ -46,14 +47,15 @@ def read_gff(
         kinds = fields.coded(types, _kind)
         # In GFF3 an exon adds nothing to its transcript. A GTF file may have no other lines.
         kept = is_sound & (kinds != UNKNOWN) & ~((kinds == EXON) & is_gff3(Spans.of(attributes)))
-        spans = np.minimum(firsts, lasts), np.maximum(firsts, lasts)
-        places = Places(lines, *spans, fields.coded(signs, fields.strand), lines, kinds)
+        starts = np.minimum(firsts, lasts)
+        strands = fields.coded(signs, fields.strand)
+        places = Places(lines, starts, np.maximum(firsts, lasts), strands, lines, kinds)
         if kept.any():
             _add_runs(rows, names.take(kept), places.take(kept), attributes.take(kept), like_ids)
     odd_rows = odd.note()
     if len(rows):
-        ids = rows.texts()
-        sequences, distinct = numbered(ids.pop(_SEQUENCE).texts)
+        ids = rows.pop_ids()
+        sequences, distinct = numbered(rows.pop_sequences()[0])
         places = rows.places(sequences)
         genes, rows_gene, transcripts = join_features(places, ids)
         usual = {key for key in ids if fields.names_ids(key)}
@@ -87,27 +89,35 @@ def _add_runs(
     # RefSeq repeats all the attributes on each line of a CDS. They are read once.
     read = np.flatnonzero(begins | ~repeats(attributes))
     values = values_by_key(attributes.take(read), lines.kinds[read] == GENE)
-    is_linked, differs = np.zeros((2, len(read)), np.bool_)
-    for texts, owners in map(values.__getitem__, values.keys() & {*LINKS, "protein_id"}):
+    is_linked = np.zeros(len(read), np.bool_)
+    differs = np.zeros(len(read), np.bool_)
+    for key in values.keys() & {*LINKS, "protein_id"}:
+        texts, owners = values[key]
         is_linked[owners[np.diff(owners, prepend=-2) == 1]] = True
         differs[owners[~repeats(texts)]] = True
     begins[read] |= differs | ~is_linked
     runs, lines_run = lines.merged(begins.cumsum())
     numbers = rows.add(*runs[1:])
-    rows.add_texts(_SEQUENCE, names.take(begins).escaped(unquote, b"%"), numbers)
-    if {"ID", "partial"} <= values.keys() and re.fullmatch(r"\d+_\d+", values["ID"].texts[0]):
-        # Prodigal's gene 1_5 is the fifth on the first sequence, and its protein is SEQUENCE_5.
-        texts, owners = values["ID"]
-        endings = Strings.of("_" + text.rpartition("_")[2] for text in texts.tolist())
-        values["prodigal_id"] = Ids(Strings.joined([names.take(read[owners]), endings]), owners)
+    rows.add_sequences(0, names.take(begins).escaped(unquote, b"%"), numbers)
+    if "ID" in values and "Parent" not in values and lines.kinds.max() == PRODUCT:
+        values |= _prodigal_ids(values["ID"], names.take(read))
     for key, (texts, owners) in values.items():
         if key not in like_ids:
-            like_ids[key] = fields.look_like_ids(key, texts.take(slice(20)).tolist())
+            spread = texts.take(slice(None, None, len(texts) // _NUM_JUDGED + 1))
+            like_ids[key] = fields.look_like_ids(key, spread.tolist())
         if key in LINKS or like_ids[key] or fields.names_ids(key):
             owners = numbers[lines_run[read[owners]]]
             is_new = ~repeats(texts) | (np.diff(owners, prepend=-1) != 0)
             texts = fields.without_blanks(texts.take(is_new)).escaped(unquote, b"%")
-            rows.add_texts(key, texts, owners[is_new])
+            rows.add_ids(key, texts, owners[is_new])
+
+
+def _prodigal_ids(ids: Ids, sequences: Strings) -> dict[str, Ids]:
+    """Return the names of Prodigal's proteins. If 1_5 lies on ctg2, its protein is ctg2_5."""
+    if not _PRODIGAL_ID.fullmatch(ids.texts[0]):
+        return {}
+    endings = Strings.of("_" + text.rpartition("_")[2] for text in ids.texts.tolist())
+    return {"prodigal_id": Ids(Strings.joined([sequences.take(ids.rows), endings]), ids.rows)}
 
 
 def _kind(name: str) -> int:

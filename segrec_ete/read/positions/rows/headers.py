@@ -13,8 +13,9 @@ Cells = Sequence[str]
 # Each is matched against a heading's letters and digits in lower case. The first that fits wins.
 _SEQUENCE = (
     "genomicaccession(version)?",
-    "(sequence|seq|seqregion|chr|chro|chrm|chrom|chromosome|scaffold|scaf|contig|linkagegroup|lg"
-    "|chromosomescaffold|replicon|molecule)(names?|id|accession)?",
+    "(sequence|seq(?=.)|seqregion|chr|chro|chrm|chrom|chromosome|scaffold|scaf|contig|linkagegroup"
+    "|lg|chromosomescaffold|replicon|molecule(?=.))(names?|id|accession)?",
+    "seq|molecule",
     "accession",
 )
 _SPANS = (
@@ -67,8 +68,7 @@ def table_with_header(
     if gene is None and words[next(iter(ids.values()))] == "gene":
         layout = Layout.PLAIN if {"sequence", "start", "end"} <= set(words) else Layout.GENE_COLUMN
     unusual = {names[c]: c for c in others if look_like_ids(names[c], values[c])}
-    is_bed = ".bed" in file.lower() or (header[0].startswith("#") and words[3:4] == ["name"])
-    is_bed &= (sequences[0], start, end) == (0, 1, 2)
+    is_bed = (sequences[0], start, end) == (0, 1, 2) and _is_named_as_bed(header, file)
     return Table(delimiter, sequences, start, end, strand, ids | unusual)._replace(
         gene=None if gene is None else names[gene],
         from_zero=is_bed or words[start] in ("chromstart", "txstart"),  # These are UCSC's names.
@@ -89,11 +89,19 @@ def span_columns(header: Cells) -> tuple[int, int] | None:
     return None
 
 
+def _is_named_as_bed(header: Cells, file: str) -> bool:
+    """Tell whether the file's name says BED, or two of a comment, a name and a score do."""
+    words = _words(header)
+    signs = [header[0].startswith("#"), words[3:4] == ["name"], words[4:5] == ["score"]]
+    return ".bed" in file.lower() or sum(signs) >= 2
+
+
 def _words(header: Cells) -> list[str]:
     return [re.sub(r"[\W_]", "", heading.lower()) for heading in header]
 
 
 def _columns(words: Cells, patterns: Cells) -> list[int]:
+    """Return the columns whose headings fit a pattern, in the order of the patterns."""
     return [c for form in patterns for c, word in enumerate(words) if re.fullmatch(form, word)]
 
 
@@ -102,7 +110,7 @@ def _are_residues(values: Cells) -> bool:
 
 
 def _has_row_names(rows: Sequence[Cells], width: int, start: int, end: int) -> bool:
-    """R writes a column of row names that has no heading."""
+    """Tell whether the rows begin with a name that has no heading, as R writes them."""
     shifted = [row for row in rows if len(row) == width + 1 and row[width] != ""]
     placed = [row for row in shifted if None not in map(coordinate, (row[start + 1], row[end + 1]))]
     return 2 * len(placed) > len(rows)

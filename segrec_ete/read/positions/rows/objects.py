@@ -1,6 +1,7 @@
 """Reads positions that are given as Python objects: a mapping of genes, or a DataFrame."""
 
 import io
+import re
 from collections.abc import Iterator, Mapping, Set
 from numbers import Integral, Real
 from typing import Any
@@ -15,6 +16,8 @@ from segrec_ete.read.positions.rows.fields import MAX_COORDINATE, coordinate, st
 from segrec_ete.read.positions.rows.formats import recognise
 from segrec_ete.read.string_index import numbered
 
+_QUOTED_CELL = re.compile(r'"[^"]*"')
+
 
 def read_frame(frame: Any, name: str, asked: Set[str]) -> Iterator[Annotation]:
     """Read a DataFrame as the file that it would write. An index of names is one more column."""
@@ -22,6 +25,7 @@ def read_frame(frame: Any, name: str, asked: Set[str]) -> Iterator[Annotation]:
     has_names = any(frame.index.names) or frame.index.dtype.kind not in "iu"
     label = None if any(frame.index.names) else "name" if "gene" in frame.columns else "gene"
     text = frame.to_csv(sep="\t", header=has_header, index=has_names, index_label=label)
+    text = _QUOTED_CELL.sub(lambda cell: re.sub("[\r\n]", " ", cell[0]), text)
     try:
         return recognise(chunks(io.BytesIO(text.encode(errors="replace")), name), name, asked)
     except InputError:
@@ -39,16 +43,22 @@ def read_mapping(genes_place: Mapping[Any, Any], name: str) -> Annotation:
     checked = (_row(name, gene, place) for gene, place in genes_place.items())
     genes, sequences, starts, ends, strands = zip(*checked, strict=True)
     rows = Rows(name)
-    columns = np.array(starts, np.int64), np.array(ends, np.int64), np.array(strands, np.int8)
-    numbers = rows.add(*columns, np.arange(len(genes)), np.zeros(len(genes), np.int8))
-    rows.add_texts("gene", Strings.of(genes), numbers)
+    numbers = rows.add(
+        np.array(starts, np.int64),
+        np.array(ends, np.int64),
+        np.array(strands, np.int8),
+        lines=np.arange(len(genes)),
+        kinds=np.zeros(len(genes), np.int8),
+    )
+    rows.add_ids("gene", Strings.of(genes), numbers)
     codes, names = numbered(Strings.of(sequences))
     origin = Origin(name, names.tolist(), len(genes), None, Layout.PLAIN, "item 1", genes)
     places = rows.places(codes)
-    return Annotation(origin, places, places, numbers, rows.texts(), {"gene"})
+    return Annotation(origin, places, places, numbers, rows.pop_ids(), {"gene"})
 
 
 def _row(name: str, gene: Any, place: Any) -> tuple[str, str, int, int, int]:
+    """Check one item of a mapping, and return its gene, sequence, start, end and strand."""
     if not isinstance(gene, str) or not gene:
         raise InputError(f"{name} has the key {gene!r:.80}. Each key must be the name of a gene.")
     if isinstance(place, np.ndarray):

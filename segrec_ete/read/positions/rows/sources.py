@@ -95,24 +95,43 @@ def _is_by_species(given: object, species: Collection[str]) -> bool:
 
     def is_source(key: object, value: object) -> bool:
         if isinstance(value, tuple | list) and key in species:
-            return all(isinstance(v, os.PathLike) or os.path.exists(str(v)) for v in value)
-        return isinstance(value, str | os.PathLike | Mapping) or hasattr(value, "columns")
+            may_be_place = len(value) in (3, 4)
+            is_file = (not isinstance(item, str) or os.path.exists(item) for item in value)
+            return all(map(is_one_source, value)) and (not may_be_place or all(is_file))
+        return is_one_source(value)
 
-    return isinstance(given, Mapping) and bool(given) and all(is_source(*i) for i in given.items())
+    def is_one_source(value: object) -> bool:
+        return isinstance(value, str | os.PathLike | Mapping) or _is_frame(value)
+
+    if not isinstance(given, Mapping) or not given:
+        return False
+    enough = any if all(key in species for key in given) else all
+    return enough(is_source(key, value) for key, value in given.items())
+
+
+def _is_frame(value: object) -> bool:
+    return hasattr(value, "columns") and hasattr(value, "to_csv")
 
 
 def _sources(given: Any, name: str) -> list[Source]:
-    if isinstance(given, Mapping) or (hasattr(given, "columns") and hasattr(given, "to_csv")):
+    """Return the sources in one value. `name` is what messages call that value."""
+    if isinstance(given, Mapping) or _is_frame(given):
         return [Source(name, content=given)]
     is_one = isinstance(given, str) or hasattr(given, "read") or not isinstance(given, Iterable)
-    items = [given] if is_one else given
-    paths = [os.fspath(item) if isinstance(item, os.PathLike) else item for item in items]
-    if not paths or not all(isinstance(path, str) and path and "\0" not in path for path in paths):
+    items = [given] if is_one else list(given)
+    frames = [Source(f"{name}[{n}]", content=i) for n, i in enumerate(items) if _is_frame(i)]
+    paths = [os.fspath(i) if isinstance(i, os.PathLike) else i for i in items if not _is_frame(i)]
+    if not items or not all(isinstance(path, str) and path and "\0" not in path for path in paths):
         raise InputError(
-            f"{name} must be the path of a file or folder, a list of such paths, a DataFrame, or "
+            f"{name} must be the path of a file or folder, a DataFrame, a list of those, or "
             "a dictionary from each species to its path or from each gene to (sequence, start, "
             f"end). It is {given!r:.80}."
         )
+    return frames + _files_at(paths)
+
+
+def _files_at(paths: list[str]) -> list[Source]:
+    """Return each file that these paths lead to, once."""
     files: dict[str, str] = {}
     for path in sorted(paths, key=lambda path: (os.path.isdir(path), path)):
         file = None
@@ -132,7 +151,7 @@ def _sources(given: Any, name: str) -> list[Source]:
 
 
 def _files_in(folder: str, seen: set[str]) -> Iterator[str]:
-    """Yield those in subfolders too, but not hidden ones or the results of an earlier run."""
+    """Yield the files of a folder and its subfolders, except hidden ones and earlier results."""
     seen.add(os.path.realpath(folder))
     try:
         names = sorted(os.listdir(folder))
