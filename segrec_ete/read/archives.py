@@ -18,7 +18,7 @@ import zlib
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
-from typing import IO, Any, NamedTuple
+from typing import IO, Any, NamedTuple, cast
 
 from segrec_ete.errors import InputError, SegrecError
 
@@ -76,19 +76,20 @@ def members(
     """
     if not isinstance(source, str | os.PathLike):
         yield from _with_links(source, name or "the stream", most)
-    elif (path := os.fspath(source)) == "-":
+    elif os.fspath(source) == "-":
         if sys.stdin is None:
             raise InputError("Standard input is closed. Give the path of a file.")
         yield from _with_links(sys.stdin.buffer, name or "standard input", most)
     else:
-        with _explained(path, ""):
+        path = os.fspath(source)
+        with _as_input_errors(path, ""):
             file = open(path, "rb")  # noqa: SIM115
         with file:
             yield from _with_links(file, name or path, most)
 
 
 def packing_of(head: bytes) -> str | None:
-    """Name the compression or archive that begins with these bytes, of which 512 are enough."""
+    """Return the compression or archive that begins with these bytes. 512 of them are enough."""
     return next((kind for kind, start in _SIGNATURES.items() if start.match(head)), None)
 
 
@@ -135,6 +136,7 @@ def _with_links(source: IO[bytes], name: str, most: int) -> Iterator[Member]:
 def _unpacked(
     source: IO[bytes], name: str, packing: str, layers: int, most: int
 ) -> Iterator[Member | _Link]:
+    """Yield what a stream holds. `packing` is what it came out of, and `layers` counts those."""
     if layers > MAX_LAYERS:
         raise InputError(f"{name}: is packed more than {MAX_LAYERS} times. Unpack it first.")
     raw = _CheckedStream(source, name, packing)
@@ -146,7 +148,7 @@ def _unpacked(
             with _DECOMPRESSORS[kind](stream) as inner:
                 yield from _unpacked(inner, name, kind, layers + 1, most)
         elif kind in ("zip", "tar"):
-            in_place = kind == "zip" and not packing and _starts_file(source, len(raw.head))
+            in_place = kind == "zip" and not packing and _is_seekable_file(source, len(raw.head))
             files = (
                 _tar_files(stream, name)
                 if kind == "tar"
@@ -174,7 +176,7 @@ def _parts(path: str) -> list[str]:
     return [part for part in re.split(r"[/\\]", path) if part not in ("", ".", "..")]
 
 
-def _beside(path: str, target: str) -> str:
+def _link_target(path: str, target: str) -> str:
     """Return the path that a symbolic link leads to. It is absolute if it leaves the archive."""
     joined = posixpath.normpath(posixpath.join(posixpath.dirname(path), target))
     return "/" + joined if joined.startswith("../") and not path.startswith("../") else joined
@@ -186,7 +188,8 @@ def _too_many(name: str, most: int) -> InputError:
     )
 
 
-def _starts_file(source: IO[bytes], num_read: int) -> bool:
+def _is_seekable_file(source: IO[bytes], num_read: int) -> bool:
+    """Tell whether the bytes that were read are the first of a file that allows seeking."""
     return isinstance(source, io.IOBase) and source.seekable() and source.tell() == num_read
 
 
@@ -202,7 +205,7 @@ def _zip_files(stream: IO[bytes], name: str, most: int) -> Iterator[tuple[str, I
                     f"{MAX_HELD >> 30} GiB. Give it as a file of its own."
                 )
         stream = held
-    with _explained(name, "zip"), zipfile.ZipFile(stream) as archive:
+    with _as_input_errors(name, "zip"), zipfile.ZipFile(stream) as archive:
         entries = [entry for entry in archive.infolist() if entry.filename[-1:] not in "/\\"]
         if sum("__MACOSX" not in entry.filename for entry in entries) > most:
             raise _too_many(name, most)
@@ -216,23 +219,27 @@ def _zip_files(stream: IO[bytes], name: str, most: int) -> Iterator[tuple[str, I
                 ) from None
             with inner:
                 if stat.S_ISLNK(entry.external_attr >> 16):
-                    yield entry.filename, _beside(entry.filename, os.fsdecode(inner.read(_CHUNK)))
+                    yield (
+                        entry.filename,
+                        _link_target(entry.filename, os.fsdecode(inner.read(_CHUNK))),
+                    )
                 else:
                     yield entry.filename, inner
 
 
 def _tar_files(stream: IO[bytes], name: str) -> Iterator[tuple[str, IO[bytes] | str]]:
+    """Yield each path with its stream, or with the path that it is a link to."""
     with (
-        _explained(name, "tar"),
+        _as_input_errors(name, "tar"),
         tarfile.open(fileobj=stream, mode="r|", tarinfo=_StrictHeader, errors="replace") as archive,
     ):
         for entry in archive:
             if entry.issym():
-                yield entry.name, _beside(entry.name, entry.linkname)
+                yield entry.name, _link_target(entry.name, entry.linkname)
             elif entry.islnk():
                 yield entry.name, entry.linkname
-            elif entry.isfile() and (inner := archive.extractfile(entry)):
-                yield entry.name, inner
+            elif entry.isfile():
+                yield entry.name, cast(IO[bytes], archive.extractfile(entry))
         while stream.read(_CHUNK):  # A compression keeps its checksum at the very end.
             pass
 
@@ -251,7 +258,7 @@ class _Unreadable(io.BytesIO):
 
 
 class _StrictHeader(tarfile.TarInfo):
-    """By default, tarfile takes a damaged or missing header for the end of the archive."""
+    """Refuses a damaged or missing header, which tarfile would take for the end of the archive."""
 
     @classmethod
     def fromtarfile(cls, archive: tarfile.TarFile) -> Any:
@@ -267,18 +274,25 @@ class _CheckedStream(io.RawIOBase):
     """Shows a stream's first bytes without using them up, and explains its failures."""
 
     def __init__(self, source: IO[bytes], name: str, packing: str) -> None:
-        self._source, self._name, self._packing = source, name, packing
-        self.head = self._tail = b""
-        while len(self.head) < tarfile.BLOCKSIZE and (more := self._read(tarfile.BLOCKSIZE)):
+        self._source = source
+        self._name = name
+        self._packing = packing
+        self.head = b""
+        self._tail = b""
+        self._ended = False
+        while len(self.head) < tarfile.BLOCKSIZE and not self._ended:
+            more = self._read(tarfile.BLOCKSIZE)
             self.head += more
-        self._unread, self._ended = self.head, len(self.head) < tarfile.BLOCKSIZE
+            self._ended = not more
+        self._unread = self.head
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
         size = len(buffer)
-        data, self._unread = self._unread[:size], self._unread[size:]
+        data = self._unread[:size]
+        self._unread = self._unread[size:]
         if not data and not self._ended:
             data = self._read(size)
         self._tail = (self._tail + data[-len(_BGZIP_END) :])[-len(_BGZIP_END) :]
@@ -291,12 +305,13 @@ class _CheckedStream(io.RawIOBase):
         return len(data)
 
     def _read(self, size: int) -> bytes:
-        with _explained(self._name, self._packing):
+        with _as_input_errors(self._name, self._packing):
             return self._source.read(size)
 
 
 @contextmanager
-def _explained(name: str, packing: str) -> Iterator[None]:
+def _as_input_errors(name: str, packing: str) -> Iterator[None]:
+    """Turn the errors of reading and decompressing into an `InputError` that names the file."""
     try:
         yield
     except SegrecError:

@@ -21,7 +21,7 @@ _PANTHER_LINE = re.compile(rb"(?m)^(AN\d+):([^|\n]*\|.*?);?[ \t]*$")
 
 
 def is_emf(document: Document) -> bool:
-    """Whether the text is an EMF dump: for each family SEQ lines, DATA, a tree and `//`."""
+    """Tell whether the text is an EMF dump, with SEQ lines, DATA and a tree for each family."""
     return _EMF_START.match(document.text, 0, 10_000) is not None
 
 
@@ -50,7 +50,7 @@ def read_emf(document: Document, notes: list[str], faults: list[str]) -> Trees:
 
 
 def is_panther(document: Document) -> bool:
-    """Whether the text is one tree, followed by lines such as `AN3:HUMAN|HGNC=1|UniProtKB=P1;`."""
+    """Tell whether the text is one tree, followed by lines such as `AN3:HUMAN|HGNC=1;`."""
     text = document.text
     return _PANTHER_LINE.match(text, text.find(b"\n", text.find(b";")) + 1) is not None
 

@@ -1,4 +1,4 @@
-"""What the name of a file says about it: its kind, and the family that it belongs to."""
+"""Tells from the name of a file what it holds, and which family it belongs to."""
 
 import os
 import re
@@ -66,25 +66,26 @@ def classify(name: str) -> tuple[Kind, str]:
     """Return a file's kind, and the part of its name that all files of its family share."""
     name = without_compression_suffix(name)
     for kind, pattern in _PATTERNS:
-        if match := pattern.fullmatch(name):
+        match = pattern.fullmatch(name)
+        if match:
             return kind, match[1]
     return Kind.UNKNOWN, os.path.splitext(name)[0]
 
 
 def better_copy(name: str) -> str:
-    """The name that a better copy of this file's tree would have, or else the name itself."""
+    """Return the name that a better copy of this file's tree would have, or the name itself."""
     for part, better in _BETTER_COPIES.items():
         name = name.replace(part, better)
     return name
 
 
 def is_named_as_archive(name: str) -> bool:
-    """Whether the name ends as that of a zip or tar file."""
+    """Tell whether the name ends as that of a zip or tar file."""
     return _ARCHIVE.fullmatch(without_compression_suffix(name)) is not None
 
 
 def stem_of(path: str) -> str:
-    """A file's name, without what tree builders and OrthoFinder add to the name of the family."""
+    """Return a file's name, without what tree builders add to the name of the family."""
     name = without_compression_suffix(os.path.basename(path))
     if name.startswith("RAxML_"):
         return name.partition(".")[2] or name
@@ -92,7 +93,7 @@ def stem_of(path: str) -> str:
 
 
 def folder_names(paths: Sequence[str]) -> dict[str, str]:
-    """The family of each file that has a folder to itself, and a name that others have too.
+    """Return the family of each file that has a folder to itself, and a name that others have.
 
     So `results/adh/geneTree.newick` and `results/pgi/geneTree.newick` are `adh` and `pgi`.
     """

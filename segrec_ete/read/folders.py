@@ -42,6 +42,8 @@ class TreeFiles:
 
 @dataclass
 class _Search:
+    """Holds what a search must leave out, and collects the entries that it did not read."""
+
     is_other_input: Callable[[Entry], bool]
     unread: list[Entry] = field(default_factory=list)
 
@@ -58,7 +60,7 @@ def find_tree_files(
     groups = (
         _search(folder, search, _MAX_DEPTH)
         or _orthofinder_tables(folder, search, _MAX_DEPTH)
-        or _doubtful_files(folder, search)
+        or _unrecognised_files(folder, search)
     )
     if not groups:
         raise InputError(
@@ -66,35 +68,40 @@ def find_tree_files(
             "OrthoFinder, the one that holds Resolved_Gene_Trees or Orthogroups."
         )
     if len(groups) > 1:
-        names = (_below(folder, os.path.dirname(group.genes[0].place)) for group in groups)
+        names = (_relative_place(folder, os.path.dirname(group.genes[0].place)) for group in groups)
         notes.append(
             f"{folder.place}: read the trees in {len(groups):,} subfolders: "
             f"{listed(names, len(groups), most=5)}."
         )
-    if unread := search.unread:
+    if search.unread:
+        count = len(search.unread)
+        names = (_relative_place(folder, entry.place) for entry in search.unread)
         notes.append(
-            f"{folder.place}: did not read {counted(len(unread), 'entry', 'entries')} beside the "
-            f"trees: {listed((_below(folder, e.place) for e in unread), len(unread), most=5)}."
+            f"{folder.place}: did not read {counted(count, 'entry', 'entries')} beside the "
+            f"trees: {listed(names, count, most=5)}."
         )
     return groups
 
 
 def is_earlier_result(path: Path) -> bool:
-    """Whether a run wrote this file, so that the next run may replace it."""
+    """Tell whether a run wrote this file, so that the next run may replace it."""
     return path.name in _RESULT_FILES and _format_version(DiskEntry(str(path.parent))) > 0
 
 
 def unsimulated_trees(folder: Path) -> list[Path]:
-    """The files that a simulation would replace, unless an earlier one wrote them."""
+    """Return the files that a simulation would replace, unless an earlier one wrote them."""
     paths = [folder / name for name in _SIMULATED_FILES]
     return [] if all(map(os.path.isfile, paths)) else paths
 
 
 def _search(folder: Entry, search: _Search, depth: int) -> list[TreeFiles]:
-    if known := _orthofinder(folder, search) or _our_own(folder, search):
+    """Return the tree files of a folder, or else those of its subfolders down to `depth`."""
+    known = _orthofinder(folder, search) or _segrec_folder(folder, search)
+    if known:
         return [known]
     entries = _entries(folder, search)
-    if chosen := _tree_files(entries):
+    chosen = _tree_files(entries)
+    if chosen:
         search.unread += _without(entries, chosen)
         return [TreeFiles(chosen, may_repeat=True)]
     subfolders = [e for e in entries if e.is_folder and not _SPECIES_FOLDER.fullmatch(e.name)]
@@ -109,27 +116,31 @@ def _search(folder: Entry, search: _Search, depth: int) -> list[TreeFiles]:
 
 
 def _tree_files(entries: list[Entry]) -> list[Entry]:
-    """The files that are named like trees, or else the best of the others that hold trees."""
+    """Return the files that are named like trees, or else the best others that hold trees."""
     files = {entry.name: entry for entry in entries if not entry.is_folder}
 
     def of_kinds(*kinds: Kind) -> list[Entry]:
         return [e for kind in kinds for e in files.values() if e.kind is kind and e.holds_trees]
 
-    if named := of_kinds(Kind.TREE):
+    named = of_kinds(Kind.TREE)
+    if named:
         return list(dict.fromkeys(files.get(better_copy(entry.name), entry) for entry in named))
-    if not (chosen := of_kinds(Kind.WITH_SUPPORTS, Kind.UNKNOWN)):
+    chosen = of_kinds(Kind.WITH_SUPPORTS, Kind.UNKNOWN)
+    if not chosen:
         spares = of_kinds(Kind.SPARE, Kind.SAMPLE)
         chosen = list({classify(entry.name)[1]: entry for entry in reversed(spares)}.values())
     return sorted(chosen, key=lambda entry: entry.name)
 
 
-def _doubtful_files(folder: Entry, search: _Search) -> list[TreeFiles]:
-    """If nothing looks like a tree, reading the files gives an error that names their format."""
+def _unrecognised_files(folder: Entry, search: _Search) -> list[TreeFiles]:
+    """Return files that do not look like trees, so that reading them can name their format."""
     for _ in range(_MAX_DEPTH):
         entries = _entries(folder, search)
-        if files := [e for e in entries if not e.is_folder and e.kind is not Kind.OTHER]:
+        files = [e for e in entries if not e.is_folder and e.kind is not Kind.OTHER]
+        if files:
             return [TreeFiles(files)]
-        if len(subfolders := [entry for entry in entries if entry.is_folder]) != 1:
+        subfolders = [entry for entry in entries if entry.is_folder]
+        if len(subfolders) != 1:
             break
         folder = subfolders[0]
     return []
@@ -171,15 +182,18 @@ def _orthofinder_species(results: Entry) -> Entry | None:
     return next(filter(None, files), None)
 
 
-def _our_own(folder: Entry, search: _Search) -> TreeFiles | None:
-    if (version := _format_version(folder)) > FORMAT_VERSION:
+def _segrec_folder(folder: Entry, search: _Search) -> TreeFiles | None:
+    """Return the trees of a folder that a reconciliation or a simulation wrote."""
+    version = _format_version(folder)
+    if version > FORMAT_VERSION:
         raise InputError(f"{folder.place} was written by a later segrec_ete. Upgrade to read it.")
     names = _RESULT_FILES if version else _SIMULATED_FILES
     if not all(map(folder.find, names)):
         return None
     ours = {*names, *_OPTIONAL_TREE_FILES}
     rest = [entry for entry in _entries(folder, search) if entry.name not in ours]
-    if others := [entry.name for entry in _tree_files(rest)]:
+    others = [entry.name for entry in _tree_files(rest)]
+    if others:
         raise InputError(
             f"{folder.place}: holds both {names[0]}, which segrec wrote, and other trees: "
             f"{listed(others, len(others), most=5)}. Give the files to read by name."
@@ -188,7 +202,7 @@ def _our_own(folder: Entry, search: _Search) -> TreeFiles | None:
 
 
 def _format_version(folder: Entry) -> int:
-    """Of the results in the folder, or 0 if it holds none."""
+    """Return the format version of the results in a folder, or 0 if it holds none."""
     try:
         if not all(map(folder.find, _RESULT_FILES)):
             return 0
@@ -207,5 +221,5 @@ def _without(entries: list[Entry], chosen: Iterable[Entry]) -> list[Entry]:
     return [entry for entry in entries if entry not in chosen]
 
 
-def _below(folder: Entry, place: str) -> str:
+def _relative_place(folder: Entry, place: str) -> str:
     return place.removeprefix(folder.place + os.sep)

@@ -80,11 +80,12 @@ def read_documents(
 
 
 def _reader_of(document: Document) -> _Reader | None:
-    """The function that reads a document, or None for Newick."""
+    """Return the function that reads a document, or None for Newick."""
     return next((reader for fits, reader in _FORMATS if fits(document)), None)
 
 
 def _is_refused(document: Document, faults: list[str]) -> bool:
+    """Tell whether the text is in a known format that is not read, and add that to `faults`."""
     if document.text.startswith(b"(") or is_orthogroups(document):
         return False
     head = document.text[:_HEAD].lstrip()
@@ -101,7 +102,8 @@ def _without_remarks(document: Document, notes: list[str]) -> Document:
     if b">" in text:  # Searching for one byte is many times faster than for two.
         text = _NAME_HEADING.sub(rb"\n\1\t", _TREERECS_HEADING.sub(b"", text))
     if b"/" in text and b"//" in text:
-        if end := _PAML_END.search(text):
+        end = _PAML_END.search(text)
+        if end:
             if text[end.end() :].strip():
                 notes.append(f"{document.place}: did not read the text after '//end of file'.")
             text = text[: end.start()]

@@ -40,18 +40,20 @@ def read_maps(paths: Iterable[str | os.PathLike[str]], notes: list[str]) -> list
     """Read mapping files, and those in folders and archives."""
     documents: list[Document] = []
     for path in paths:
-        room = MAX_BYTES - sum(len(document.text) for document in documents)
-        if isinstance(opened := open_path(path, room), File):
-            documents.append(opened.read(notes, room))
-        elif files := _map_files(opened):
-            documents += read_entries(files, notes, room)
-        else:
+        max_bytes = MAX_BYTES - sum(len(document.text) for document in documents)
+        opened = open_path(path, max_bytes)
+        if isinstance(opened, File):
+            documents.append(opened.read(notes, max_bytes))
+            continue
+        files = _map_files(opened)
+        if not files:
             raise InputError(f"{opened.place}: holds no mapping files. Give them by name.")
+        documents += read_entries(files, notes, max_bytes)
     return documents
 
 
 def _map_files(entry: Entry, depth: int = 5) -> list[Entry]:
-    """In a folder, the files that are named like maps, or that may be maps and hold no trees."""
+    """Return the files that are named like maps, or that may be maps and hold no trees."""
     if not entry.is_folder:
         return [entry]
     children = entry.children.values()
@@ -70,7 +72,7 @@ def _map_files(entry: Entry, depth: int = 5) -> list[Entry]:
 
 
 class GeneMap:
-    """Gene names, and patterns such as `prefix*` of which the first that matches wins."""
+    """Gives genes their species, by their names or by patterns such as `prefix*`."""
 
     def __init__(
         self,
@@ -81,10 +83,12 @@ class GeneMap:
     ) -> None:
         self._documents = documents
         self._lines: list[_Line] = []
-        unusable, layout = [], None
+        unusable = []
+        layout = None
         for file, document in enumerate(documents):
             lines = _content_lines(document)
-            if own := _layout_of(lines, count_species, layout):
+            own = _layout_of(lines, count_species, layout)
+            if own:
                 layout = own
                 self._lines += (_Line(file, *entry) for entry in _entries(lines, layout, genes))
             else:
@@ -100,23 +104,25 @@ class GeneMap:
                 f"Did not use {counted(len(unusable), 'mapping file')} in which no line names a "
                 f"species of the species tree: {listed(unusable, len(unusable), most=5)}."
             )
-        self._as_written = _Index(self._lines)
-        self._folded: _Index | None = None
+        self._as_written = _LineFinder(self._lines)
+        self._folded: _LineFinder | None = None
 
     def species_of(self, gene: str, family: str) -> str | None:
-        """The gene's species. Letter case is ignored if nothing matches as written.
+        """Return the gene's species. Letter case is ignored if nothing matches as written.
 
         If maps disagree about a gene, the one that is named after its family counts.
         """
-        if not (lines := self._as_written.find(gene)):
-            self._folded = self._folded or _Index(
+        lines = self._as_written.find(gene)
+        if not lines:
+            self._folded = self._folded or _LineFinder(
                 [line._replace(gene=line.gene.casefold()) for line in self._lines]
             )
             lines = self._folded.find(gene.casefold())
         if len(lines) > 1:
             lines = [line for line in lines if self._documents[line.file].stem == family] or lines
         for line in lines[1:]:
-            if line.species != (first := lines[0]).species:
+            first = lines[0]
+            if line.species != first.species:
                 where = (
                     "" if first.file == line.file else f" of {self._documents[first.file].place}"
                 )
@@ -128,8 +134,11 @@ class GeneMap:
         return lines[0].species if lines else None
 
 
-class _Index:
-    """Patterns are filed under the text at their two ends, so that a gene meets few of them."""
+class _LineFinder:
+    """Finds a gene's lines.
+
+    Patterns are filed under their two ends, so a gene meets few of them.
+    """
 
     def __init__(self, lines: list[_Line]) -> None:
         self._named: dict[str, list[_Line]] = {}
@@ -143,15 +152,16 @@ class _Index:
         self._sizes = {(len(head), len(tail)) for head, tail in self._patterns}
 
     def find(self, gene: str) -> list[_Line]:
-        """Every line that names the gene, or else the first pattern that matches it."""
-        if named := self._named.get(gene):
+        """Return every line that names the gene, or else the first pattern that matches it."""
+        named = self._named.get(gene)
+        if named:
             return named
         matching = [
             line
             for head, tail in self._sizes
-            if head <= (end := len(gene) - tail)
-            for line in self._patterns.get((gene[:head], gene[end:]), ())
-            if _holds_in_order(gene[head:end], line.gene.split("*")[1:-1])
+            if head + tail <= len(gene)
+            for line in self._patterns.get((gene[:head], gene[len(gene) - tail :]), ())
+            if _holds_in_order(gene[head : len(gene) - tail], line.gene.split("*")[1:-1])
         ]
         return sorted(matching)[:1]
 
@@ -165,25 +175,25 @@ def _holds_in_order(text: str, pieces: list[str]) -> bool:
 
 
 def _content_lines(document: Document) -> _Lines:
-    """Titles and headers need no rule of their own: they name no gene, so nothing looks them up."""
-    return [
-        (number, line)
-        for number, raw in enumerate(document.text.decode().split("\n"), 1)
-        if (line := raw.strip()) and not line.startswith(("#", "//"))
-    ]
+    """Return the numbered lines that are not blank or comments.
+
+    Titles and headers need no rule of their own. They name no gene, so nothing looks them up.
+    """
+    lines = enumerate(map(str.strip, document.text.decode().split("\n")), 1)
+    return [(number, line) for number, line in lines if line and not line.startswith(("#", "//"))]
 
 
 def _layout_of(
     lines: _Lines, count_species: Callable[[list[str]], int], earlier: _Layout | None
 ) -> _Layout | None:
-    """The layout under which the most lines name a species. The maps of a folder share theirs."""
+    """Return the layout under which the most lines name a species. `earlier` is tried first."""
     if earlier and earlier[1] < 2:
         named = count_species(_column(_split(lines, earlier[0]), earlier[1]))
         if named == len(lines) > 0:
             return earlier
 
     def best_layout(sample: _Lines) -> _Layout | None:
-        """The first two columns count double: a later one may hold, say, a best hit's species."""
+        """Count the first two columns double, since a later one may name a best hit's species."""
         scores = {}
         for delimiter, columns in _SPECIES_COLUMNS.items():
             rows = list(_split(sample, delimiter))
@@ -214,6 +224,7 @@ def _column(rows: Iterable[_Row], column: int) -> list[str]:
 
 
 def _split(lines: _Lines, delimiter: str) -> Iterator[_Row]:
+    """Yield the number and the cells of each line that has at least two cells."""
     for number, line in lines:
         if delimiter in (":", _FIRST_BLANK):
             fields = line.split(delimiter or None, 1)
@@ -221,6 +232,6 @@ def _split(lines: _Lines, delimiter: str) -> Iterator[_Row]:
             fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         else:
             fields = line.split(delimiter)
-        fields = [unquote_label(text) for field in fields if (text := field.strip())]
+        fields = [unquote_label(text) for text in map(str.strip, fields) if text]
         if len(fields) >= 2:
             yield number, fields

@@ -12,7 +12,15 @@ from typing import IO
 from segrec_ete.errors import InputError, listed
 from segrec_ete.read.archives import members, without_compression_suffix
 from segrec_ete.read.file_names import Kind, classify, is_named_as_archive
-from segrec_ete.read.text import MAX_BYTES, Document, File, check_size, read_file, read_member
+from segrec_ete.read.text import (
+    MAX_BYTES,
+    Document,
+    File,
+    check_size,
+    read_file,
+    read_member,
+    text_blocks,
+)
 
 _HEAD = 1 << 16
 _TREES_BLOCK = re.compile(rb"(?i)begin\s+trees")
@@ -31,35 +39,39 @@ class Entry(ABC):
     """A file or a folder. An archive counts as a folder."""
 
     def __init__(self, place: str) -> None:
-        self.place, self.name = place, os.path.basename(place)
+        self.place = place
+        self.name = os.path.basename(place)
 
     @property
     @abstractmethod
     def is_folder(self) -> bool:
-        """Whether it can have children."""
+        """Tell whether it can have children."""
 
     @property
     @abstractmethod
     def children(self) -> dict[str, "Entry"]:
-        """What a folder holds, in the order of their names. Hidden entries are left out."""
+        """Return what a folder holds, in the order of their names. Hidden entries are left out."""
 
     @property
     @abstractmethod
     def holds_trees(self) -> bool:
-        """Whether a file seems to hold trees. One that is named like a tree nearly always does."""
+        """Tell whether a file seems to hold trees.
+
+        One that is named like a tree nearly always does.
+        """
 
     @property
     @abstractmethod
     def path(self) -> Path | None:
-        """The file on disk that holds it."""
+        """Return the file on disk that holds it."""
 
     @cached_property
     def kind(self) -> Kind:
-        """What its name says that a file is."""
+        """Return what the file's name says that it holds."""
         return classify(self.name)[0]
 
     def find(self, *names: str) -> "Entry | None":
-        """The entry at the end of a path that starts in this folder."""
+        """Return the entry at the end of a path that starts in this folder."""
         entry: Entry | None = self
         for name in names:
             entry = entry.children.get(name) if entry and entry.is_folder else None
@@ -106,7 +118,8 @@ class ArchiveEntry(Entry):
 
     def __init__(self, place: str, archive: File) -> None:
         super().__init__(place)
-        self.archive, self._holds_trees = archive, False
+        self.archive = archive
+        self._holds_trees = False
         self._children: dict[str, ArchiveEntry] = {}
 
     @property
@@ -151,65 +164,66 @@ def open_archive(archive: File) -> Entry:
     return root
 
 
-def open_path(path: str | os.PathLike[str], room: int) -> Entry | File:
+def open_path(path: str | os.PathLike[str], max_bytes: int) -> Entry | File:
     """Open a folder, an archive or a file. A path may lead into an archive: `data.zip/trees`."""
     place = os.fspath(path)
     if os.path.isdir(place):
         return DiskEntry(str(Path(place)))
-    if outer := archive_around(place):
+    outer = archive_around(place)
+    if outer:
         archive = open_archive(File.at(outer))
-        if entry := archive.find(*Path(place).relative_to(outer).parts):
+        entry = archive.find(*Path(place).relative_to(outer).parts)
+        if entry:
             return entry
         names = listed(archive.children, len(archive.children))
         raise InputError(f"{place}: the archive has no such entry. It holds: {names}.")
-    file = File.at(place, room)
+    file = File.at(place, max_bytes)
     return open_archive(file) if file.is_archive else file
 
 
 def archive_around(place: str) -> Path | None:
-    """The archive that a path such as `data.zip/trees` leads into."""
+    """Return the archive that a path such as `data.zip/trees` leads into."""
     if os.path.lexists(place):
         return None
     outer = next((folder for folder in Path(place).parents if os.path.isfile(folder)), None)
     return outer if outer and File.at(outer).is_archive else None
 
 
-def read_entries(entries: Sequence[Entry], notes: list[str], room: int) -> list[Document]:
-    """Read files, with one pass through each archive. Refuse more than `room` bytes in all."""
+def read_entries(entries: Sequence[Entry], notes: list[str], max_bytes: int) -> list[Document]:
+    """Read files, with one pass through each archive. Refuse more than `max_bytes` bytes in all."""
     documents: dict[str, Document] = {}
     wanted = {entry.place for entry in entries}
     for entry in entries:
         if entry.place in documents:
             continue
         if not isinstance(entry, ArchiveEntry):
-            documents[entry.place] = document = read_file(entry.place, notes, room)
-            room -= len(document.text)
+            document = read_file(entry.place, notes, max_bytes)
+            documents[entry.place] = document
+            max_bytes -= len(document.text)
             continue
         for member in entry.archive.members():
             if member.name in wanted:
-                document = read_member(member, notes, room)
+                document = read_member(member, notes, max_bytes)
                 if documents.setdefault(member.name, document) != document:
                     raise InputError(
                         f"{member.name}: the archive holds two different files of this name. "
                         "Unpack it, and give the one that you mean."
                     )
-                room -= len(document.text)
+                max_bytes -= len(document.text)
     return [documents[entry.place] for entry in entries]
 
 
 def _holds_trees(stream: IO[bytes], kind: Kind) -> bool:
-    text = _plain(stream.read(_HEAD))
+    """Tell whether the start of a file looks like trees. NEXUS is searched for a TREES block."""
+    blocks = text_blocks(stream, _HEAD)
+    text = next(blocks, b"")
     if b"#NEXUS" not in text[:1000].upper():
         return kind is Kind.TREE or _TREE_TEXT.search(text) is not None
     for _ in range(MAX_BYTES // _HEAD):  # NEXUS is also a format for alignments.
         if _TREES_BLOCK.search(text):
             return True
-        if not (more := stream.read(_HEAD)):
+        more = next(blocks, b"")
+        if not more:
             return False
-        text = text[-100:] + _plain(more)
+        text = text[-100:] + more
     return True
-
-
-def _plain(data: bytes) -> bytes:
-    """Enough of a decoding to find words in any encoding: keep the ASCII, and end lines alike."""
-    return data.translate(None, b"\0" + bytes(range(128, 256))).replace(b"\r", b"\n")

@@ -29,13 +29,15 @@ def read_newick(documents: Sequence[Document], notes: list[str], faults: list[st
     text = as_array(joined)
     tables = scanner.empty_tables(text, len(documents))
     places, num_nodes = _scan(documents, text, tables, notes, faults)
-    parents, headings = tables.nodes_parent[:num_nodes], tables.headings[: len(places)]
+    parents = tables.nodes_parent[:num_nodes]
+    headings = tables.headings[: len(places)]
     labels, lengths, comments = (
         Strings(text, tables.spans[row, :num_nodes], tables.spans[row + 1, :num_nodes])
         for row in (scanner.LABEL, scanner.LENGTH, scanner.COMMENT)
     )
     roots = comments.take(parents == NO_NODE)
-    if spare := sum(joined.startswith(b");", end) for end in roots.ends[roots.present]):
+    spare = sum(joined.startswith(b");", end) for end in roots.ends[roots.present])
+    if spare:
         notes.append(f"Ignored a spare ')' at the end of {counted(spare, 'tree')}.")
 
     names = Strings(text, headings[:, scanner.NAME_START], headings[:, scanner.NAME_END]).tolist()
@@ -60,10 +62,14 @@ def _scan(
 ) -> tuple[list[_Place], int]:
     """Fill the tables from the joined text. Return each tree's place, and a node count."""
     places: list[_Place] = []
-    num_trees = num_nodes = start = 0
+    num_trees = 0
+    num_nodes = 0
+    start = 0
     for document in documents:
-        at, end = start + _title_end(document, notes), start + len(document.text)
-        own_faults, number = Faults(document, faults), 1
+        at = start + _title_end(document, notes)
+        end = start + len(document.text)
+        own_faults = Faults(document, faults)
+        number = 1
         numbers: list[int] = []  # Of the trees that are well formed.
         while True:
             first = num_trees
@@ -97,7 +103,7 @@ def _source(where: _Place, rooting: int) -> Source:
 
 
 def _label(heading: str) -> str:
-    """The name in what stands before a tree. Of several columns, as PhylomeDB has, the first."""
+    """Return the name that stands before a tree. Of several columns, it is the first."""
     label = _QUOTED_OR_COMMENT.sub(r"\1", heading).strip().rstrip(":= \t")
     unquoted = unquote_label(label)
     return unquoted if unquoted != label else unquote_label(label.partition("\t")[0].strip())
@@ -108,7 +114,7 @@ def _lines(text: bytes) -> Iterator[tuple[bytes, int]]:
 
 
 def _title_end(document: Document, notes: list[str], most_lines: int = 5) -> int:
-    """Where the title lines end. They count as such only if a line that begins a tree follows."""
+    """Return where the title lines end. They count only if a line that begins a tree follows."""
     titles: list[bytes] = []
     end = 0
     for line, line_end in _lines(document.text):

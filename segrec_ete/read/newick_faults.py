@@ -32,12 +32,19 @@ _WORD_BREAK = re.compile(rb"[^\s(),:;\[\]]\n[^\s(),:;\[\]]+[,):\[]")
 
 
 class Faults:
-    """The faults of one document. They come in order, so all of them take one pass to place."""
+    """Describes the faults of one document.
+
+    They come in order, so one pass finds all their lines.
+    """
 
     def __init__(self, document: Document, messages: list[str]) -> None:
-        self._place, self._text = document.place, document.text
-        self._messages, self._first = messages, len(messages)
-        self._at, self._line, self._column = 0, 1, 1
+        self._place = document.place
+        self._text = document.text
+        self._messages = messages
+        self._first = len(messages)
+        self._at = 0
+        self._line = 1
+        self._column = 1
         self._resumed = 0
 
     def record(self, fault: int, tree: int, at: int) -> int:
@@ -55,6 +62,7 @@ class Faults:
         return self._resumed
 
     def _what(self, fault: int, at: int) -> str:
+        """Return what is wrong and how to fix it."""
         if fault in (scanner.BAD_LENGTH, scanner.UNEXPECTED):
             line_end = self._text.find(b"\n", max(at - 1, 0), at + 30)
             is_near = line_end > 0 and not re.search(rb"[(),;]", self._text[at:line_end])
@@ -63,16 +71,18 @@ class Faults:
         return _MESSAGES[fault]
 
     def _position(self, at: int) -> str:
+        """Return the line, the column and the text around a fault."""
         passed = self._text[self._at : at]
         _, newline, on_line = passed.rpartition(b"\n")
-        self._at, self._line = at, self._line + passed.count(b"\n")
+        self._at = at
+        self._line = self._line + passed.count(b"\n")
         self._column = (1 if newline else self._column) + len(on_line.decode(errors="replace"))
         before = self._text[max(0, at - 20) : at].rpartition(b"\n")[2]
         near = (before + self._text[at : at + 20].partition(b"\n")[0]).decode(errors="ignore")
         return f"line {self._line}, column {self._column}, near {quoted(near)}"
 
     def _next_tree(self, at: int) -> int:
-        """After the next semicolon or, if there is none, on the next line."""
+        """Return where the next tree begins: after the next semicolon, or else on the next line."""
         text = self._text
         if at > self._last_semicolon:
             return text.find(b"\n", at) + 1 or len(text)

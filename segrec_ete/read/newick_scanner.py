@@ -1,4 +1,4 @@
-"""Kernels that find the nodes of Newick text. They record spans and never copy a string."""
+"""Finds the nodes of Newick text. The kernels record spans, and never copy a string."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,9 @@ MAX_TREES = 2_000_000
 MAX_DEPTH = 1_000_000
 
 # The rows of `spans`. Each start is followed by its end.
-LABEL, LENGTH, COMMENT = 0, 2, 4
+LABEL = 0
+LENGTH = 2
+COMMENT = 4
 
 # The columns of `headings`: the span of a name before the tree, and the letter of `[&R]` or `[&U]`.
 NAME_START, NAME_END, ROOTING = range(3)
@@ -35,7 +37,7 @@ _NO_LENGTHS = np.frombuffer(b"nan -nan na inf -inf infinity ", np.uint8)
 
 
 class Tables(NamedTuple):
-    """What scanning fills in."""
+    """Holds the arrays that scanning fills in."""
 
     nodes_parent: Ints
     spans: Ints  #: A column for each node.
@@ -44,7 +46,7 @@ class Tables(NamedTuple):
 
 
 def empty_tables(text: Bytes, num_documents: int) -> Tables:
-    """Room for all that the text can hold. Each node ends at a mark or with its document."""
+    """Return room for all that the text can hold. Each node ends at a mark or with its document."""
     num_trees = _count(text, b";\n") + num_documents + 1
     num_nodes = min(_count(text, b",)") + num_trees, MAX_NODES)
     return Tables(
@@ -56,7 +58,10 @@ def empty_tables(text: Bytes, num_documents: int) -> Tables:
 
 
 def _count(text: Bytes, marks: bytes, step: int = 1 << 18) -> int:
-    """Several times as fast as `bytes.count`, because each piece stays in the processor's cache."""
+    """Count some bytes.
+
+    This beats `bytes.count`, because each piece stays in the processor's cache.
+    """
     pieces = (text[start : start + step] for start in range(0, len(text), step))
     return sum(int(np.count_nonzero(piece == mark)) for piece in pieces for mark in marks)
 
@@ -77,7 +82,8 @@ def scan_trees(
         if tree == len(headings):
             return TOO_MANY_TREES, name, tree, node
         begin = _name_end(text, name, end)
-        headings[tree, NAME_START], headings[tree, NAME_END] = name, begin
+        headings[tree, NAME_START] = name
+        headings[tree, NAME_END] = begin
         headings[tree, ROOTING] = _rooting(text, at, begin)
         status, at, node = _scan_tree(text, begin, end, node, parents, spans, stack)
         if status != DONE:
@@ -90,7 +96,8 @@ def _scan_tree(
     text: Bytes, at: int, end: int, first: int, parents: Ints, spans: Ints, stack: Ints
 ) -> tuple[int, int, int]:
     """Number a tree's nodes in postorder. Return DONE or a fault, where, and the next free node."""
-    node, depth = first, 0
+    node = first
+    depth = 0
     # Until a node's ')' numbers it, its children form a list through `parents`; `stack[depth]` is
     # the newest of them.
     closed = False
@@ -132,9 +139,12 @@ def _scan_tree(
         unnamed = spans[LABEL, node] == spans[LABEL + 1, node]
         if not closed and unnamed and spans[COMMENT, node] == spans[COMMENT + 1, node]:
             return NO_NAME, at, first
-        parents[node], stack[depth] = stack[depth], node
+        parents[node] = stack[depth]
+        stack[depth] = node
         closed = byte == _CLOSE
-        node, depth, at = node + 1, depth - closed, at + 1
+        node += 1
+        depth -= closed
+        at += 1
 
 
 @lean_kernel
@@ -160,7 +170,8 @@ def _preamble_end(text: Bytes, at: int, end: int) -> int:
 @lean_kernel
 def _name_end(text: Bytes, at: int, end: int) -> int:
     """Pass a name that stands before the tree's '(', as in `OG1: (A,B);`."""
-    ahead, separated = at, False
+    ahead = at
+    separated = False
     while ahead < end and text[ahead] not in (_CLOSE, _COMMA, _SEMICOLON, _NEWLINE):
         byte = text[ahead]
         if byte == _OPEN:
@@ -170,13 +181,14 @@ def _name_end(text: Bytes, at: int, end: int) -> int:
         elif ahead == at and byte in (_QUOTE, _DOUBLE_QUOTE):
             ahead = _quote_end(text, ahead, end)
         else:
-            ahead, separated = ahead + 1, byte <= _SPACE or byte in (_COLON, _EQUALS)
+            ahead += 1
+            separated = byte <= _SPACE or byte in (_COLON, _EQUALS)
     return at
 
 
 @lean_kernel
 def _rooting(text: Bytes, start: int, end: int) -> int:
-    """The letter of the last `[&R]` or `[&U]`, or 0."""
+    """Return the letter of the last `[&R]` or `[&U]`, or 0."""
     for at in range(end - 4, start - 1, -1):
         if (text[at], text[at + 1], text[at + 3]) == (_OPEN_SQUARE, _AMPERSAND, _CLOSE_SQUARE):
             letter = text[at + 2] & ~_LOWER_CASE
@@ -192,9 +204,12 @@ def _scan_node(
     """Scan a node's label, length and comments. Return DONE or a fault, and where it stopped."""
     for row in range(len(spans)):
         spans[row, node] = 0
-    may_label, may_length, wants_number = True, True, False
+    may_label = True
+    may_length = True
+    wants_number = False
     while at < end:
-        byte, after = text[at], at + 1
+        byte = text[at]
+        after = at + 1
         if byte == _NEWLINE and is_root and not wants_number:
             after = _blank_end(text, at, end)
             if after < end and text[after] not in (_COLON, _SEMICOLON):
@@ -209,16 +224,20 @@ def _scan_node(
                 spans[COMMENT, node] = at
             spans[COMMENT + 1, node] = after
         elif wants_number:
-            after = stop = number_end(text, at, end)
+            stop = number_end(text, at, end)
+            after = stop
             while after < end and text[after] > _SPACE and not _ENDS_LABEL[text[after]]:
                 after += 1
             if stop == after > at:
-                spans[LENGTH, node], spans[LENGTH + 1, node] = at, after
+                spans[LENGTH, node] = at
+                spans[LENGTH + 1, node] = after
             elif not _means_no_length(text, at, after):
                 return BAD_LENGTH, at
             wants_number = False
         elif byte == _COLON and may_length:
-            may_label, may_length, wants_number = False, False, True
+            may_label = False
+            may_length = False
+            wants_number = True
         elif _ENDS_LABEL[byte] or not may_label:
             break
         else:
@@ -231,13 +250,16 @@ def _scan_node(
                     after += 1
                 while text[after - 1] <= _SPACE:
                     after -= 1
-            spans[LABEL, node], spans[LABEL + 1, node], may_label = at, after, False
+            spans[LABEL, node] = at
+            spans[LABEL + 1, node] = after
+            may_label = False
         at = after
     return BAD_LENGTH if wants_number else DONE, at
 
 
 @lean_kernel
 def _means_no_length(text: Bytes, start: int, end: int) -> bool:
+    """Tell whether a word such as NaN stands in the place of a length."""
     word = 0
     for stop in range(len(_NO_LENGTHS)):
         if _NO_LENGTHS[stop] == _SPACE:
@@ -259,7 +281,7 @@ def _blank_end(text: Bytes, at: int, end: int) -> int:
 
 @lean_kernel
 def _comment_end(text: Bytes, at: int, end: int) -> int:
-    """Just past the bracket that closes the comment at `at`, or past `end` if none does."""
+    """Return the place after the comment at `at`. It is beyond `end` if the comment stays open."""
     depth = 0
     for ahead in range(at, end):
         depth += (text[ahead] == _OPEN_SQUARE) - (text[ahead] == _CLOSE_SQUARE)
@@ -270,14 +292,14 @@ def _comment_end(text: Bytes, at: int, end: int) -> int:
 
 @lean_kernel
 def _opens_subtree(text: Bytes, at: int, end: int) -> bool:
-    """Whether a '(' follows the comment at `at`. If not, the comment belongs to a leaf."""
+    """Tell whether a '(' follows the comment at `at`. If not, the comment belongs to a leaf."""
     at = _blank_end(text, _comment_end(text, at, end), end)
     return at < end and text[at] in (_OPEN, _OPEN_SQUARE)
 
 
 @lean_kernel
 def _quote_end(text: Bytes, at: int, end: int) -> int:
-    """Just past the closing quote, or past `end` if the line has none. Two quotes mean one."""
+    """Return the place after the closing quote, or one beyond `end`. Two quotes mean one."""
     ahead = at + 1
     while ahead < end and text[ahead] != _NEWLINE:
         if text[ahead] == text[at]:
@@ -291,7 +313,8 @@ def _quote_end(text: Bytes, at: int, end: int) -> int:
 @lean_kernel
 def blank_comments(text: Bytes, blanked: Bytes) -> int:
     """Blank out the comments in a copy of `text`. Return where one is left open, or its length."""
-    at, end = 0, len(text)
+    at = 0
+    end = len(text)
     while at < end:
         after = at + 1
         if text[at] == _OPEN_SQUARE:

@@ -25,7 +25,7 @@ _AS_HEADING = bytes.maketrans(b"*\n", b"  ")
 
 
 def is_nexus(document: Document) -> bool:
-    """Whether the text starts with `#NEXUS`, perhaps below a title."""
+    """Tell whether the text starts with `#NEXUS`, perhaps below a title."""
     return _HEADER.search(document.text, 0, 1000) is not None
 
 
@@ -38,17 +38,20 @@ def read_nexus(document: Document, notes: list[str], faults: list[str]) -> Trees
     trees_table: list[dict[str, str]] = []
     lone_genes: list[tuple[int, int]] = []  # The spans of the trees that are only a leaf.
     for statement in _statements(document):
-        command, start, end = statement[1].lower(), statement.end(1), statement.end()
+        command = statement[1].lower()
+        start = statement.end(1)
+        end = statement.end()
         if command == b"begin":
             table = taxa
         elif command == b"taxlabels":
-            table = taxa = numbered_taxa(statement[2].decode())
+            taxa = numbered_taxa(statement[2].decode())
+            table = taxa
         elif command == b"translate":
             table = _translation(statement[2], document.place)
         elif command in (b"tree", b"utree"):
             heading, bracket, _ = statement[2].partition(b"(")
-            if not bracket and (equals := heading.rfind(b"=")) >= 0:
-                gene = heading[equals + 1 :]
+            if not bracket and b"=" in heading:
+                gene = heading.rpartition(b"=")[2]
                 heading = heading[: len(heading) - len(gene.lstrip())]
                 lone_genes.append((start + len(heading), statement.end(2)))
             begin = start + len(heading)
@@ -72,10 +75,10 @@ def read_nexus(document: Document, notes: list[str], faults: list[str]) -> Trees
 
 
 def numbered_taxa(labels: str) -> dict[str, str]:
-    """The taxa of TAXLABELS by number. A number that is itself a taxon's name is left out."""
+    """Return the taxa of TAXLABELS by number. A number that is a taxon's name is left out."""
     names = [unquote_label(word.decode()) for word in _WORD.findall(labels.encode())]
     taken = set(names)
-    return {key: name for number, name in enumerate(names, 1) if (key := str(number)) not in taken}
+    return {str(number): name for number, name in enumerate(names, 1) if str(number) not in taken}
 
 
 def translated(trees: Trees, trees_table: Sequence[Mapping[str, str]]) -> Trees:
@@ -87,9 +90,11 @@ def translated(trees: Trees, trees_table: Sequence[Mapping[str, str]]) -> Trees:
 
 
 def _statements(document: Document) -> Iterator[re.Match[bytes]]:
-    """Each command's first word and the rest of it, with blanks for comments."""
-    text, blanked = document.text, bytearray(document.text)
-    if (stop := blank_comments(as_array(text), np.frombuffer(blanked, np.uint8))) < len(text):
+    """Yield each command's first word and the rest of it, with blanks for comments."""
+    text = document.text
+    blanked = bytearray(document.text)
+    stop = blank_comments(as_array(text), np.frombuffer(blanked, np.uint8))
+    if stop < len(text):
         line = text.count(b"\n", 0, stop) + 1
         raise InputError(f"{document.place}, line {line}: a '[' is never closed. Add the ']'.")
     header = _HEADER.search(text)

@@ -46,7 +46,7 @@ def read_objects(hosts: Sequence[HostTree], notes: list[str], *, use_naming: boo
 
 
 def _cells(host: HostTree) -> Iterator[str]:
-    """Each node's label, length, comments, support and species, one after another."""
+    """Yield each node's label, length, comments, support and species, one after another."""
     adapter = host.adapter
     for node in host.nodes:
         yield as_text(adapter.name(node)).strip()
@@ -60,7 +60,8 @@ def _cells(host: HostTree) -> Iterator[str]:
 
 def _with_named_species(trees: Trees, hosts: Sequence[HostTree]) -> Trees:
     """Put what each tree's naming function says in the place of any other stated species."""
-    sources, leaves_species = list(trees.sources), {}
+    sources = list(trees.sources)
+    leaves_species = {}
     for tree, host in enumerate(hosts):
         span = trees.nodes_of(tree)
         for index in np.flatnonzero(trees.nodes_is_leaf[span.start : span.stop]).tolist():

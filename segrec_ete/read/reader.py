@@ -33,7 +33,7 @@ from segrec_ete.read.text import MAX_BYTES, Document, File, from_string, read_fi
 
 @dataclass(frozen=True)
 class OrthoFinderRun:
-    """What OrthoFinder wrote down beside its gene trees."""
+    """Holds what OrthoFinder wrote down beside its gene trees."""
 
     gene_files: frozenset[str]  #: Their places.
     species_tree: Document | None
@@ -73,7 +73,7 @@ def read_species_tree(given: Any, notes: list[str]) -> TreeInput:
 
 
 def items_of(given: Any) -> list[Any]:
-    """The items of a collection, or else the one thing. Trees, text and files are iterable too."""
+    """Return the items of a collection. A tree, a text or an open file is one item."""
     if isinstance(given, str | bytes) or _is_open_file(given) or not isinstance(given, Iterable):
         return [given]
     if _adapter_of(given):
@@ -88,7 +88,7 @@ class _Sources:
     role: str  #: "gene tree" or "species tree", for messages.
     notes: list[str]
     besides: Iterable[Any] = ()
-    room: int = MAX_BYTES
+    max_bytes: int = MAX_BYTES
     files: list[Path] = field(default_factory=list)
     species_trees: list[Document] = field(default_factory=list)
     orthofinder_runs: list[OrthoFinderRun] = field(default_factory=list)
@@ -96,7 +96,9 @@ class _Sources:
     texts_places: dict[bytes, list[str]] = field(default_factory=dict)
 
     def read(self, given: Any, *, use_naming: bool) -> TreeInput:
-        if not (pieces := list(self._pieces(given))):
+        """Read all the items, and join their trees in the order in which they were given."""
+        pieces = list(self._pieces(given))
+        if not pieces:
             raise InputError(f"No {self.role} was given. Give a tree, Newick text or a path.")
         stems = folder_names(self.unnamed_places)
         parts: list[Trees] = []
@@ -119,6 +121,7 @@ class _Sources:
         )
 
     def _pieces(self, given: Any) -> Iterator[Document | HostTree]:
+        """Yield each tree object as it is, and the text of each other item."""
         taxon_labels = ""
         if isinstance(given, Mapping):
             given, taxon_labels = nexus_contents(given)
@@ -130,9 +133,11 @@ class _Sources:
             family = f"family{number}" if key is None else str(key)
             which = number if key is None else quoted(family)
             place = self.role if single else f"{self.role} {which}"
-            if adapter := _adapter_of(item):
+            adapter = _adapter_of(item)
+            if adapter:
                 tree = HostTree(adapter, item, family, place, taxon_labels)
-                if shared := nodes_place.keys() & set(map(id, tree.nodes)):
+                shared = nodes_place.keys() & set(map(id, tree.nodes))
+                if shared:
                     other = nodes_place[shared.pop()]
                     raise InputError(f"{place} shares its nodes with {other}. Give each tree once.")
                 nodes_place.update(dict.fromkeys(map(id, tree.nodes), place))
@@ -141,22 +146,23 @@ class _Sources:
                 self.notes.append(f"Did not read {item} as gene trees: it is another input.")
             else:
                 documents = self._documents(item, place, family)
-                self.room -= sum(len(document.text) for document in documents)
+                self.max_bytes -= sum(len(document.text) for document in documents)
                 if key is None:
                     self.unnamed_places += [document.place for document in documents]
                 yield from (d if key is None else replace(d, stem=family) for d in documents)
 
     def _documents(self, item: Any, place: str, family: str) -> list[Document]:
+        """Return the texts of one item, which may be text, bytes, an open file or a path."""
         if isinstance(item, Document):
             return [item]
         if isinstance(item, str) and _is_newick(item):
-            return [from_string(item, f"{place} text", family, self.room)]
+            return [from_string(item, f"{place} text", family, self.max_bytes)]
         if isinstance(item, bytes) or _is_open_file(item):
             stream = io.BytesIO(item) if isinstance(item, bytes) else item
-            file = File.of_stream(stream, f"{place} text", self.room)
+            file = File.of_stream(stream, f"{place} text", self.max_bytes)
             if file.is_archive:
                 return self._in_folder(open_archive(file))
-            return [replace(file.read(self.notes, self.room), stem=family)]
+            return [replace(file.read(self.notes, self.max_bytes), stem=family)]
         if not isinstance(item, str | os.PathLike):
             raise InputError(
                 f"{place} is a {type(item).__name__}, which no adapter reads. Give a tree of "
@@ -168,23 +174,26 @@ class _Sources:
         return documents
 
     def _at_path(self, path: str | os.PathLike[str]) -> list[Document]:
-        opened = open_path(path, self.room)
+        opened = open_path(path, self.max_bytes)
         if isinstance(opened, File):
-            self._spare([opened.path])
-            return [opened.read(self.notes, self.room)]
+            self._protect([opened.path])
+            return [opened.read(self.notes, self.max_bytes)]
         if opened.is_folder:
             return self._in_folder(opened)
-        self._spare([opened.path])
-        return read_entries([opened], self.notes, self.room)
+        self._protect([opened.path])
+        return read_entries([opened], self.notes, self.max_bytes)
 
     def _in_folder(self, folder: Entry) -> list[Document]:
         groups = find_tree_files(folder, self.notes, self._is_other_input)
         entries = [e for g in groups for e in (*g.genes, g.species, g.orthogroups) if e]
-        self._spare(dict.fromkeys(entry.path for entry in entries))
-        documents = dict(zip(entries, read_entries(entries, self.notes, self.room), strict=True))
+        self._protect(dict.fromkeys(entry.path for entry in entries))
+        documents = dict(
+            zip(entries, read_entries(entries, self.notes, self.max_bytes), strict=True)
+        )
         return [document for group in groups for document in self._genes_of(group, documents)]
 
     def _genes_of(self, group: TreeFiles, documents: dict[Entry, Document]) -> list[Document]:
+        """Return the texts of a group's gene trees, and keep the files that came with them."""
         species = documents[group.species] if group.species else None
         self.species_trees += [species] if species else []
         if group.is_orthofinder:
@@ -197,12 +206,13 @@ class _Sources:
             if not self._is_copy_of_other_input(entry, documents[entry])
         ]
 
-    def _spare(self, paths: Iterable[Path | None]) -> None:
+    def _protect(self, paths: Iterable[Path | None]) -> None:
+        """Record the input files, so that no output replaces them."""
         self.files += [Path(os.path.realpath(p)) for p in paths if p and not is_earlier_result(p)]
 
     @cached_property
     def _other_inputs(self) -> dict[str, set[Path]]:
-        """The real paths of the other inputs, by the name that they were given with."""
+        """Return the real paths of the other inputs, by the name that they were given with."""
         paths: dict[str, set[Path]] = {}
         for path in filter(_is_path, self.besides):
             real = Path(os.path.realpath(path))
@@ -221,9 +231,10 @@ class _Sources:
         return real in self._other_inputs.get(real.name, ())
 
     def _is_copy_of_other_input(self, entry: Entry, document: Document) -> bool:
-        """A user may take the species tree out of an archive, which then still holds it."""
+        """Tell whether a member of an archive was also given as a file of its own."""
         paths = self._other_inputs.get(entry.name, ()) if isinstance(entry, ArchiveEntry) else ()
-        if is_copy := any(p.is_file() and read_file(p, []).text == document.text for p in paths):
+        is_copy = any(p.is_file() and read_file(p, []).text == document.text for p in paths)
+        if is_copy:
             self.notes.append(f"Did not read {entry.place} as gene trees: it is another input.")
         return is_copy
 

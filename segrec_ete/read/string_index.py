@@ -1,4 +1,4 @@
-"""The package's one hash table of strings.
+"""Finds strings in a column. This is the package's one hash table of strings.
 
 A run may look for two million leaves among as many ids. A dictionary would need a Python object for
 each, so this table holds only row numbers, and leaves the text in its column.
@@ -91,7 +91,7 @@ def _hashes(strings: Strings, read_as: Bytes) -> Ints:
 
 @lean_kernel
 def row_of(table: Table, text: Bytes) -> int:
-    """`Index.find` for one string, within a kernel."""
+    """Return the first row that holds one string, or ABSENT. Kernels use this for `Index.find`."""
     held = table.slots[_slot(table, text, _hash(text, table.read_as))]
     return ABSENT if held == ABSENT else held & 0xFFFFFFFF
 

@@ -47,9 +47,14 @@ def interpret(raw: RawTrees, notes: list[str]) -> Trees:
     )
     leaves = trees.nodes_is_leaf
 
-    names, supports, species, families = labels, blank, blank, [""] * len(raw.sources)
-    if (is_support := labels.only(~leaves).numeric()).any():
-        names, supports = labels.only(~is_support), labels.only(is_support)
+    names = labels
+    supports = blank
+    species = blank
+    families = [""] * len(raw.sources)
+    is_support = labels.only(~leaves).numeric()
+    if is_support.any():
+        names = labels.only(~is_support)
+        supports = labels.only(is_support)
     if raw.supports is not None:
         supports = supports.or_else(raw.supports.only(raw.supports.numeric()))
     if b"[" in raw.text:
@@ -85,7 +90,9 @@ def _unquoted(labels: Strings) -> Strings:
 
 
 def _named(source: Source, label: str, family_tag: str, root_has_species: bool) -> Source:
-    if not (family := label or (family_tag and unquote(family_tag))):
+    """Return the source with the family that a label or a FAMILY= tag gives it."""
+    family = label or (family_tag and unquote(family_tag))
+    if not family:
         return source
     # Only our own writer gives a root FAMILY= and S=. Its tags overrule what the names suggest.
     return replace(
@@ -104,13 +111,16 @@ def _with_losses_marked(names: Strings, events: Strings, nodes_is_leaf: Bools) -
 
 
 def _tagged_supports(raw: RawTrees, trees: Trees, notes: list[str]) -> Strings:
+    """Return each node's support from the first tag that holds one."""
     supports = trees.nodes_support
     for key in (*tags.SUPPORT_KEYS, _BARE):
         values = _values(raw, key)
-        if not (numeric := values.numeric()).any():
+        numeric = values.numeric()
+        if not numeric.any():
             continue
         values = values.only(numeric)
-        if (copies := _repeat_lengths(values, trees)).any():
+        copies = _repeat_lengths(values, trees)
+        if copies.any():
             values = values.only(~copies[trees.nodes_tree])
             place = trees.sources[int(copies.argmax())].place
             what = f"the tag {key}=" if key else "a comment"
@@ -123,7 +133,7 @@ def _tagged_supports(raw: RawTrees, trees: Trees, notes: list[str]) -> Strings:
 
 
 def _repeat_lengths(values: Strings, trees: Trees) -> Bools:
-    """In which trees the values are copies of the branch lengths, as GeneRax's `B=` are.
+    """Tell in which trees the values are copies of the branch lengths, as GeneRax's `B=` are.
 
     Most must agree, and not all, because a tree may have been rooted or pruned since. One internal
     edge can agree by chance, and so can many at the values that mean no support or full support.
@@ -137,13 +147,14 @@ def _repeat_lengths(values: Strings, trees: Trees) -> Bools:
     def count(chosen: Bools) -> Ints:
         return np.bincount(trees.nodes_tree[rows[chosen]], minlength=len(trees.sources))
 
-    on_leaves, agreeing = count(agree & trees.nodes_is_leaf[rows]) > 0, count(agree & telling)
+    on_leaves = count(agree & trees.nodes_is_leaf[rows]) > 0
+    agreeing = count(agree & telling)
     mostly = (2 * agreeing > count(telling)) & (on_leaves | (agreeing > 1))
     return mostly | (on_leaves & (count(~agree) == 0))
 
 
 def _values(raw: RawTrees, key: str, nodes: Ints | None = None) -> Strings:
-    """The value of one tag at each node, or at some nodes."""
+    """Return the value of one tag at each node, or at some nodes."""
     comments = raw.comments if nodes is None else raw.comments.take(nodes)
     prefix = f"{key}=".encode() if key else b""
     if prefix not in raw.text:
@@ -175,11 +186,13 @@ def _find_values(text: Bytes, starts: Ints, ends: Ints, prefix: Bytes, spans: In
                 continue
             separator = _COLON if lead == _COLON else _COMMA
             if text[start] == _QUOTE:
-                start, separator = start + 1, _QUOTE
+                start += 1
+                separator = _QUOTE
             stop = start
             while stop < end and text[stop] not in (separator, _CLOSE):
                 stop += 1
             while stop > start and text[stop - 1] <= _SPACE:
                 stop -= 1
-            spans[0, node], spans[1, node] = start, stop
+            spans[0, node] = start
+            spans[1, node] = stop
             break

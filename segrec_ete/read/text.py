@@ -1,4 +1,8 @@
-"""The one place where files become text: decompressed, decoded and given Unix line ends."""
+"""Turns files into text: decompressed, decoded and with Unix line ends.
+
+This is the package's one decoder. Trees and maps are decoded at once, and annotations as they are
+streamed.
+"""
 
 import codecs
 import io
@@ -8,7 +12,7 @@ import stat
 import sys
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
@@ -25,7 +29,6 @@ MAX_BYTES = 1 << 30
 _CHUNK = 1 << 20
 _SMALL = 1 << 24  #: A file up to this size is held in memory without asking what it is.
 _USUAL_RATIO = 20  #: Trees rarely shrink more than this.
-_STANDARD_INPUT = "standard input"
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -54,30 +57,33 @@ class File:
     path: Path | None  #: None for a stream.
     size: int
     data: bytes | None  #: None for a large file, which stays on disk.
+    stem: str | None = None  #: What its families are named after, if that is not its name.
 
     @classmethod
-    def at(cls, path: str | os.PathLike[str], room: int = MAX_BYTES) -> "File":
+    def at(cls, path: str | os.PathLike[str], max_bytes: int = MAX_BYTES) -> "File":
         """Open a path, or standard input for "-"."""
         place = os.fspath(path)
         if place == "-":
             if sys.stdin is None:
                 raise InputError("Standard input is closed. Give the path of a file.")
-            return cls.of_stream(sys.stdin.buffer, _STANDARD_INPUT, room)
+            return replace(
+                cls.of_stream(sys.stdin.buffer, "standard input", max_bytes), stem="stdin"
+            )
         try:
             with open(place, "rb") as stream:
                 status = os.fstat(stream.fileno())
                 if stat.S_ISREG(status.st_mode) and status.st_size > _SMALL:
                     return cls(place, Path(place), status.st_size, None)
-                data = _all_of(stream, place, max(room, _SMALL))
+                data = _read_all(stream, place, max(max_bytes, _SMALL))
         except (OSError, ValueError) as error:
             raise _unreadable(place, error) from None
         return cls(place, Path(place), len(data), data)
 
     @classmethod
-    def of_stream(cls, stream: IO[Any], place: str, room: int) -> "File":
+    def of_stream(cls, stream: IO[Any], place: str, max_bytes: int) -> "File":
         """Take all that an open file holds, binary or text."""
         try:
-            data = _all_of(stream, place, room)
+            data = _read_all(stream, place, max_bytes)
         except (OSError, ValueError) as error:
             raise _unreadable(place, error) from None
         return cls(place, None, len(data), data)
@@ -88,59 +94,61 @@ class File:
 
     @property
     def is_archive(self) -> bool:
-        """Whether it holds files."""
+        """Tell whether it is a zip or tar file, which holds other files."""
         if self._plain_data is not None:
             return False
         with closing(self.members()) as files:
             return next((name for name, _ in files), None) != self.place
 
-    def read(self, notes: list[str], room: int) -> Document:
-        """Return its text, or that of the only file in it. Refuse more than `room` bytes."""
-        data = self._decompressed(room) if self._plain_data is None else self._plain_data
-        stem = "stdin" if self.place == _STANDARD_INPUT else stem_of(self.place)
-        return _document(self.place, stem, _as_utf8(data, self.place, notes), room)
+    def read(self, notes: list[str], max_bytes: int) -> Document:
+        """Return its text, or that of the only file in it. Refuse more than `max_bytes` bytes."""
+        data = self._decompressed(max_bytes) if self._plain_data is None else self._plain_data
+        stem = self.stem or stem_of(self.place)
+        return _document(self.place, stem, _as_utf8(data, self.place, notes), max_bytes)
 
     @cached_property
     def _plain_data(self) -> bytes | None:
         return None if self.data is None or packing_of(self.data) else self.data
 
-    def _decompressed(self, room: int) -> bytes:
-        """A file that grows more than trees do is measured before memory is spent on it."""
+    def _decompressed(self, max_bytes: int) -> bytes:
+        """Return the bytes. A file that grows more than trees do is measured before it is kept."""
         with suppress(_TooLongError):
-            return self._only_member(min(_USUAL_RATIO * self.size, room))
+            return self._only_member(min(_USUAL_RATIO * self.size, max_bytes))
         for _, stream in self.members():
-            check_size(stream, self.place, room)
-        return self._only_member(room)
+            check_size(stream, self.place, max_bytes)
+        return self._only_member(max_bytes)
 
-    def _only_member(self, room: int) -> bytes:
+    def _only_member(self, max_bytes: int) -> bytes:
         data = b""
         for number, (_, stream) in enumerate(self.members()):
             if number:
                 raise InputError(f"{self.place}: holds several files. Give one of them.")
-            data = _all_of(stream, self.place, room)
+            data = _read_all(stream, self.place, max_bytes)
         return data
 
 
-def read_file(path: str | os.PathLike[str], notes: list[str], room: int = MAX_BYTES) -> Document:
-    """Read a file, or standard input for "-". Refuse more than `room` bytes."""
-    return File.at(path, room).read(notes, room)
+def read_file(
+    path: str | os.PathLike[str], notes: list[str], max_bytes: int = MAX_BYTES
+) -> Document:
+    """Read a file, or standard input for "-". Refuse more than `max_bytes` bytes."""
+    return File.at(path, max_bytes).read(notes, max_bytes)
 
 
-def read_member(member: Member, notes: list[str], room: int) -> Document:
+def read_member(member: Member, notes: list[str], max_bytes: int) -> Document:
     """Read one file of an archive."""
     place, stream = member
-    data = _as_utf8(_all_of(stream, place, room), place, notes)
-    return _document(place, stem_of(place), data, room)
+    data = _as_utf8(_read_all(stream, place, max_bytes), place, notes)
+    return _document(place, stem_of(place), data, max_bytes)
 
 
-def from_string(text: str, place: str, stem: str, room: int = MAX_BYTES) -> Document:
+def from_string(text: str, place: str, stem: str, max_bytes: int = MAX_BYTES) -> Document:
     """Treat text as a file with that text would be treated."""
-    return _document(place, stem, text.encode(errors="replace"), room)
+    return _document(place, stem, text.encode(errors="replace"), max_bytes)
 
 
 def without_wide_encoding(blocks: Iterable[bytes], place: str) -> Iterator[bytes]:
     """Turn the blocks of a UTF-16 or UTF-32 file into UTF-8, and refuse a file that is no text."""
-    not_text = InputError(f"{place}: this is not a text file. Give text, plain or compressed.")
+    not_text = _NotTextError(f"{place}: this is not a text file. Give text, plain or compressed.")
     blocks = iter(blocks)
     first = next(blocks, b"")
     encoding = next((name for mark, name in _MARKS if first.startswith(mark)), None)
@@ -158,27 +166,35 @@ def without_wide_encoding(blocks: Iterable[bytes], place: str) -> Iterator[bytes
 
 def tidy_lines(lines: bytes) -> bytes:
     """Return some whole lines of a streamed file as they would be if it were read at once."""
-    return _tidied(_mended(lines, "", []))
+    return _with_plain_spacing(_as_valid_utf8(lines, "", []))
 
 
-def check_size(stream: IO[bytes], place: str, room: int) -> None:
-    """Read to the end without keeping anything, and refuse more than `room` bytes."""
+def text_blocks(stream: IO[bytes], size: int) -> Iterator[bytes]:
+    """Yield a stream's text in blocks, for a look at what it holds. Stop where it is no text."""
+    with suppress(_NotTextError):
+        blocks = without_wide_encoding(iter(lambda: stream.read(size), b""), "")
+        yield from map(_with_plain_spacing, blocks)
+
+
+def check_size(stream: IO[bytes], place: str, max_bytes: int) -> None:
+    """Read to the end without keeping anything, and refuse more than `max_bytes` bytes."""
     while chunk := stream.read(_CHUNK):
-        if (room := room - len(chunk)) < 0:
+        max_bytes -= len(chunk)
+        if max_bytes < 0:
             raise _too_long(place)
 
 
-def _document(place: str, stem: str, text: bytes, room: int) -> Document:
-    if len(text) > room:
+def _document(place: str, stem: str, text: bytes, max_bytes: int) -> Document:
+    if len(text) > max_bytes:
         raise _too_long(place)
-    return Document(place, stem, _tidied(text))
+    return Document(place, stem, _with_plain_spacing(text))
 
 
-def _all_of(stream: IO[Any], place: str, room: int) -> bytes:
+def _read_all(stream: IO[Any], place: str, max_bytes: int) -> bytes:
     data = io.BytesIO()
     while chunk := stream.read(_CHUNK):
         data.write(chunk.encode(errors="replace") if isinstance(chunk, str) else chunk)
-        if data.tell() > room:
+        if data.tell() > max_bytes:
             raise _too_long(place)
     return data.getvalue()
 
@@ -190,8 +206,12 @@ def _unreadable(place: str, error: OSError | ValueError) -> InputError:
     return InputError(f"{place}: cannot be read ({reason}). Check the path.")
 
 
+class _NotTextError(InputError):
+    """The bytes are in no encoding of text."""
+
+
 class _TooLongError(InputError):
-    pass
+    """There is more text than a run may read."""
 
 
 def _too_long(place: str) -> InputError:
@@ -202,10 +222,10 @@ def _too_long(place: str) -> InputError:
 
 
 def _as_utf8(data: bytes, place: str, notes: list[str]) -> bytes:
-    return _mended(b"".join(without_wide_encoding([data], place)), place, notes)
+    return _as_valid_utf8(b"".join(without_wide_encoding([data], place)), place, notes)
 
 
-def _mended(data: bytes, place: str, notes: list[str]) -> bytes:
+def _as_valid_utf8(data: bytes, place: str, notes: list[str]) -> bytes:
     """Read each line that is not UTF-8 as Windows-1252."""
     if not (data.isascii() or _is_utf8(data)):
         notes.append(
@@ -216,7 +236,7 @@ def _mended(data: bytes, place: str, notes: list[str]) -> bytes:
             line if _is_utf8(line) else line.decode("cp1252", errors="replace").encode()
             for line in io.BytesIO(data.replace(codecs.BOM_UTF8, b""))
         )
-    return _composed(data)
+    return _with_joined_accents(data)
 
 
 def _is_utf8(data: bytes) -> bool:
@@ -227,14 +247,15 @@ def _is_utf8(data: bytes) -> bool:
     return True
 
 
-def _composed(data: bytes) -> bytes:
+def _with_joined_accents(data: bytes) -> bytes:
     """Spell each accented letter as one character, as most systems but macOS do."""
     if b"\xcc" not in data:  # The first byte of every common accent.
         return data
     return _ACCENTED.sub(lambda letter: normalize("NFC", letter[0]), data.decode()).encode()
 
 
-def _tidied(text: bytes) -> bytes:
+def _with_plain_spacing(text: bytes) -> bytes:
+    """Remove byte-order marks and no-break spaces, and give every line a Unix line end."""
     if not text.isascii():  # Files joined with `cat` have byte-order marks in the middle too.
         text = text.replace(codecs.BOM_UTF8, b"").replace(_NO_BREAK_SPACE, b" ")
     if b"\r" in text:

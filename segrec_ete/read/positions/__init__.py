@@ -20,15 +20,15 @@ from segrec_ete.model.forest import Forest
 from segrec_ete.model.gene_order import GeneOrder, IdMatch
 from segrec_ete.model.input_report import InputReport
 from segrec_ete.model.strings import Strings
-from segrec_ete.read.positions.ids.assignment import combine_files, settle_contests
-from segrec_ete.read.positions.ids.leaves import Leaves, Species
-from segrec_ete.read.positions.ids.match import Match, MatchedFile
-from segrec_ete.read.positions.ids.matching import Matcher
+from segrec_ete.read.positions.ids.assignment import assign_shared_files, combine_files
+from segrec_ete.read.positions.ids.leaves import Leaves, SpeciesLeaves
+from segrec_ete.read.positions.ids.match import FileMatch, Match
+from segrec_ete.read.positions.ids.matching import FileMatcher
 from segrec_ete.read.positions.ids.rules import parse_rules
 from segrec_ete.read.positions.loci.checks import check_loci
 from segrec_ete.read.positions.loci.isoforms import make_loci
 from segrec_ete.read.positions.notes import check_rule, describe, nothing_matches
-from segrec_ete.read.positions.rows.sources import Skipped, Source, list_sources, read_source
+from segrec_ete.read.positions.rows.sources import SkippedFile, Source, list_sources, read_source
 
 __all__ = ["GeneIds", "GenePositions", "read_gene_order"]
 
@@ -69,15 +69,20 @@ def read_gene_order(
 
 def _match_sources(
     sources: Sequence[Source], leaves: Leaves, threads: int, notes: list[str]
-) -> tuple[list[MatchedFile], list[Skipped]]:
+) -> tuple[list[FileMatch], list[SkippedFile]]:
     """Read and match each source. Only a file that species contend for keeps its ids till later."""
     asked = {rule.attribute for rule in leaves.rules if rule.attribute}
     stop = Event()
 
-    def match(source: Source) -> list[MatchedFile | Matcher | Skipped]:
-        read = read_source(source, asked, stop)
-        items = (i if isinstance(i, Skipped) else Matcher(*i, source.species, leaves) for i in read)
-        return [i.result() if isinstance(i, Matcher) and not i.rivals else i for i in items]
+    def match(source: Source) -> list[FileMatch | FileMatcher | SkippedFile]:
+        results: list[FileMatch | FileMatcher | SkippedFile] = []
+        for item in read_source(source, asked, stop):
+            if isinstance(item, SkippedFile):
+                results.append(item)
+            else:
+                matcher = FileMatcher(*item, source.species, leaves)
+                results.append(matcher if matcher.rivals else matcher.result())
+        return results
 
     workers = min(threads, len(sources), _MOST_THREADS)
     with ThreadPoolExecutor(workers, "segrec") as pool:
@@ -85,19 +90,24 @@ def _match_sources(
             items = list(chain.from_iterable((pool.map if workers > 1 else map)(match, sources)))
         finally:
             stop.set()  # After an error or Ctrl-C, the other threads end at their next chunk.
-    files = [item for item in items if isinstance(item, MatchedFile)]
-    contests = [item for item in items if isinstance(item, Matcher)]
-    if contests:
-        held = [match for item in items if not isinstance(item, Skipped) for match in item.matches]
-        settle_contests(contests, held, notes)
-        files += [contest.result() for contest in contests]
+    files = [item for item in items if isinstance(item, FileMatch)]
+    matchers = [item for item in items if isinstance(item, FileMatcher)]
+    if matchers:
+        settled = [
+            match for item in items if not isinstance(item, SkippedFile) for match in item.matches
+        ]
+        assign_shared_files(matchers, settled, notes)
+        files += [matcher.result() for matcher in matchers]
     files.sort(key=lambda file: file.file)
-    return files, sorted(item for item in items if isinstance(item, Skipped))
+    return files, sorted(item for item in items if isinstance(item, SkippedFile))
 
 
 def _gene_order(
-    forest: Forest, all_species: Sequence[Species], used: Mapping[Species, Sequence[Match]]
+    forest: Forest,
+    all_species: Sequence[SpeciesLeaves],
+    used: Mapping[SpeciesLeaves, Sequence[Match]],
 ) -> GeneOrder:
+    """Make and check the loci of each species, and number them all in one `GeneOrder`."""
     nodes_locus = np.full(forest.num_nodes, NO_NODE, np.int32)
     columns = []
     matches = []
@@ -109,7 +119,8 @@ def _gene_order(
             matches.append(IdMatch(species.name, None, None, len(species), 0, 0.0, 0, 0))
             continue
         leaves_family = forest.nodes_family[species.nodes]
-        leaves_locus, places, names = loci = make_loci(used[species], leaves_family)
+        loci = make_loci(used[species], leaves_family)
+        leaves_locus, places, names = loci
         check_loci(used[species][0], loci, leaves_family)
         is_placed = leaves_locus != NO_NODE
         nodes_locus[species.nodes[is_placed]] = leaves_locus[is_placed] + num_loci
@@ -124,6 +135,7 @@ def _gene_order(
 
 
 def _id_match(matches: Sequence[Match], num_placed: int, num_loci: int) -> IdMatch:
+    """Return the summary of one species' matches that the result shows."""
     species = matches[0].species
     is_seen = np.zeros(len(species), np.bool_)
     num_unused = 0

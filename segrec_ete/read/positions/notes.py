@@ -8,39 +8,44 @@ import numpy as np
 from segrec_ete.errors import WARNING, InputError, counted, listed, quoted
 from segrec_ete.model.arrays import Bools
 from segrec_ete.model.gene_order import MIN_SHARE, IdMatch
-from segrec_ete.read.positions.ids.leaves import Leaves, Species
-from segrec_ete.read.positions.ids.match import Match, MatchedFile
+from segrec_ete.read.positions.ids.leaves import Leaves, SpeciesLeaves
+from segrec_ete.read.positions.ids.match import FileMatch, Match
 from segrec_ete.read.positions.ids.rules import OPTION, Rule, rule_error
 from segrec_ete.read.positions.loci.checks import check_scattered
-from segrec_ete.read.positions.rows.sources import Skipped
+from segrec_ete.read.positions.rows.sources import SkippedFile
 from segrec_ete.read.string_index import sample
 
-Used = Mapping[Species, Sequence[Match]]
-Files = Sequence[MatchedFile]
+Used = Mapping[SpeciesLeaves, Sequence[Match]]
+Files = Sequence[FileMatch]
 
 _MOST_EXPLAINED = 3
 _MOST_COMPARED = 2000  # Among how many ids a similar one is looked for.
 
 
 def describe(
-    summaries: Mapping[Species, IdMatch], used: Used, files: Files, skipped: Sequence[Skipped]
+    summaries: Mapping[SpeciesLeaves, IdMatch],
+    used: Used,
+    files: Files,
+    skipped: Sequence[SkippedFile],
 ) -> Iterator[str]:
     """Yield the notes on a matching that placed some genes."""
     matches = [match for matches in used.values() for match in matches]
     origins = [match.origin for match in matches]
-    yield from _few_matches(summaries, used, files)
-    yield from _some(
+    yield from _warn_of_few_matches(summaries, used, files)
+    yield from _with_examples(
         f"{WARNING}Nearly every gene has a sequence of its own in {{}}. No block can be found "
         "there, so check that this is the column of chromosomes.",
         (f"{o.sequence_column} of {o.file}" for o in origins if check_scattered(o)),
     )
     lone = (file.matches[0] for file in files if file.named and len(file.matches) == 1)
-    yield from _some(
+    yield from _with_examples(
         f"{WARNING}The ids of some files fit another species than their names suggest, and were "
         "used so: {}. Check that this is right.",
         (f"{m.origin.file} for {m.species.name}" for m in lone if m in matches and not m.is_named),
     )
-    yield from _some("Skipped rows that cannot be read: {}.", (o.odd_rows for o in origins))
+    yield from _with_examples(
+        "Skipped rows that cannot be read: {}.", (o.odd_rows for o in origins)
+    )
     rows = summaries.values()
     yield from _by_species("Genes with no position", {s.species: s.genes - s.matched for s in rows})
     yield from _by_species(
@@ -60,11 +65,13 @@ def describe(
         "reconciliation. To avoid that, build the trees from one isoform of each gene.",
     )
     idle = {file.file for file in files} - {origin.file for origin in origins}
-    yield from _files("gave no gene a position", idle)
-    yield from _files("held no gene positions in a known format", {file for file, _ in skipped})
+    yield from _about_files("gave no gene a position", idle)
+    yield from _about_files(
+        "held no gene positions in a known format", {file for file, _ in skipped}
+    )
 
 
-def nothing_matches(leaves: Leaves, files: Files, skipped: Sequence[Skipped]) -> InputError:
+def nothing_matches(leaves: Leaves, files: Files, skipped: Sequence[SkippedFile]) -> InputError:
     """Return the error for files that gave no leaf a place."""
     if not any(file.examples for file in files):
         reason = skipped[0].reason if skipped else "The files hold no ids of genes."
@@ -74,7 +81,7 @@ def nothing_matches(leaves: Leaves, files: Files, skipped: Sequence[Skipped]) ->
     species = next((s for s in with_genes if s.branch in named), with_genes[0])
     return rule_error(
         f"No id in the files of positions matches a leaf of the gene trees. For example, "
-        f"{_both_sides(species, (), files)}. Check that the trees were made from these "
+        f"{_leaf_and_similar_id(species, (), files)}. Check that the trees were made from these "
         f"annotations, or say how the two match with {OPTION}, "
         "as in 'leaf=Hsap_{id} ID=gene:{id}'."
     )
@@ -97,18 +104,21 @@ def check_rule(rule: Rule, leaves: Leaves, files: Files) -> None:
         known = listed(attributes, len(attributes), most=20)
         fault = f"names an attribute or column that no gene has. They have: {known}"
     else:
-        sides = _both_sides(species[0], (), meant, rule.attribute or "")
+        sides = _leaf_and_similar_id(species[0], (), meant, rule.attribute or "")
         fault = f"matches no leaf. For example, {sides}. Correct or remove the rule"
     raise rule_error(f"The rule '{rule}' of {OPTION} {fault}.")
 
 
-def _few_matches(summaries: Mapping[Species, IdMatch], used: Used, files: Files) -> Iterator[str]:
+def _warn_of_few_matches(
+    summaries: Mapping[SpeciesLeaves, IdMatch], used: Used, files: Files
+) -> Iterator[str]:
+    """Yield a warning on the species in which few genes have a position."""
     poor = {species: s for species, s in summaries.items() if s.genes and s.share < MIN_SHARE}
     files = sorted(files, key=lambda file: bool(file.matches))
     shares = (f"{s.species} ({s.matched:,} of {s.genes:,})" for s in poor.values())
     examples = [
         f"{'In' if species in used else 'No file was found for'} {species.name}: "
-        f"{_both_sides(species, used.get(species, ()), files)}."
+        f"{_leaf_and_similar_id(species, used.get(species, ()), files)}."
         for species in list(poor)[:_MOST_EXPLAINED]
     ]
     if poor:
@@ -120,7 +130,9 @@ def _few_matches(summaries: Mapping[Species, IdMatch], used: Used, files: Files)
         )
 
 
-def _both_sides(species: Species, matches: Sequence[Match], files: Files, key: str = "") -> str:
+def _leaf_and_similar_id(
+    species: SpeciesLeaves, matches: Sequence[Match], files: Files, key: str = ""
+) -> str:
     """Show a leaf with no position, and the id that is most like it in the likeliest files."""
     leaf = min(sample(species.names.take(_is_missing(species, matches)), 30).tolist())
     own = {match.origin.file for match in matches}
@@ -140,27 +152,30 @@ def _both_sides(species: Species, matches: Sequence[Match], files: Files, key: s
 
 
 def _num_ambiguous(matches: Sequence[Match]) -> int:
+    """Count the leaves that have no position because their id has several."""
     is_ambiguous = np.any([match.is_ambiguous for match in matches], axis=0)
     return int(np.count_nonzero(is_ambiguous & _is_missing(matches[0].species, matches)))
 
 
-def _is_missing(species: Species, matches: Sequence[Match]) -> Bools:
+def _is_missing(species: SpeciesLeaves, matches: Sequence[Match]) -> Bools:
     return ~np.any([np.zeros(len(species), np.bool_), *(m.is_placed for m in matches)], axis=0)
 
 
-def _some(note: str, items: Iterable[str | None]) -> Iterator[str]:
+def _with_examples(note: str, items: Iterable[str | None]) -> Iterator[str]:
+    """Yield the note with the first few items in its braces, unless there are none."""
     shown = dict.fromkeys(filter(None, items))
     if shown:
         yield note.format(listed(shown, len(shown), separator="; ", most=_MOST_EXPLAINED))
 
 
 def _by_species(what: str, counts: Mapping[str, int], more: str = "") -> Iterator[str]:
+    """Yield a note with a total and the species that have the most, unless all have none."""
     names = sorted((name for name in counts if counts[name]), key=lambda n: (-counts[n], n))
     if names:
         largest = listed((f"{name} {counts[name]:,}" for name in names), len(names))
         yield f"{what} ({sum(counts.values()):,}): {largest}.{more}"
 
 
-def _files(what: str, files: set[str]) -> Iterator[str]:
+def _about_files(what: str, files: set[str]) -> Iterator[str]:
     if files:
         yield f"{counted(len(files), 'file')} {what}: {listed(sorted(files), len(files), most=5)}."

@@ -120,7 +120,8 @@ def _reach_so_far(is_first: Bools, ends: Ints) -> None:
 def _join(ones: Ints, others: Ints, parents: Ints) -> None:
     """Join the pairs by union-find, in which an item's parent is never later than the item."""
     for pair in range(len(ones)):
-        one, other = ones[pair], others[pair]
+        one = ones[pair]
+        other = others[pair]
         while parents[one] != parents[other]:
             if parents[one] < parents[other]:
                 one, other = other, one

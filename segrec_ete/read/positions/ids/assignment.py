@@ -8,9 +8,9 @@ import numpy as np
 
 from segrec_ete.errors import WARNING, listed
 from segrec_ete.model.arrays import Floats
-from segrec_ete.read.positions.ids.leaves import Sample, Species
-from segrec_ete.read.positions.ids.match import Match, MatchedFile
-from segrec_ete.read.positions.ids.matching import Matcher
+from segrec_ete.read.positions.ids.leaves import LeafSample, SpeciesLeaves
+from segrec_ete.read.positions.ids.match import FileMatch, Match
+from segrec_ete.read.positions.ids.matching import FileMatcher
 from segrec_ete.read.positions.ids.patterns import WHOLE
 from segrec_ete.read.positions.ids.rules import OPTION, Rule, rule_error
 from segrec_ete.read.positions.rows.annotation import Layout
@@ -20,17 +20,19 @@ from segrec_ete.read.positions.rows.fields import MOST_ODD
 _MANY = 20
 
 
-def settle_contests(contests: Sequence[Matcher], held: Sequence[Match], notes: list[str]) -> None:
+def assign_shared_files(
+    matchers: Sequence[FileMatcher], settled: Sequence[Match], notes: list[str]
+) -> None:
     """Give each contested file to the rival that it fits best, the clearest case first.
 
     A species that holds a file leaves the contests for others, unless they fit it better.
     """
-    species = sorted({s for contest in contests for s in contest.rivals}, key=lambda s: s.branch)
-    shares = _shares(contests, species)
-    is_named = np.array([[s.branch in contest.named for s in species] for contest in contests])
+    species = sorted({s for matcher in matchers for s in matcher.rivals}, key=lambda s: s.branch)
+    shares = _shares(matchers, species)
+    is_named = np.array([[s.branch in matcher.named for s in species] for matcher in matchers])
     guessed = []
     while True:
-        for match in (match for match in held if match.species in species):
+        for match in (match for match in settled if match.species in species):
             column = species.index(match.species)
             is_beaten = match.is_named | (shares[:, column] <= match.share)
             shares[is_beaten & ~is_named[:, column], column] = 0
@@ -39,17 +41,17 @@ def settle_contests(contests: Sequence[Matcher], held: Sequence[Match], notes: l
         second, first = np.sort(shares)[:, -2:].T
         row = np.lexsort((second - first, second > 0, first == 0))[0]
         best = [species[column] for column in np.flatnonzero(shares[row] == first[row])]
-        file = contests[row].file
+        file = matchers[row].file
         if len(best) > 1:
-            rule = Rule(best[0].name, file, *contests[row].likeliest(best[0]))
+            rule = Rule(best[0].name, file, *matchers[row].likeliest(best[0]))
             raise rule_error(
                 f"{file}: its ids fit {listed((s.name for s in best), len(best), most=5)} equally "
                 "well, since these species use the same ids. Name each file after its species, "
                 f"or pass a rule such as '{rule}' to {OPTION}."
             )
-        held = list(filter(None, [contests[row].best(best[0])]))
-        contests[row].matches += held
-        guessed += [f"{file} to {match.species.name}" for match in held if not match.is_named]
+        settled = list(filter(None, [matchers[row].best(best[0])]))
+        matchers[row].matches += settled
+        guessed += [f"{file} to {match.species.name}" for match in settled if not match.is_named]
         shares[row] = 0
     if guessed:
         notes.append(
@@ -59,29 +61,29 @@ def settle_contests(contests: Sequence[Matcher], held: Sequence[Match], notes: l
         )
 
 
-def _shares(contests: Sequence[Matcher], species: Sequence[Species]) -> Floats:
+def _shares(matchers: Sequence[FileMatcher], species: Sequence[SpeciesLeaves]) -> Floats:
     """Return the share of each species' leaves in each file, from one index of all the leaves."""
-    spellings = [{s: contest.likeliest(s) for s in contest.rivals} for contest in contests]
+    spellings = [{s: matcher.likeliest(s) for s in matcher.rivals} for matcher in matchers]
     options = list({(s, spelling.leaf) for row in spellings for s, spelling in row.items()})
     numbers = {option: number for number, option in enumerate(options)}
-    leaves = Sample(options, max(map(len, species)))
-    shares = np.zeros((len(contests), len(species)))
-    for row, contest in enumerate(contests):
+    leaves = LeafSample(options, max(map(len, species)))
+    shares = np.zeros((len(matchers), len(species)))
+    for row, matcher in enumerate(matchers):
         found = {}
         for rival, (leaf, attribute, pattern) in spellings[row].items():
             if (attribute, pattern) not in found:
-                ids = pattern.cut(contest.annotation.ids[attribute].texts)
+                ids = pattern.cut(matcher.annotation.ids[attribute].texts)
                 found[attribute, pattern] = leaves.shares(leaves.index.find(ids))
             shares[row, species.index(rival)] = found[attribute, pattern][numbers[rival, leaf]]
     return shares
 
 
-def combine_files(files: Sequence[MatchedFile], notes: list[str]) -> dict[Species, list[Match]]:
+def combine_files(files: Sequence[FileMatch], notes: list[str]) -> dict[SpeciesLeaves, list[Match]]:
     """Return the matches to use for each species that has any, the largest first.
 
     A genome may come in several files, which must agree about nearly all the genes that they share.
     """
-    used: dict[Species, list[Match]] = defaultdict(list)
+    used: dict[SpeciesLeaves, list[Match]] = defaultdict(list)
     shared = {file.file for file in files if len(file.matches) > 1}
     set_aside = []
     disputes = []
@@ -92,20 +94,10 @@ def combine_files(files: Sequence[MatchedFile], notes: list[str]) -> dict[Specie
             continue  # A few ids of another species fit by chance.
         for better in others:
             count = len(better.disagreements(match))
-            is_few = count <= MOST_ODD * len(match.species) and 2 * count < match.num_placed
-            if count == 0 or (is_few and match.origin.layout != Layout.PLAIN):
-                disputes += [better.dispute(match)] * count
-                continue
-            is_foreign = _MANY <= (better.is_placed & match.is_placed).sum() < 2 * count
-            is_listed = match.origin.layout.has_leaves and match.spelling.is_whole
-            if is_listed or not is_foreign or _rank(better) == _rank(match):
-                rule = replace(better.rule, file=better.origin.file)
-                raise rule_error(
-                    f"{better.dispute(match)}. Remove one of them, name each file after its "
-                    f"species, or pass '{rule}' to {OPTION}."
-                )
-            set_aside.append(f"{match.origin.file} for {match.species.name}")
-            break
+            if _is_other_genome(match, better, count):
+                set_aside.append(f"{match.origin.file} for {match.species.name}")
+                break
+            disputes += [better.dispute(match)] * count
         else:
             others.append(match)
     if set_aside:
@@ -125,5 +117,22 @@ def combine_files(files: Sequence[MatchedFile], notes: list[str]) -> dict[Specie
     return {species: matches for species, matches in used.items() if matches[0].num_placed}
 
 
+def _is_other_genome(match: Match, better: Match, num_disputed: int) -> bool:
+    """Tell whether a file is of another genome than a better one, or refuse if that is unclear."""
+    is_few = num_disputed <= MOST_ODD * len(match.species) and 2 * num_disputed < match.num_placed
+    if num_disputed == 0 or (is_few and match.origin.layout != Layout.PLAIN):
+        return False
+    is_most = _MANY <= (better.is_placed & match.is_placed).sum() < 2 * num_disputed
+    lists_leaves = match.origin.layout.has_leaves and match.spelling.is_whole
+    if is_most and not lists_leaves and _rank(better) != _rank(match):
+        return True
+    rule = replace(better.rule, file=better.origin.file)
+    raise rule_error(
+        f"{better.dispute(match)}. Remove one of them, name each file after its "
+        f"species, or pass '{rule}' to {OPTION}."
+    )
+
+
 def _rank(match: Match) -> tuple[bool, int]:
+    """Return a key that sorts files named after their species first, and then the larger ones."""
     return not match.is_named, -match.num_placed

@@ -6,11 +6,11 @@ import numpy as np
 
 from segrec_ete.errors import counted, quoted
 from segrec_ete.model.strings import Strings
-from segrec_ete.read.positions.ids.leaves import Species
-from segrec_ete.read.positions.ids.lookup import AMBIGUOUS, Lookup, Lookups
+from segrec_ete.read.positions.ids.leaves import SpeciesLeaves
+from segrec_ete.read.positions.ids.lookup import AMBIGUOUS, IdLookup, IdLookups
 from segrec_ete.read.positions.ids.match import Match
 from segrec_ete.read.positions.ids.rules import OPTION, Rule, Spelling
-from segrec_ete.read.positions.ids.spellings import keeps_apart
+from segrec_ete.read.positions.ids.spellings import keeps_ids_distinct
 from segrec_ete.read.string_index import ABSENT
 
 #: A rule is tried on all leaves if its share of the sample is this much of the best share so far.
@@ -24,7 +24,10 @@ _MOST_AMBIGUOUS = 0.25
 
 
 def best_match(
-    lookups: Lookups, species: Species, shares: Mapping[Spelling, float], rules: Sequence[Rule]
+    lookups: IdLookups,
+    species: SpeciesLeaves,
+    shares: Mapping[Spelling, float],
+    rules: Sequence[Rule],
 ) -> Match | None:
     """Return the best match among some spellings, each given with its share of a sample."""
 
@@ -46,16 +49,16 @@ def best_match(
         _count_ambiguous(best, lookups[best.spelling.attribute])
     for rival in matches:
         if best and rank(rival) == rank(best) and rival is not best and not _refutes(best, rival):
-            best.fault = best.fault or _tie(best, rival)
+            best.fault = best.fault or _tie_message(best, rival)
     return best
 
 
 def _match(
-    lookup: Lookup, species: Species, spelling: Spelling, rules: Sequence[Rule]
+    lookup: IdLookup, species: SpeciesLeaves, spelling: Spelling, rules: Sequence[Rule]
 ) -> Match | None:
     """Apply one spelling, unless it was only a guess and cannot tell the genes apart."""
     leaf, _, pattern = spelling
-    if all(rule.leaf != leaf for rule in rules) and not keeps_apart(leaf, species.names):
+    if all(rule.leaf != leaf for rule in rules) and not keeps_ids_distinct(leaf, species.names):
         return None
     ids = leaf._replace(has_suffix=False).cut(species.names)
     values, num_loose = lookup.find(ids, pattern._replace(has_suffix=False))
@@ -90,7 +93,7 @@ def _refutes(exact: Match, loose: Match) -> bool:
     return len(leaves) > 0 and bool((is_more & ((ours.sizes > theirs.sizes) | cuts_file)).all())
 
 
-def _count_ambiguous(match: Match, lookup: Lookup) -> None:
+def _count_ambiguous(match: Match, lookup: IdLookup) -> None:
     """Keep an example of an id with several places. Many such ids are a fault."""
     ids = match.ids.take(match.is_ambiguous).tolist()
     uncut = match.spelling.id._replace(has_suffix=False)
@@ -105,7 +108,8 @@ def _count_ambiguous(match: Match, lookup: Lookup) -> None:
         )
 
 
-def _tie(one: Match, other: Match) -> str | None:
+def _tie_message(one: Match, other: Match) -> str | None:
+    """Return the error message for two equally good matches, or None if they agree."""
     example = one.dispute(other)
     return example and (
         f"{one.origin.file}: two rules match {counted(one.num_placed, 'gene')} of "

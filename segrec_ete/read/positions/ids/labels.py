@@ -14,7 +14,7 @@ _SHORTEST = 3  # A shorter name, or a number, counts only as the first telling w
 
 
 class SpeciesLabels:
-    """Letter case and punctuation are ignored, and either side may be abbreviated."""
+    """Finds species by labels. Case and punctuation are ignored, and either may be abbreviated."""
 
     def __init__(self, leaf_named: Mapping[str, int]) -> None:
         self.leaf_named = leaf_named
@@ -28,7 +28,8 @@ class SpeciesLabels:
         in_full = set(self._spelt)
         for branch, words in self._words.items():  # NCBI's files share only their accession.
             stem = words[:2] if words[:1] in (["gcf"], ["gca"]) else filterfalse(_is_generic, words)
-            if (alias := "".join(stem)) not in in_full:
+            alias = "".join(stem)
+            if alias not in in_full:
                 self._spelt[alias].append(branch)
 
     def named_by(self, labels: Sequence[str]) -> set[int]:
@@ -39,6 +40,7 @@ class SpeciesLabels:
         return next(filter(None, ways), set())
 
     def _in_full(self, label: str) -> set[int]:
+        """Return the species whose whole names stand in the label."""
         for name in label, label.rpartition(".")[0]:
             if name in self.leaf_named:
                 return {self.leaf_named[name]}
@@ -56,6 +58,7 @@ class SpeciesLabels:
         return named
 
     def _abbreviated(self, label: str) -> set[int]:
+        """Return the one species that the label abbreviates, or that abbreviates the label."""
         words = list(filterfalse(_is_generic, _words(label)))
         named = {
             branch
@@ -70,7 +73,7 @@ def _words(text: str) -> list[str]:
 
 
 def _abbreviates(short: list[str], full: list[str]) -> bool:
-    """As Hsap, HomSap, H_sapiens and Hsapiens_38 do for Homo_sapiens, and Hsap for Hsapiens."""
+    """Tell whether `short` stands for `full`, as Hsap, HomSap and H_sapiens do for Homo_sapiens."""
     if not short or not full:
         return False
     word = "".join(short[:2]) if len(short[0]) == 1 else short[0]

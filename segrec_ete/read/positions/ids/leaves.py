@@ -1,4 +1,4 @@
-"""The leaves of each species, and samples of them in which a file's ids are looked for.
+"""Holds the leaves of each species, and samples of them in which a file's ids are looked for.
 
 Trying every rule for every species on every file would take too long. So all spellings of a few
 leaves of each species go into one index, and one pass over a file's ids scores them all.
@@ -24,7 +24,7 @@ _LARGE_SAMPLE = 2_000_000  # Spellings of leaves, in all.
 
 
 @dataclass(frozen=True, eq=False)
-class Species:
+class SpeciesLeaves:
     """The leaves of one species."""
 
     name: str
@@ -36,18 +36,18 @@ class Species:
         return len(self.nodes)
 
     @cached_property
-    def drawn(self) -> Strings:
-        """A small sample of the names."""
+    def sampled(self) -> Strings:
+        """Return a small sample of the names."""
         return sample(self.names, _SMALL_SAMPLE)
 
 
-class Sample:
-    """Up to `size` leaves of some species, each cut by some patterns, in one index."""
+class LeafSample:
+    """Holds up to `size` leaves of some species in one index, each cut by some patterns."""
 
-    def __init__(self, options: Sequence[tuple[Species, Pattern]], size: int) -> None:
+    def __init__(self, options: Sequence[tuple[SpeciesLeaves, Pattern]], size: int) -> None:
         self.options = options
-        drawn = {species: sample(species.names, size) for species in dict(options)}
-        columns = [pattern.cut(drawn[species]) for species, pattern in options]
+        sampled = {species: sample(species.names, size) for species in dict(options)}
+        columns = [pattern.cut(sampled[species]) for species, pattern in options]
         self._sizes = np.array([len(column) for column in columns])
         self.index = Index(Strings.concatenate(columns), LOOSE)
         # The options of the rows that hold one text lie together, in the order of its first row.
@@ -64,7 +64,7 @@ class Sample:
 
 
 class Leaves:
-    """What all files are matched against."""
+    """Holds the leaves of all species and the user's rules, which every file is matched against."""
 
     def __init__(self, forest: Forest, nodes_name: Strings, rules: Sequence[Rule]) -> None:
         tree = forest.species
@@ -75,26 +75,28 @@ class Leaves:
         self.species = []  #: Those without genes too, in the order of their branches.
         for branch in sorted(tree.leaf_named.values()):
             names = Strings.concatenate([nodes_name.take(runs[branch])])  # Packed, for speed.
-            self.species.append(Species(tree.branches_name[branch], branch, runs[branch], names))
+            self.species.append(
+                SpeciesLeaves(tree.branches_name[branch], branch, runs[branch], names)
+            )
         self.labels = SpeciesLabels(tree.leaf_named)
         self.rules = rules
 
-    def samples(self) -> Iterator[Sample]:
+    def samples(self) -> Iterator[LeafSample]:
         """Yield a small sample, and then a large one for files that hold little of a genome."""
         yield self._small
         if max(map(len, self.species)) > _SMALL_SAMPLE:
             yield self._large
 
     @cached_property
-    def _small(self) -> Sample:
+    def _small(self) -> LeafSample:
         options = []
         for species in filter(len, self.species):
             asked = [r.leaf for r in self.rules if r.leaf and r.species in (None, species.name)]
-            patterns = [WHOLE, *asked, *leaf_patterns(species.names, species.drawn, species.name)]
+            patterns = [WHOLE, *asked, *leaf_patterns(species.names, species.sampled, species.name)]
             options += [(species, pattern) for pattern in dict.fromkeys(patterns)]
-        return Sample(options, _SMALL_SAMPLE)
+        return LeafSample(options, _SMALL_SAMPLE)
 
     @cached_property
-    def _large(self) -> Sample:
+    def _large(self) -> LeafSample:
         options = self._small.options
-        return Sample(options, max(_LARGE_SAMPLE // len(options), _SMALL_SAMPLE))
+        return LeafSample(options, max(_LARGE_SAMPLE // len(options), _SMALL_SAMPLE))

@@ -17,8 +17,8 @@ AMBIGUOUS = -2
 _LONGEST_GAP = 100_000  # Between neighbouring rows with one id that are still one gene.
 
 
-class Lookup:
-    """The values of one attribute. A "value" is one id on one row, and has one place."""
+class IdLookup:
+    """Finds ids among the values of one attribute. A value is one id on one row, with one place."""
 
     def __init__(self, annotation: Annotation, attribute: str) -> None:
         self.origin = annotation.origin
@@ -78,7 +78,7 @@ class Lookup:
             )
 
     def _split_operons(self) -> None:
-        """Proteins that lie side by side on one transcript are genes of their own."""
+        """Give their own places to proteins that lie side by side on one transcript."""
         transcripts = self._annotation.rows_transcript
         values = np.flatnonzero(self._annotation.rows.kinds[self._rows] == PRODUCT)
         if transcripts is not None and len(values):
@@ -86,12 +86,12 @@ class Lookup:
             keys = transcripts[rows].astype(np.int64) << 32 | self._index.rows_first[values]
             proteins, values_protein = self._annotation.rows.take(rows).merged(keys)
             own = proteins.take(values_protein)
-            is_split = _some_apart(own, transcripts[rows], OPERON_OVERLAP)
-            is_split &= _some_apart(own._replace(starts=keys, ends=keys), transcripts[rows], 0)
+            is_split = _has_rows_apart(own, transcripts[rows], OPERON_OVERLAP)
+            is_split &= _has_rows_apart(own._replace(starts=keys, ends=keys), transcripts[rows], 0)
             self._places.put(values[is_split], own.take(is_split))
 
     def _join_neighbours(self, *, is_own: bool) -> None:
-        """Rows with one id and nothing between them are one gene, unless the file says not."""
+        """Join rows that have one id and no gene between them, unless the file keeps them apart."""
         firsts = self._index.rows_first
         is_repeated = np.isin(firsts, firsts[self.is_repeat])
         values = np.flatnonzero(is_repeated & (is_own | (self._places.kinds != GENE)))
@@ -100,7 +100,7 @@ class Lookup:
             islands = self._annotation.genes.islands()[self.values_gene[values]]
             stretches = pieces.stretches(firsts[values], _LONGEST_GAP, islands)
             joined, values_joined = pieces.merged(stretches)
-            has_gap = _some_apart(pieces, stretches, 0)
+            has_gap = _has_rows_apart(pieces, stretches, 0)
             self._places.put(values[has_gap], joined.take(values_joined[has_gap]))
 
     def _table(self, pattern: Pattern, *, loose: bool) -> tuple[Index, Ints]:
@@ -126,17 +126,17 @@ class Lookup:
         return self._tables[pattern, loose]
 
 
-class Lookups(dict[str, Lookup]):
-    """The lookup of each attribute of an annotation, made when it is first needed."""
+class IdLookups(dict[str, IdLookup]):
+    """Holds the lookup of each attribute of an annotation, and makes it when it is first needed."""
 
     def __init__(self, annotation: Annotation) -> None:
         self.annotation = annotation
 
-    def __missing__(self, attribute: str) -> Lookup:
-        return self.setdefault(attribute, Lookup(self.annotation, attribute))
+    def __missing__(self, attribute: str) -> IdLookup:
+        return self.setdefault(attribute, IdLookup(self.annotation, attribute))
 
 
-def _some_apart(places: Places, groups: Ints, slack: int) -> Bools:
+def _has_rows_apart(places: Places, groups: Ints, slack: int) -> Bools:
     """Tell for each place whether some two of its group overlap by no more than `slack`."""
     mirrored, rows_group = places._replace(starts=places.ends, ends=places.starts).merged(groups)
     return (mirrored.ends + slack > mirrored.starts)[rows_group]

@@ -1,4 +1,4 @@
-"""What one rule finds for the leaves of one species in one file."""
+"""Holds what one rule finds for the leaves of one species in one file."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,19 +9,19 @@ import numpy as np
 from segrec_ete.errors import quoted
 from segrec_ete.model.arrays import Ints
 from segrec_ete.model.strings import Strings
-from segrec_ete.read.positions.ids.leaves import Species
+from segrec_ete.read.positions.ids.leaves import SpeciesLeaves
 from segrec_ete.read.positions.ids.lookup import AMBIGUOUS
 from segrec_ete.read.positions.ids.rules import Rule, Spelling
 from segrec_ete.read.positions.places import Places
-from segrec_ete.read.positions.rows.annotation import Layout, Origin
+from segrec_ete.read.positions.rows.annotation import FileInfo, Layout
 
 
 @dataclass(eq=False)
 class Match:
     """The places that one spelling gives to the leaves of a species."""
 
-    species: Species
-    origin: Origin
+    species: SpeciesLeaves
+    origin: FileInfo
     spelling: Spelling
     file_as_asked: str | None  #: How a rule of the user names the file.
     ids: Strings  #: The part of each leaf's name that was looked for.
@@ -62,8 +62,8 @@ class Match:
         return f"{quoted(names[leaf])} is at {first} and at {second}"
 
 
-class MatchedFile(NamedTuple):
-    """All that is kept of an annotation."""
+class FileMatch(NamedTuple):
+    """Holds all that is kept of an annotation once its ids have been matched."""
 
     file: str
     named: set[int]  #: The branches of the species that its name points to.

@@ -8,15 +8,16 @@ file does not grow with the number of species that use the same ids.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence, Set
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from segrec_ete.model.arrays import Ints
 from segrec_ete.model.gene_order import MIN_SHARE
 from segrec_ete.read.positions.ids.choice import best_match
-from segrec_ete.read.positions.ids.leaves import Leaves, Sample, Species
-from segrec_ete.read.positions.ids.lookup import Lookups
-from segrec_ete.read.positions.ids.match import Match, MatchedFile
+from segrec_ete.read.positions.ids.leaves import LeafSample, Leaves, SpeciesLeaves
+from segrec_ete.read.positions.ids.lookup import IdLookups
+from segrec_ete.read.positions.ids.match import FileMatch, Match
 from segrec_ete.read.positions.ids.patterns import STEM, WHOLE
 from segrec_ete.read.positions.ids.rules import Spelling, rules_for
 from segrec_ete.read.positions.ids.spellings import IdSpelling, id_spellings
@@ -25,11 +26,18 @@ from segrec_ete.read.positions.rows.annotation import Annotation
 from segrec_ete.read.string_index import ABSENT, sample
 
 _NUM_EXAMPLES = 30
-#: An attribute, a spelling of its ids, and the rows of a sample and the sequences that these find.
-_Hits = tuple[str, IdSpelling, Ints, Ints]
 
 
-class Matcher:
+class _Hits(NamedTuple):
+    """The leaves of a sample that one spelling of one attribute finds."""
+
+    attribute: str
+    spelling: IdSpelling
+    rows: Ints  #: They are rows of the sample's index.
+    sequences: Ints  #: Each hit lies on this sequence of the file.
+
+
+class FileMatcher:
     """Matches one annotation. `labels` may name its species, unless it was `given` for some."""
 
     def __init__(
@@ -39,11 +47,11 @@ class Matcher:
         self.file = annotation.origin.file
         self.matches: list[Match] = []
         #: The species that want the same genes about equally, which `assignment` decides between.
-        self.rivals: set[Species] = set()
+        self.rivals: set[SpeciesLeaves] = set()
         self._leaves = leaves
-        self._lookups = Lookups(annotation)
+        self._lookups = IdLookups(annotation)
         self._lists_leaves = annotation.origin.layout.has_leaves
-        self._shares: dict[Species, dict[Spelling, float]] = defaultdict(dict)
+        self._shares: dict[SpeciesLeaves, dict[Spelling, float]] = defaultdict(dict)
         self._genes_match = np.full(len(annotation.genes.lines), ABSENT, np.int32)
         species = [s for s in leaves.species if len(s) and (s.name in given or not given)]
         rules = partial(rules_for, leaves.rules, self.file, annotation.ids)
@@ -51,22 +59,26 @@ class Matcher:
         asked = {s.branch for s in species if any(r.file and r.species for r in self._rules[s])}
         labels = [annotation.species, *([] if given else labels)]
         self.named = asked or leaves.labels.named_by(labels) or {s.branch for s in species if given}
-        self._match_all([s for s in species if s.branch in self.named or not given])
+        wanted = [s for s in species if s.branch in self.named or not given]
+        if self._lists_leaves:
+            self._match_whole_names(wanted)
+        self._match_by_samples([s for s in wanted if self._rules[s] and not self._shares[s]])
+        self.matches = [match for match in self.matches if match.species not in self.rivals]
 
-    def likeliest(self, species: Species) -> Spelling:
+    def likeliest(self, species: SpeciesLeaves) -> Spelling:
         """Return the spelling that fits a species' sample best."""
         most = max(self._shares[species].values())
         best = (spelling for spelling, share in self._shares[species].items() if share == most)
         return min(best, key=lambda spelling: spelling.complexity)
 
-    def best(self, species: Species) -> Match | None:
+    def best(self, species: SpeciesLeaves) -> Match | None:
         """Match all the leaves of a species whose sample fits."""
         match = best_match(self._lookups, species, self._shares[species], self._rules[species])
         if match:
             match.is_named = species.branch in self.named
         return match
 
-    def result(self) -> MatchedFile:
+    def result(self) -> FileMatch:
         """Return all that is needed of the annotation, so that its rows and ids can be let go."""
         is_shown = (self._genes_match == ABSENT)[self.annotation.rows_gene]
         is_shown |= ~is_shown.any()
@@ -76,41 +88,47 @@ class Matcher:
             for key, (texts, rows) in self.annotation.ids.items()
         }
         num_unowned = count_unused(self._lookups, self.matches) if self.matches else 0
-        return MatchedFile(self.file, self.named, examples, self.matches, num_unowned)
+        return FileMatch(self.file, self.named, examples, self.matches, num_unowned)
 
-    def _match_all(self, wanted: Sequence[Species]) -> None:
-        own = self.annotation.own_ids & self.annotation.ids.keys() if self._lists_leaves else ()
-        for attribute in own:  # The short way for a table that has a species' leaves to the letter.
-            ways = Spelling(WHOLE, attribute, WHOLE), Spelling(STEM, attribute, WHOLE)
-            for species in (s for s in wanted if self._lookups[attribute].has(s.drawn)):
-                allowed = (way for way in ways if any(r.admits(way) for r in self._rules[species]))
-                self._shares[species] = dict.fromkeys(allowed, 1.0)
-        self._take_turns(wanted)
-        waiting = [s for s in wanted if self._rules[s] and not self._shares[s]]
-        for drawn in self._leaves.samples() if waiting else ():
-            hits = list(self._hits(drawn, unusual=False))
-            if all(drawn.shares(rows).max() < MIN_SHARE for _, _, rows, _ in hits):
-                hits += self._hits(drawn, unusual=True)
+    def _match_whole_names(self, wanted: Sequence[SpeciesLeaves]) -> None:
+        """Take the short way for the species whose leaves a table lists to the letter."""
+        for attribute in self.annotation.own_ids & self.annotation.ids.keys():
+            spellings = [Spelling(WHOLE, attribute, WHOLE), Spelling(STEM, attribute, WHOLE)]
+            for species in wanted:
+                if self._lookups[attribute].has(species.sampled):
+                    rules = self._rules[species]
+                    allowed = (s for s in spellings if any(rule.admits(s) for rule in rules))
+                    self._shares[species] = dict.fromkeys(allowed, 1.0)
+        self._assign_genes(wanted)
+
+    def _match_by_samples(self, wanted: Sequence[SpeciesLeaves]) -> None:
+        """Try all spellings on samples of leaves. The species that the file names come first."""
+        for sampled in self._leaves.samples() if wanted else ():
+            hits = list(self._hits(sampled, unusual=False))
+            if all(sampled.shares(hit.rows).max() < MIN_SHARE for hit in hits):
+                hits += self._hits(sampled, unusual=True)
             for is_named in (True, False):
-                group = [s for s in waiting if (s.branch in self.named) == is_named]
-                self._score(set(group), drawn, hits if group else [])
-                self._take_turns(group)
+                group = [s for s in wanted if (s.branch in self.named) == is_named]
+                self._score(set(group), sampled, hits if group else [])
+                self._assign_genes(group)
             if self.matches:
                 break
-        self.matches = [match for match in self.matches if match.species not in self.rivals]
 
-    def _hits(self, drawn: Sample, *, unusual: bool) -> Iterator[_Hits]:
+    def _hits(self, sampled: LeafSample, *, unusual: bool) -> Iterator[_Hits]:
+        """Yield what each spelling finds, for either the usual attributes or the unusual ones."""
         for attribute, (texts, rows) in self.annotation.ids.items():
             if (attribute in self.annotation.unusual_ids) == unusual:
                 asked = [r.id for r in self._leaves.rules if r.id and r.attribute == attribute]
                 spellings = id_spellings(attribute, texts, self._leaves.labels)
                 for spelling in dict.fromkeys([*spellings, *map(IdSpelling, asked)]):
-                    found = drawn.index.find(spelling.pattern.cut(texts))
+                    found = sampled.index.find(spelling.pattern.cut(texts))
                     if (found != ABSENT).any():
                         sequences = self.annotation.rows.sequences[rows[found != ABSENT]]
-                        yield attribute, spelling, found[found != ABSENT], sequences
+                        yield _Hits(attribute, spelling, found[found != ABSENT], sequences)
 
-    def _score(self, wanted: Set[Species], drawn: Sample, hits: Sequence[_Hits]) -> None:
+    def _score(
+        self, wanted: Set[SpeciesLeaves], sampled: LeafSample, hits: Sequence[_Hits]
+    ) -> None:
         """Note the share of each species' sample that each allowed spelling finds.
 
         Ids such as g1.t1 occur in many genomes. So in a file that is named after one species,
@@ -119,20 +137,20 @@ class Matcher:
         is_taken = np.zeros(len(self.annotation.origin.sequences_name), np.bool_)
         for match in (match for match in self.matches if match.is_named):
             is_taken[match.places.sequences[match.is_placed]] = True
-        is_listed = [self._lists_leaves and leaf == WHOLE for _, leaf in drawn.options]
+        is_listed = [self._lists_leaves and leaf == WHOLE for _, leaf in sampled.options]
         for attribute, of_ids, rows, sequences in hits:
-            shares = drawn.shares(rows)
+            shares = sampled.shares(rows)
             if is_taken.any() and not of_ids.species:
-                outside = drawn.shares(rows[~is_taken[sequences]])
+                outside = sampled.shares(rows[~is_taken[sequences]])
                 shares = np.where(is_listed, shares, outside * (outside >= MIN_SHARE))
             for option in np.flatnonzero(shares).tolist():
-                species, leaf = drawn.options[option]
+                species, leaf = sampled.options[option]
                 spelling = Spelling(leaf, attribute, of_ids.pattern)
                 if species in wanted and self._is_allowed(species, spelling, of_ids):
                     self._shares[species][spelling] = shares[option]
 
-    def _is_allowed(self, species: Species, spelling: Spelling, of_ids: IdSpelling) -> bool:
-        """An id loses text that may name a species only where that is this species."""
+    def _is_allowed(self, species: SpeciesLeaves, spelling: Spelling, of_ids: IdSpelling) -> bool:
+        """Tell whether the rules allow a spelling, and its cut removes no other species' name."""
         rules = [rule for rule in self._rules[species] if rule.admits(spelling)]
         if not rules or any(rule.id for rule in rules):
             return bool(rules)
@@ -141,13 +159,14 @@ class Matcher:
         is_bare = not (spelling.leaf.before or spelling.leaf.after)
         return not of_ids.is_doubtful or is_bare or species.branch in self.named
 
-    def _take_turns(self, group: Sequence[Species]) -> None:
+    def _assign_genes(self, group: Sequence[SpeciesLeaves]) -> None:
         """Give each species its genes if they are free. If not, it loses or becomes a rival."""
         fits = {s: max(self._shares[s].values()) for s in group if self._shares[s]}
         for species in sorted(fits, key=lambda s: (s.branch not in self.named, -fits[s])):
-            leaf, attribute, pattern = spelling = self.likeliest(species)
-            values = self._lookups[attribute].find(leaf.cut(species.drawn), pattern)[0]
-            holders = self._genes_match[self._lookups[attribute].values_gene[values[values >= 0]]]
+            spelling = self.likeliest(species)
+            lookup = self._lookups[spelling.attribute]
+            values, _ = lookup.find(spelling.leaf.cut(species.sampled), spelling.id)
+            holders = self._genes_match[lookup.values_gene[values[values >= 0]]]
             match = self.best(species) if (holders == ABSENT).all() else None
             number = (self._genes_match[match.genes] if match else holders).max(initial=ABSENT)
             if number != ABSENT:
@@ -159,5 +178,6 @@ class Matcher:
                 self._genes_match[match.genes] = len(self.matches)
                 self.matches.append(match)
 
-    def _certainty(self, species: Species, spelling: Spelling) -> tuple[bool, bool]:
+    def _certainty(self, species: SpeciesLeaves, spelling: Spelling) -> tuple[bool, bool]:
+        """Return how surely the file is of this species, as a key for comparing two species."""
         return species.branch in self.named, self._lists_leaves and spelling.is_whole

@@ -1,4 +1,4 @@
-"""Patterns such as `Hsap_{id}.*`, which say what part of a name is the id."""
+"""Cuts ids out of names, by patterns such as `Hsap_{id}.*`."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import Bytes, Ints
 from segrec_ete.model.strings import Spans, Strings, as_array
 
-ID, SUFFIX = "{id}", "{suffix}"
+ID = "{id}"
+SUFFIX = "{suffix}"
 
 _FORM = re.compile(r"([^{}]*)\{id\}(\{suffix\})?([^{}]*)")
 _STAR, _DOT, _DASH, _UNDERSCORE, _ZERO, _NINE, _A, _P, _R, _T, _Z = b"*.-_09APRTZ"
@@ -29,6 +30,7 @@ class Pattern(NamedTuple):
 
     @classmethod
     def parse(cls, text: str) -> Pattern | None:
+        """Return the pattern that a text spells, or None if it does not hold {id} once."""
         form = _FORM.fullmatch(text)
         return cls(form[1], form[3], bool(form[2])) if form else None
 
@@ -37,6 +39,7 @@ class Pattern(NamedTuple):
 
     @property
     def has_wildcard(self) -> bool:
+        """Tell whether some of the text that is cut may differ from name to name."""
         return "*" in self.before + self.after
 
     def cut(self, names: Strings) -> Strings:
@@ -58,31 +61,39 @@ STEM = Pattern(has_suffix=True)
 def _cut(
     names: Spans, before: Bytes, after_reversed: Bytes, has_suffix: bool, starts: Ints, ends: Ints
 ) -> None:
+    """Fill `starts` and `ends` with the span of each name's id, where the pattern fits."""
     for row in range(len(starts)):
         last = np.int64(names.ends[row]) - 1
-        first = _pass_over(names.data, np.int64(names.starts[row]), last + 1, np.int64(1), before)
+        first = _skip_pattern(
+            names.data, np.int64(names.starts[row]), last + 1, np.int64(1), before
+        )
         if first != _NO_FIT:
-            last = _pass_over(names.data, last, first - 1, np.int64(-1), after_reversed)
+            last = _skip_pattern(names.data, last, first - 1, np.int64(-1), after_reversed)
             if last >= first:
                 starts[row] = first
                 ends[row] = _suffix_start(names.data, first, last + 1) if has_suffix else last + 1
 
 
 @lean_kernel
-def _pass_over(
+def _skip_pattern(
     data: Bytes, at: np.int64, stop: np.int64, step: np.int64, pattern: Bytes
 ) -> np.int64:
     """Return where the text is left after the pattern, reading it forwards or backwards."""
-    done, after_star, retry = 0, 0, at
+    done = 0
+    after_star = 0
+    retry = at
     while done < len(pattern):
         if pattern[done] == _STAR:
             done += 1
-            after_star, retry = done, at
+            after_star = done
+            retry = at
         elif at != stop and data[at] == pattern[done]:
-            done, at = done + 1, at + step
+            done += 1
+            at += step
         elif after_star and retry != stop:
             retry += step
-            done, at = after_star, retry
+            done = after_star
+            at = retry
         else:
             return np.int64(_NO_FIT)
     return at
@@ -97,7 +108,8 @@ def _suffix_start(data: Bytes, start: np.int64, end: np.int64) -> np.int64:
     if 0 < end - digits <= 3 and digits - start > 1:
         if data[digits - 1] == _DOT:
             return digits - 1
-        letter, mark = data[digits - 1] & _CAPITAL, data[digits - 2]
+        letter = data[digits - 1] & _CAPITAL
+        mark = data[digits - 2]
         if digits - start > 2 and letter in (_T, _P) and mark in (_DOT, _DASH, _UNDERSCORE):
             return digits - 2
     is_lettered = end - start > 3 and data[end - 3] == _DASH and data[end - 2] in (_R, _P)

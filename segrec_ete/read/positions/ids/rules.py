@@ -1,4 +1,4 @@
-"""The rules of `--gene-ids`, which are also how a detected match is reported."""
+"""Reads and writes the rules of `--gene-ids`. A detected match is reported as such a rule."""
 
 from __future__ import annotations
 
@@ -27,16 +27,20 @@ class Spelling(NamedTuple):
 
     @property
     def is_whole(self) -> bool:
+        """Tell whether nothing is cut from either the leaf or the value."""
         return self.leaf == self.id == WHOLE
 
     @property
     def is_loose(self) -> bool:
-        """Whether it can cut the same id from different names."""
+        """Tell whether it can cut the same id from different names."""
         return any(p.has_suffix or p.has_wildcard for p in (self.leaf, self.id))
 
     @property
     def complexity(self) -> tuple[int, int, bool, int, str]:
-        """Of spellings that give the same places, the least complex is reported."""
+        """Return a key for sorting.
+
+        Of spellings that give the same places, the least is reported.
+        """
         text = f"{self.leaf} {self.id}"
         cuts = (self.id != WHOLE) + self.id.has_suffix + self.leaf.has_suffix + 2 * text.count("*")
         is_vague = not self.attribute.lower().endswith("id")
@@ -55,13 +59,14 @@ class Rule:
 
     def __str__(self) -> str:
         parts = {"species": self.species, "file": self.file, "leaf": self.leaf}
-        terms = [f"{key}={_shielded(str(value))}" for key, value in parts.items() if value]
+        terms = [f"{key}={_quoted_if_needed(str(value))}" for key, value in parts.items() if value]
         if self.attribute:
-            terms.append(_shielded(self.attribute) + f"={_shielded(str(self.id))}" * bool(self.id))
+            pattern = f"={_quoted_if_needed(str(self.id))}" if self.id else ""
+            terms.append(_quoted_if_needed(self.attribute) + pattern)
         return " ".join(terms)
 
     def is_for_file(self, file: str) -> bool:
-        """A file is named by its path, or by the end of it."""
+        """Tell whether the rule applies to a file, which it may name by the end of its path."""
         if self.file is None or os.path.realpath(self.file) == os.path.realpath(file):
             return True
         parts = PurePath(self.file).parts
@@ -106,6 +111,8 @@ def rule_error(message: str) -> InputError:
 
 
 def _parsed(text: str, species: Collection[str]) -> Rule:
+    """Read one rule, or say what is wrong with it."""
+
     def refused(problem: str) -> InputError:
         return rule_error(
             f"The rule {quoted(text, 200)} of {OPTION} {problem}. A rule is an attribute such as "
@@ -113,7 +120,9 @@ def _parsed(text: str, species: Collection[str]) -> Rule:
         )
 
     lexer = shlex.shlex(text, posix=True)
-    lexer.whitespace_split, lexer.commenters, lexer.escape = True, "", ""
+    lexer.whitespace_split = True
+    lexer.commenters = ""
+    lexer.escape = ""
     try:
         terms = list(lexer)
     except ValueError:
@@ -131,7 +140,8 @@ def _parsed(text: str, species: Collection[str]) -> Rule:
             raise refused(f"has the incomplete part {quoted(term)}")
         parts[role] = key if is_attribute else value
         if equals and role in ("leaf", "attribute"):
-            parts["id" if is_attribute else "leaf"] = pattern = Pattern.parse(value)
+            pattern = Pattern.parse(value)
+            parts["id" if is_attribute else "leaf"] = pattern
             if pattern is None:
                 raise refused(f"has the pattern {quoted(value)}, which must hold {{id}} once")
     if "species" in parts and parts["species"] not in species:
@@ -140,8 +150,8 @@ def _parsed(text: str, species: Collection[str]) -> Rule:
     return Rule(**parts)
 
 
-def _shielded(text: str) -> str:
-    """Use double quotes, so that the whole rule can stand in single quotes in a shell."""
+def _quoted_if_needed(text: str) -> str:
+    """Put double quotes around a part that needs them, so that a shell can take the whole rule."""
     if not re.search(r"""[\s'"]""", text):
         return text
     return '"' + text.replace('"', '"\'"\'"') + '"'

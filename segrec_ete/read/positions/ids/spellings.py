@@ -28,7 +28,9 @@ _DATABASE = re.compile(r"([^:]*:)?")
 #: What says the release of an annotation or the kind of a product, such as .v3.0, -RA or .p.
 _RELEASE = re.compile(r"(?i)\..*\d.*|[-._]([rp][a-z]?|[tp]\d+|(mrna|cds|protein)[-.]?\d*)")
 _BEFORE_FIELD = re.compile(r"(\||jgi_[^_]+_)$")  # Some programs turn "|" into "_".
-_MOST_FIXED, _MOST_VARIED = 4, 6  # How many cuts of each kind are tried at one end of a name.
+# How many cuts of each kind are tried at one end of a name.
+_MOST_FIXED = 4
+_MOST_VARIED = 6
 _LONGEST = 300  # No cut is looked for further from the end of a name.
 
 
@@ -40,9 +42,9 @@ class IdSpelling(NamedTuple):
     is_doubtful: bool = False  #: The text may name a species in a way that is not known.
 
 
-def leaf_patterns(names: Strings, drawn: Strings, species: str) -> list[Pattern]:
+def leaf_patterns(names: Strings, sampled: Strings, species: str) -> list[Pattern]:
     """Return the ways to cut an id from a species' leaves, of which `drawn` is a sample."""
-    texts = drawn.tolist()
+    texts = sampled.tolist()
     prefix, suffix = common_ends(names)
     name = _MARKS.pattern.join(_MARKS.split(species))
     own = re.match(rf"(?i){name}[\W_]*|[^\W_]*[\W_]+", prefix)  # Or else the first field.
@@ -55,15 +57,15 @@ def leaf_patterns(names: Strings, drawn: Strings, species: str) -> list[Pattern]
         pattern
         for pattern in patterns
         if not re.search("[{}]", pattern.before + pattern.after)
-        and keeps_apart(pattern, drawn)
-        and not _is_chance_number(pattern, label, drawn)
+        and keeps_ids_distinct(pattern, sampled)
+        and not _is_chance_number(pattern, label, sampled)
     ]
 
 
 def id_spellings(attribute: str, ids: Strings, labels: SpeciesLabels) -> list[IdSpelling]:
     """Return the ways to cut a column, which may mix kinds of features, or several species."""
-    drawn = sample(ids, 100 + min(10 * len(labels.leaf_named), len(ids) // 50))
-    texts = [text[:_LONGEST] for text in drawn.tolist()]
+    sampled = sample(ids, 100 + min(10 * len(labels.leaf_named), len(ids) // 50))
+    texts = [text[:_LONGEST] for text in sampled.tolist()]
     kind = _DATABASE if "xref" in attribute.lower() else _KIND
     kinds = _most_common((kind.match(text) or [""])[0] for text in texts)[: 2 * _MOST_FIXED]
     # A number alone is no evidence: gene_7 is rarely the gene of protein 7.
@@ -83,7 +85,7 @@ def id_spellings(attribute: str, ids: Strings, labels: SpeciesLabels) -> list[Id
     return [IdSpelling(p, *spellings[Pattern(p.before, p.after)]) for p in patterns]
 
 
-def keeps_apart(pattern: Pattern, names: Strings) -> bool:
+def keeps_ids_distinct(pattern: Pattern, names: Strings) -> bool:
     """Tell whether most names keep an id of their own. If not, a wildcard took the real id."""
     ids = pattern.cut(names)
     num_distinct = len(numbered(ids)[1]) if pattern.has_wildcard else ids.present.sum()
@@ -111,7 +113,10 @@ def _affixes(
 
 
 def _is_chance_number(pattern: Pattern, label: str, names: Strings) -> bool:
-    """Digits with no letter are an id only as a field between bars, or right after the species."""
+    """Tell whether a pattern leaves bare numbers, which would match other numbers by chance.
+
+    A number is an id only as a field between bars, or right after the species.
+    """
     may_be_number = pattern.before in ("", label) or _BEFORE_FIELD.search(pattern.before)
     return not (may_be_number or any(map(_LETTER.search, pattern.cut(names).tolist())))
 
@@ -146,8 +151,10 @@ def _most_common(texts: Iterable[str]) -> list[str]:
 
 @lean_kernel
 def _common_sizes(names: Spans) -> tuple[int, int]:
+    """Return how many bytes all the names share at their start, and how many at their end."""
     data, starts, ends = names
-    before = after = np.int64(ends[0] - starts[0])
+    after = np.int64(ends[0] - starts[0])
+    before = after
     for row in range(1, len(starts)):
         size = ends[row] - starts[row]
         at = 0

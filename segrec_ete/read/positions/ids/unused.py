@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from segrec_ete.read.positions.ids.lookup import Lookups
+from segrec_ete.read.positions.ids.lookup import IdLookups
 from segrec_ete.read.positions.ids.match import Match
 from segrec_ete.read.positions.ids.patterns import Pattern
 from segrec_ete.read.positions.ids.spellings import common_ends
 from segrec_ete.read.string_index import ABSENT
 
 
-def count_unused(lookups: Lookups, matches: Sequence[Match]) -> int:
+def count_unused(lookups: IdLookups, matches: Sequence[Match]) -> int:
     """Give each match its count, and return how many unused genes are of no known species.
 
     A gene goes to the only species whose ids begin as its own, or else that has its sequence.

@@ -11,7 +11,7 @@ from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.read.positions.ids.match import Match
 from segrec_ete.read.positions.ids.rules import OPTION, rule_error
 from segrec_ete.read.positions.loci.isoforms import Loci
-from segrec_ete.read.positions.rows.annotation import Layout, Origin
+from segrec_ete.read.positions.rows.annotation import FileInfo, Layout
 
 _FEWEST_GENES = 50  # With fewer, any outcome can be chance.
 #: Giant genes exist, but nowhere do so many of the loci each cover so many others.
@@ -37,7 +37,7 @@ def check_loci(match: Match, loci: Loci, leaves_family: Ints) -> None:
         )
 
 
-def check_scattered(origin: Origin) -> bool:
+def check_scattered(origin: FileInfo) -> bool:
     """Tell whether nearly every gene of a file has a sequence of its own.
 
     That is an error if the column was chosen by its heading. Otherwise it may be a transcriptome.

@@ -32,7 +32,7 @@ class Loci(NamedTuple):
 
 def make_loci(matches: Sequence[Match], leaves_family: Ints) -> Loci:
     """Give each leaf its place from the first match that has one for it."""
-    leaves, places, sequences_name = _gathered(matches)
+    leaves, places, sequences_name = _placed_leaves(matches)
     order = _order(places)
     leaves = leaves[order]
     places = places.take(order)
@@ -48,7 +48,7 @@ def make_loci(matches: Sequence[Match], leaves_family: Ints) -> Loci:
     return Loci(leaves_locus, places, sequences_name)
 
 
-def _gathered(matches: Sequence[Match]) -> tuple[Ints, Places, list[str]]:
+def _placed_leaves(matches: Sequence[Match]) -> tuple[Ints, Places, list[str]]:
     """Return the leaves that have a place, those places, and the names of their sequences."""
     is_free = np.ones(len(matches[0].species), np.bool_)
     leaves = []

@@ -11,7 +11,7 @@ from segrec_ete.errors import InputError
 from segrec_ete.model.arrays import Ints
 from segrec_ete.model.strings import Strings, as_array
 from segrec_ete.read.positions.places import Places
-from segrec_ete.read.positions.rows.fields import names_ids
+from segrec_ete.read.positions.rows.fields import is_id_heading
 
 #: The most rows and ids that are kept of one file. A human annotation gives about 3 million.
 MAX_ITEMS = 50_000_000
@@ -28,7 +28,7 @@ class Ids(NamedTuple):
 
 
 class Layout(IntEnum):
-    """How a file says what its columns are. Each kind is a special case of the one before."""
+    """Says how a file names its columns. Each kind is a special case of the one before."""
 
     ANY = 0
     HEADINGS = 1
@@ -41,8 +41,8 @@ class Layout(IntEnum):
         return self >= Layout.GENE_COLUMN
 
 
-class Origin(NamedTuple):
-    """What is kept of a file, for messages, when its rows and ids are let go."""
+class FileInfo(NamedTuple):
+    """Holds what messages need of a file, once its rows and ids have been freed."""
 
     file: str
     sequences_name: Sequence[str]
@@ -63,7 +63,7 @@ class Origin(NamedTuple):
 class Annotation(NamedTuple):
     """One file, or one species of a table that has a column of species."""
 
-    origin: Origin
+    origin: FileInfo
     rows: Places
     genes: Places
     rows_gene: Ints
@@ -102,7 +102,7 @@ class Rows:
         if texts.present.any():
             is_new = attribute not in self._ids
             self._ids[attribute].append(self._copy(texts, rows))
-            if is_new and sum(map(names_ids, self._ids)) > MAX_ATTRIBUTES:
+            if is_new and sum(map(is_id_heading, self._ids)) > MAX_ATTRIBUTES:
                 raise self._too_much(f"{MAX_ATTRIBUTES} attributes or columns with ids")
 
     def add_sequences(self, column: int, texts: Strings, rows: Ints) -> None:
@@ -111,13 +111,13 @@ class Rows:
 
     def pop_ids(self) -> dict[str, Ids]:
         """Return the values of each attribute or column, and free the chunks that held them."""
-        return {name: _chained(self._ids.pop(name)) for name in sorted(self._ids)}
+        return {name: _concatenated(self._ids.pop(name)) for name in sorted(self._ids)}
 
     def pop_sequences(self) -> dict[int, Strings]:
         """Return each column that names some sequence, with a cell for every row."""
         columns = {}
         for column in list(self._sequences):
-            texts, rows = _chained(self._sequences.pop(column))
+            texts, rows = _concatenated(self._sequences.pop(column))
             if len(rows):
                 columns[column] = Strings(texts.data, *np.zeros((2, len(self)), np.int32))
                 columns[column].starts[rows] = texts.starts
@@ -144,7 +144,7 @@ class Rows:
         )
 
 
-def _chained(parts: Sequence[Ids]) -> Ids:
+def _concatenated(parts: Sequence[Ids]) -> Ids:
     """Join columns that fill their buffers, and so need no second packing."""
     sizes = np.concatenate([part.texts.sizes for part in parts])
     ends = sizes.cumsum(dtype=np.int32)

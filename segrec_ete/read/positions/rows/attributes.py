@@ -61,14 +61,18 @@ def _read_pairs(attributes: Spans, table: Ints) -> int:
                 continue
             at = key_end
             if key == starts[line] and at + 1 >= end and data[end - 1] != _EQUALS:
-                at = key_end = key
+                at = key  # The only word of the line is a value with an empty key.
+                key_end = key
             while at < end and (data[at] <= _SPACE or data[at] == _EQUALS):
                 at += 1
             while at < end and data[at] != _SEMICOLON:
                 start, stop, at = _value(data, at, end)
                 if stop > start:
-                    table[0, count], table[1, count], table[2, count] = line, key, key_end
-                    table[3, count], table[4, count] = start, stop
+                    table[0, count] = line
+                    table[1, count] = key
+                    table[2, count] = key_end
+                    table[3, count] = start
+                    table[4, count] = stop
                     count += 1
     return count
 

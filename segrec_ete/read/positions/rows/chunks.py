@@ -29,6 +29,7 @@ class Chunk(NamedTuple):
 
     @classmethod
     def of(cls, text: bytes, first_line: int) -> "Chunk":
+        """Make a chunk of a text whose first line has this number in the file."""
         return cls(text, first_line, np.flatnonzero(as_array(text) == ord("\n")))
 
 

@@ -28,11 +28,11 @@ _STRANDS = {
     **dict.fromkeys(["+", "1", "+1", "1.0", "plus", "forward"], 1),
     **dict.fromkeys(["-", "\N{MINUS SIGN}", "\N{EN DASH}", "-1", "-1.0", "minus", "reverse"], -1),
 }
-_NAMES_IDS = re.compile(
+_ID_HEADING = re.compile(
     r"id(s|entifier)?\b|name|alias|tag|gene|transcript|protein|peptide|mrna|locus|acc|xref|symbol"
     r"|parent|model|orf"
 )
-_DESCRIBES = re.compile(
+_OTHER_HEADING = re.compile(
     r"type|source|status|support|exon|descr|synonym|count|length|coverage|evidence|logic"
     r"|start|end\b|stop|strand|^tag$|^((gene|transcript|protein)_)?version$|taxon|\btax|portal|%"
 )
@@ -70,15 +70,17 @@ def strand(text: str) -> int:
     return _STRANDS.get(text.lower().removeprefix("'"), 0)
 
 
-def coded(texts: Strings, code: Callable[[str], int]) -> Ints:
+def read_words(texts: Strings, code: Callable[[str], int]) -> Ints:
     """Read a column of few distinct words, such as strands. An empty cell gives 0."""
     numbers, distinct = numbered(texts)
     return np.array([*map(code, distinct.tolist()), 0], np.int8)[numbers]
 
 
-def names_ids(attribute: str) -> bool:
+def is_id_heading(attribute: str) -> bool:
     """Tell whether the name of an attribute or column suggests that it holds ids."""
-    return bool(_NAMES_IDS.search(attribute.lower())) and not _DESCRIBES.search(attribute.lower())
+    return bool(_ID_HEADING.search(attribute.lower())) and not _OTHER_HEADING.search(
+        attribute.lower()
+    )
 
 
 def look_like_ids(attribute: str, values: Sequence[str]) -> bool:
@@ -140,6 +142,7 @@ class OddRows:
 
 
 def _coordinates(texts: Strings) -> Ints:
+    """Read a column of coordinates. A cell that holds none gives _UNREAD."""
     numbers = np.empty(len(texts), np.int64)
     _read_digits(Spans.of(texts), numbers)
     rows = np.flatnonzero((numbers == _UNREAD) & texts.present)
@@ -158,6 +161,7 @@ def _split(
     spans: Ints,
     rows_line: Ints,
 ) -> int:
+    """Fill `spans` and `rows_line` for each line that has content, and return their number."""
     row = 0
     for line, line_end in enumerate(lines_end):
         at = lines_end[line - 1] + 1 if line else 0
@@ -173,7 +177,8 @@ def _split(
             at = min(stop + 1, line_end)
             filled |= end > start
             if slot != _UNREAD and end > start:
-                spans[0, slot, row], spans[1, slot, row] = start, end
+                spans[0, slot, row] = start
+                spans[1, slot, row] = end
         if filled:
             rows_line[row] = line
             row += 1
@@ -182,6 +187,7 @@ def _split(
 
 @lean_kernel
 def _field_end(data: Bytes, at: int, delimiter: int) -> int:
+    """Return where the field at `at` ends. A delimiter within quotes does not end it."""
     other = _TAB if delimiter == _SPACE else delimiter
     if data[at] == _QUOTE:
         at += 1
@@ -204,6 +210,7 @@ def _trimmed(data: Bytes, start: int, end: int) -> tuple[int, int]:
 
 @lean_kernel
 def _read_digits(texts: Spans, numbers: Ints) -> None:
+    """Read the cells that hold only digits, which nearly all do. The others give _UNREAD."""
     data, starts, ends = texts
     for row in range(len(starts)):
         number = np.int64(0 if 0 < ends[row] - starts[row] <= 12 else _UNREAD)

@@ -10,7 +10,7 @@ from segrec_ete.model.arrays import Ints
 from segrec_ete.model.strings import Spans, Strings
 from segrec_ete.read.positions.places import EXON, GENE, PRODUCT, TRANSCRIPT, UNKNOWN, Places
 from segrec_ete.read.positions.rows import fields
-from segrec_ete.read.positions.rows.annotation import Annotation, Ids, Origin, Rows
+from segrec_ete.read.positions.rows.annotation import Annotation, FileInfo, Ids, Rows
 from segrec_ete.read.positions.rows.attributes import is_gff3, values_by_key
 from segrec_ete.read.positions.rows.chunks import Chunk
 from segrec_ete.read.positions.rows.genes import LINKS, LONGEST_INTRON, join_features
@@ -44,11 +44,11 @@ def read_gff(
         names, types, _, _, signs, attributes = columns
         is_sound, firsts, lasts = odd.screen(lines, dict(zip(titles, columns, strict=False)), 2)
         firsts += (layout == GFF_AS_BED) & (firsts < lasts)
-        kinds = fields.coded(types, _kind)
+        kinds = fields.read_words(types, _kind)
         # In GFF3 an exon adds nothing to its transcript. A GTF file may have no other lines.
         kept = is_sound & (kinds != UNKNOWN) & ~((kinds == EXON) & is_gff3(Spans.of(attributes)))
         starts = np.minimum(firsts, lasts)
-        strands = fields.coded(signs, fields.strand)
+        strands = fields.read_words(signs, fields.strand)
         places = Places(lines, starts, np.maximum(firsts, lasts), strands, lines, kinds)
         if kept.any():
             _add_runs(rows, names.take(kept), places.take(kept), attributes.take(kept), like_ids)
@@ -58,11 +58,11 @@ def read_gff(
         sequences, distinct = numbered(rows.pop_sequences()[0])
         places = rows.places(sequences)
         genes, rows_gene, transcripts = join_features(places, ids)
-        usual = {key for key in ids if fields.names_ids(key)}
+        usual = {key for key in ids if fields.is_id_heading(key)}
         if "prodigal_id" in ids:  # Its ID looks like the end of another protein's name.
             usual -= {"ID"}
-        ids = {key: ids[key] for key in ids if like_ids[key] or fields.names_ids(key)}
-        origin = Origin(file, distinct.tolist(), len(genes.lines), odd_rows)
+        ids = {key: ids[key] for key in ids if like_ids[key] or fields.is_id_heading(key)}
+        origin = FileInfo(file, distinct.tolist(), len(genes.lines), odd_rows)
         unusual = ids.keys() - usual - asked
         yield Annotation(origin, places, genes, rows_gene, ids, LINKS, unusual, transcripts)
 
@@ -105,7 +105,7 @@ def _add_runs(
         if key not in like_ids:
             spread = texts.take(slice(None, None, len(texts) // _NUM_JUDGED + 1))
             like_ids[key] = fields.look_like_ids(key, spread.tolist())
-        if key in LINKS or like_ids[key] or fields.names_ids(key):
+        if key in LINKS or like_ids[key] or fields.is_id_heading(key):
             owners = numbers[lines_run[read[owners]]]
             is_new = ~repeats(texts) | (np.diff(owners, prepend=-1) != 0)
             texts = fields.without_blanks(texts.take(is_new)).escaped(unquote, b"%")

@@ -5,7 +5,7 @@ from collections.abc import Sequence, Set
 
 from segrec_ete.errors import InputError, quoted
 from segrec_ete.read.positions.rows.annotation import Layout
-from segrec_ete.read.positions.rows.fields import coordinate, look_like_ids, names_ids
+from segrec_ete.read.positions.rows.fields import coordinate, is_id_heading, look_like_ids
 from segrec_ete.read.positions.rows.tables import Table
 
 Cells = Sequence[str]
@@ -54,7 +54,7 @@ def table_with_header(
     strand = next(iter(_columns(words, _STRAND)), None)
     species = next(iter(_columns(words, _SPECIES)), None)
     others = [c for c in range(len(header)) if c not in (sequences[0], start, end, strand, species)]
-    named = [c for c in others if headings[c] in asked or names_ids(headings[c])]
+    named = [c for c in others if headings[c] in asked or is_id_heading(headings[c])]
     names = {c: headings[c] or f"column{c + 1}" for c in others}
     ids = {names[c]: c for c in named or others[:1]}
     if not ids:

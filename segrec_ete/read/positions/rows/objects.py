@@ -10,7 +10,7 @@ import numpy as np
 
 from segrec_ete.errors import InputError, listed
 from segrec_ete.model.strings import Strings
-from segrec_ete.read.positions.rows.annotation import Annotation, Layout, Origin, Rows
+from segrec_ete.read.positions.rows.annotation import Annotation, FileInfo, Layout, Rows
 from segrec_ete.read.positions.rows.chunks import chunks
 from segrec_ete.read.positions.rows.fields import MAX_COORDINATE, coordinate, strand
 from segrec_ete.read.positions.rows.formats import recognise
@@ -52,7 +52,7 @@ def read_mapping(genes_place: Mapping[Any, Any], name: str) -> Annotation:
     )
     rows.add_ids("gene", Strings.of(genes), numbers)
     codes, names = numbered(Strings.of(sequences))
-    origin = Origin(name, names.tolist(), len(genes), None, Layout.PLAIN, "item 1", genes)
+    origin = FileInfo(name, names.tolist(), len(genes), None, Layout.PLAIN, "item 1", genes)
     places = rows.places(codes)
     return Annotation(origin, places, places, numbers, rows.pop_ids(), {"gene"})
 

@@ -11,7 +11,7 @@ from functools import reduce
 
 from segrec_ete.model.strings import Strings
 from segrec_ete.read.positions.rows.annotation import Rows
-from segrec_ete.read.positions.rows.fields import coded
+from segrec_ete.read.positions.rows.fields import read_words
 from segrec_ete.read.string_index import numbered
 
 _UNPLACED = re.compile(
@@ -38,7 +38,7 @@ def choose_sequences(rows: Rows, headings: Sequence[str]) -> tuple[int, Strings]
         finer = (c for c in usable if sizes[c] > sizes[first])
         exact = [c for c in finer if "accession" in headings[c].lower()]
         usable = list(dict.fromkeys(exact + usable)) or [first]
-        placed = {c: columns[c].only(coded(columns[c], _is_unplaced) == 0) for c in usable}
+        placed = {c: columns[c].only(read_words(columns[c], _is_unplaced) == 0) for c in usable}
     readings = {}
     for column in usable:  # A row that this column leaves unplaced takes its value from another.
         choices = [placed.get(column, columns[column]), *placed.values(), *columns.values()]

@@ -37,7 +37,7 @@ class Source(NamedTuple):
     content: Any = None  #: A mapping or a DataFrame.
 
 
-class Skipped(NamedTuple):
+class SkippedFile(NamedTuple):
     """A file in a folder or archive that is no annotation."""
 
     file: str
@@ -61,7 +61,7 @@ def list_sources(given: Any, species: Collection[str]) -> list[Source]:
     return [sources[name] for name in sorted(sources)]
 
 
-def read_source(source: Source, asked: Set[str], stop: Event) -> Iterator[Labelled | Skipped]:
+def read_source(source: Source, asked: Set[str], stop: Event) -> Iterator[Labelled | SkippedFile]:
     """Yield what a source holds, until `stop` is set. `asked` are attributes to keep."""
     path = source.name
     if isinstance(source.content, Mapping):
@@ -69,7 +69,7 @@ def read_source(source: Source, asked: Set[str], stop: Event) -> Iterator[Labell
     elif source.content is not None:
         yield from ((annotation, []) for annotation in read_frame(source.content, path, asked))
     elif not source.is_given and _SEQUENCES.search(without_compression_suffix(path)):
-        yield Skipped(path, f"{path} holds sequences.")
+        yield SkippedFile(path, f"{path} holds sequences.")
     else:
         check_size(os.path.getsize(path) if os.path.isfile(path) else 0, path)
         for file, stream in members(path, most=MAX_FILES):
@@ -81,13 +81,15 @@ def read_source(source: Source, asked: Set[str], stop: Event) -> Iterator[Labell
             except InputError as error:
                 if (source.is_given and not inner) or _ANNOTATION.search(labels[0]):
                     raise
-                yield Skipped(file, str(error))
+                yield SkippedFile(file, str(error))
                 continue
             annotation = None
             for annotation in annotations:
                 yield annotation, labels
             if annotation is None:
-                yield Skipped(file, f"{file}: it has no rows of genes, transcripts or proteins.")
+                yield SkippedFile(
+                    file, f"{file}: it has no rows of genes, transcripts or proteins."
+                )
 
 
 def _is_by_species(given: object, species: Collection[str]) -> bool:

@@ -11,7 +11,7 @@ from segrec_ete.model.arrays import Ints
 from segrec_ete.model.strings import Strings
 from segrec_ete.read.positions.places import GENE
 from segrec_ete.read.positions.rows import fields
-from segrec_ete.read.positions.rows.annotation import Annotation, Layout, Origin, Rows
+from segrec_ete.read.positions.rows.annotation import Annotation, FileInfo, Layout, Rows
 from segrec_ete.read.positions.rows.chunks import Chunk
 from segrec_ete.read.positions.rows.genes import join_genes, same_names
 from segrec_ete.read.positions.rows.sequences import choose_sequences
@@ -55,7 +55,7 @@ def read_table(chunks: Iterable[Chunk], file: str, table: Table) -> Iterator[Ann
         kinds = np.zeros(len(lines), np.int8)
         strands: Ints = np.zeros(len(lines), np.int8)
         if table.strand is not None:
-            strands = fields.coded(columns[table.strand], fields.strand)
+            strands = fields.read_words(columns[table.strand], fields.strand)
         species_rows: dict[str, Ints] = {"": np.flatnonzero(is_sound)}
         if table.species is not None:
             species_rows = rows_by_text(columns[table.species].only(is_sound))
@@ -71,7 +71,7 @@ def read_table(chunks: Iterable[Chunk], file: str, table: Table) -> Iterator[Ann
                 f"{file}: its column of species passes the limit of {MAX_SPECIES:,} different "
                 "names. Rename that column if it holds something else."
             )
-    origin = Origin(file, [], 0, odd.note(), table.layout)
+    origin = FileInfo(file, [], 0, odd.note(), table.layout)
     for species in sorted(species for species in parts if len(parts[species])):
         yield _annotation(parts.pop(species), origin, table)._replace(species=species)
 
@@ -92,7 +92,7 @@ def _rows(chunks: Iterable[Chunk], table: Table) -> Iterator[tuple[Ints, dict[in
         yield lines[is_row], columns
 
 
-def _annotation(part: Rows, origin: Origin, table: Table) -> Annotation:
+def _annotation(part: Rows, origin: FileInfo, table: Table) -> Annotation:
     """Give the rows of one species their sequences, and join them into genes."""
     ids = part.pop_ids()
     number, texts = choose_sequences(part, table.headings)
