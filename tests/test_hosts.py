@@ -88,6 +88,7 @@ def test_features_on_gene_and_species_nodes(host):
         "segrec_event": "duplication",
         "segrec_species": "AB",
         "segrec_episode": "AB#1",
+        "segrec_overlap": 1,
         "segrec_losses": 0,
         "evoltype": "D",
     }
@@ -110,7 +111,8 @@ def test_features_on_gene_and_species_nodes(host):
         "segrec_losses": 0,
     }
     assert ours(host, species, "B")["segrec_losses"] == 2
-    assert {type(v) for n in ("v", "A_3") for v in ours(host, lifted, n).values()} == {str, int}
+    kinds = {type(v) for n in ("v", "A_3") for v in ours(host, lifted, n).values()}
+    assert kinds == {str, int, float}
 
 
 def test_nothing_else_changes(host):

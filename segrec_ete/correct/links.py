@@ -44,8 +44,7 @@ def find_links(
         split = forest.species.lca(pair[0].species, pair[1].species)
         comparison = compare(forest, nodes_guessed, *pair)
         dots = comparison.anchors.block
-        orthologous = comparison.blocks_orthologous[comparison.dots_block]
-        weights = np.where(orthologous, comparison.dots_density, 0.0)
+        weights = np.where(comparison.dots_orthologous, comparison.dots_density, 0.0)
         return split, links(comparison.anchors, weights[dots], split)
 
     parts: dict[int, list[Links]] = {}

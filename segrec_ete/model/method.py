@@ -38,7 +38,7 @@ class BlockConstants(NamedTuple):
     stray_score: float = math.log(20)
     #: A block within a genome must beat this many shuffles, so that few genomes get one by chance.
     shuffles: int = 10
-    #: A chance block between two genomes is rarely the best of its region, so one shuffle will do.
+    #: Among many blocks between two genomes, one by chance does no harm, so one shuffle will do.
     shuffles_between: int = 1
     #: The density of dots around a block is measured this far out, which is the reach of one link.
     surroundings: int = 40
@@ -54,7 +54,7 @@ class OrthologyConstants(NamedTuple):
     """How genomes are compared with each other."""
 
     #: The density of a dot counts the dots within this many markers. That is enough to average out
-    #: single losses, and less than the length of most blocks.
+    #: single losses, and less than the length of most blocks. A vote is the mean over as many dots.
     window: int = 25
     #: A dot competes with the dots of the markers this near, since its own may have lost a partner.
     rivals_within: int = 10

@@ -32,12 +32,18 @@ class Comparison(NamedTuple):
     dots_block: Ints
     dots_density: Floats
     anchors: AnchorTable  #: The column `block` holds the number of each anchor's dot.
-    blocks_vote: Floats  #: From 0 to 1: how clearly each block is the best one of its region.
+    dots_vote: Floats  #: From 0 to 1: how clearly a dot's block is the best one around that dot.
+
+    @property
+    def dots_orthologous(self) -> Bools:
+        """Mark the dots that go back to the split of the two species."""
+        return self.dots_vote >= ORTHOLOGY.least_vote
 
     @property
     def blocks_orthologous(self) -> Bools:
-        """Mark the blocks that go back to the split of the two species."""
-        return self.blocks_vote >= ORTHOLOGY.least_vote
+        """Mark the blocks that are orthologous in at least half of their dots."""
+        counts = np.bincount(self.dots_block, self.dots_orthologous)
+        return 2 * counts >= np.bincount(self.dots_block)
 
 
 def plots_between(forest: Forest, first: Genome, second: Genome) -> Iterator[DotPlot]:
@@ -52,8 +58,7 @@ def plots_between(forest: Forest, first: Genome, second: Genome) -> Iterator[Dot
 
 def compare(forest: Forest, nodes_guessed: Bools, first: Genome, second: Genome) -> Comparison:
     """Find the blocks between two genomes, and let their anchors vote on which are orthologous."""
-    plots = plots_between(forest, first, second)
-    blocks = beyond_chance(next(plots), islice(plots, BLOCKS.shuffles_between))
+    blocks = _find_blocks(plots_between(forest, first, second))
     in_order = np.lexsort((blocks.dots.y, blocks.dots.x))
     dots = Dots(blocks.dots.x[in_order], blocks.dots.y[in_order] - first.num_markers)
     dots_block = blocks.dots_block[in_order]
@@ -71,10 +76,26 @@ def compare(forest: Forest, nodes_guessed: Bools, first: Genome, second: Genome)
     return Comparison(blocks, dots, dots_block, dots_density, anchors, np.maximum(*votes))
 
 
+def _find_blocks(plots: Iterator[DotPlot]) -> Blocks:
+    """Return the blocks of the first plot, with only as many of its shuffles as they need.
+
+    One shuffle lets about one chance block through. Among many true blocks, that one is rarely the
+    best of its region. Among few it would pass for orthologous, so then all shuffles are used.
+    """
+    plot = next(plots)
+    blocks = beyond_chance(plot, islice(plots, BLOCKS.shuffles_between))
+    if 0 < len(blocks.chains.scores) <= BLOCKS.shuffles:
+        return beyond_chance(plot, islice(plots, BLOCKS.shuffles))
+    return blocks
+
+
 def _votes(
     genome: Genome, dots_marker: Ints, dots_block: Ints, dots_density: Floats, dots_node: Ints
 ) -> Floats:
-    """Return each block's mean vote, as one of the two genomes sees it.
+    """Return the mean vote of each dot's neighbours in its block, as one of the genomes sees it.
+
+    The vote is local, because a chain runs from an ortholog into a paralog where two copies of a
+    chromosome have exchanged their ends.
 
     Every dot votes with its density, as a share of the highest density near its marker. Where a
     marker has several dots, its tree votes too, for the partner that it meets first. A marker with
@@ -83,18 +104,31 @@ def _votes(
     """
     markers_densest = densest_nearby(dots_marker, dots_density, genome.markers_sequence)
     shares = dots_density / dots_density[markers_densest[dots_marker]]
-    by_density = np.bincount(dots_block, shares) / np.bincount(dots_block)
+    by_density = _sums_nearby(dots_block, shares) / _sums_nearby(dots_block, np.ones(len(shares)))
 
     markers_node = np.full(genome.num_markers, dots_node.max(initial=0), np.int32)
     np.minimum.at(markers_node, dots_marker, dots_node)
-    has_choice = (np.bincount(dots_marker)[dots_marker] > 1) & (
-        markers_node[dots_marker] != NO_NODE
-    )
+    has_choice = np.bincount(dots_marker)[dots_marker] > 1
+    has_choice &= markers_node[dots_marker] != NO_NODE
     met_first = has_choice & (dots_node == markers_node[dots_marker])
     # One more vote follows the density, so that a block without any choice is judged by that alone.
-    by_tree = np.bincount(dots_block, met_first) + by_density
-    by_tree /= np.bincount(dots_block, has_choice) + 1
+    by_tree = _sums_nearby(dots_block, met_first) + by_density
+    by_tree /= _sums_nearby(dots_block, has_choice) + 1
     return (by_density + by_tree) / 2
+
+
+def _sums_nearby(dots_block: Ints, values: Floats | Bools) -> Floats:
+    """Add up the values of each dot and of its block's dots within one window of it."""
+    rows = np.argsort(dots_block, kind="stable")
+    sizes = np.bincount(dots_block)
+    ends = np.repeat(sizes.cumsum(), sizes)
+    starts = ends - np.repeat(sizes, sizes)
+    places = np.arange(len(rows))
+    totals = np.append(0.0, values[rows].cumsum())
+    before = totals[np.maximum(places - ORTHOLOGY.window, starts)]
+    sums = np.empty(len(rows))
+    sums[rows] = totals[np.minimum(places + ORTHOLOGY.window + 1, ends)] - before
+    return sums
 
 
 @kernel
@@ -118,11 +152,11 @@ def densities(dots: Dots, dots_weight: Floats, x_sequence: Ints, y_sequence: Int
 
 @kernel
 def densest_nearby(dots_marker: Ints, dots_density: Floats, markers_sequence: Ints) -> Ints:
-    """Return the densest dot that lies at or near each marker, or NO_NODE."""
+    """Return the densest dot that lies near each marker, or NO_NODE."""
+    reach = ORTHOLOGY.rivals_within
     densest = np.full(len(markers_sequence), NO_NODE, np.int32)
     for dot in range(len(dots_marker)):
         own = dots_marker[dot]
-        reach = ORTHOLOGY.rivals_within
         for marker in range(max(own - reach, 0), min(own + reach + 1, len(densest))):
             if markers_sequence[marker] == markers_sequence[own] and (
                 densest[marker] == NO_NODE or dots_density[dot] > dots_density[densest[marker]]

@@ -1,6 +1,10 @@
 """Writes a result back on the caller's trees. All that can fail happens before the first change."""
 
 import operator
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from segrec_ete.hosts.host_tree import Columns, HostTree
@@ -31,14 +35,32 @@ def annotate_trees(result: ResultView, inputs: Inputs) -> None:
     )
 
     trees = inputs.gene_trees
-    for number, (host, first_origin) in inputs.gene_objects.items():
-        if (tree := kept.get(number)) is None:  # It was skipped, so earlier features are stale.
-            host.annotate([], {}, [])
-            continue
-        nodes = (host.reshape if changed[tree] else host.nodes_as)(trees, tree, first_origin)
-        host.annotate(nodes, gene_columns, trees.nodes_of(tree))
-    if species_host:
-        _annotate_species(species_host, inputs, species_columns)
+    with _ctrl_c_postponed():
+        for number, (host, first_origin) in inputs.gene_objects.items():
+            if (tree := kept.get(number)) is None:  # It was skipped, so its features are stale.
+                host.annotate([], {}, [])
+                continue
+            nodes = (host.reshape if changed[tree] else host.nodes_as)(trees, tree, first_origin)
+            host.annotate(nodes, gene_columns, trees.nodes_of(tree))
+        if species_host:
+            _annotate_species(species_host, inputs, species_columns)
+
+
+@contextmanager
+def _ctrl_c_postponed() -> Iterator[None]:
+    """Let Ctrl-C wait until the end, because a tree that is half rearranged has lost genes."""
+    handler = signal.getsignal(signal.SIGINT)
+    if not callable(handler) or threading.current_thread() is not threading.main_thread():
+        yield  # Ctrl-C raises no exception in this thread.
+        return
+    pressed = []
+    signal.signal(signal.SIGINT, lambda *arguments: pressed.append(arguments))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    if pressed:
+        handler(*pressed[0])
 
 
 def _annotate_species(host: HostTree, inputs: Inputs, columns: Columns) -> None:

@@ -1,0 +1,134 @@
+"""A rebuilt tree holds the groups of gene order, and follows the given tree in everything else."""
+
+import random
+from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
+
+import numpy as np
+import pytest
+from correcting import as_given, ints, nodes_named, shape, subtrees
+from definition import leaves, newick, random_tree
+
+from segrec_ete.correct.assembly import assemble
+from segrec_ete.correct.clades import Shape
+from segrec_ete.correct.interleaving import FIXED, LOSS
+from segrec_ete.correct.lineages import Links, find_groups
+
+
+def rebuilt(guides, orthologs, ohnologs=(), price=FIXED):
+    """Return the trees that are rebuilt from some guides. A link is a branch and two genes."""
+    result = as_given(list(map(newick, guides)))
+    forest = result.forest
+    named = nodes_named(result)
+
+    def by_branch(links):
+        tables = {}
+        for branch in {link[0] for link in links}:
+            ones, others = ints([[named[a], named[b]] for on, a, b in links if on == branch]).T
+            table = Links(ones.copy(), others.copy(), np.ones(len(ones)), np.ones(len(ones), bool))
+            tables[forest.species.branch_named[branch]] = table
+        return tables
+
+    groups = find_groups(forest, by_branch(orthologs), by_branch(ohnologs))
+    prices = np.full(forest.num_nodes, price, np.int32)
+    keys = np.random.RandomState(1).randint(1 << 40, size=forest.num_nodes)
+    with ThreadPoolExecutor(1) as executor:
+        new = Shape.of(assemble(forest, prices, keys, groups, executor))
+    names = result.gene_trees.nodes_name.take(new.nodes_given).tolist()
+    below = subtrees(result, new.forest(forest), names)
+    return [below[root] for root in forest.families_root]
+
+
+def history(tag, rng):
+    """Return a true tree with a genome duplication on A+C and some losses, and all its links."""
+    orthologs = []
+    ohnologs = []
+
+    def gene(name):
+        return name if rng.random() < 0.8 else None
+
+    def join(links, branch, one, other):
+        if one and other:
+            links.append((branch, rng.choice(leaves(one)), rng.choice(leaves(other))))
+            return one, other
+        return one or other
+
+    copies = []
+    for copy in (f"{tag}a", f"{tag}b"):
+        young = join(orthologs, "A+B", gene(f"A_{copy}"), gene(f"B_{copy}"))
+        copies.append(join(orthologs, "A+C", young, gene(f"C_{copy}")))
+    tree = join(orthologs, "A+D", join(ohnologs, "A+C", *copies), f"D_{tag}")
+    return tree, orthologs, ohnologs
+
+
+@pytest.mark.parametrize("price", [0, LOSS, FIXED])
+def test_complete_links_give_the_true_tree_from_any_guide(price):
+    rng = random.Random(price)
+    trees, orthologs, ohnologs = zip(*(history(tag, rng) for tag in range(150)), strict=True)
+    guides = [random_tree(rng, leaves(tree)) for tree in trees]
+    found = rebuilt(guides, [*chain(*orthologs)], [*chain(*ohnologs)], price)
+    assert list(map(shape, found)) == list(map(shape, trees))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_true_guide_is_kept_whichever_links_are_missing(seed):
+    rng = random.Random(seed)
+    trees, *kinds = zip(*(history(tag, rng) for tag in range(150)), strict=True)
+    links = [[link for own in kind for link in own if rng.random() < 0.5] for kind in kinds]
+    assert list(map(shape, rebuilt(trees, *links))) == list(map(shape, trees))
+
+
+@pytest.mark.parametrize("price", [LOSS, FIXED])
+def test_links_that_contradict_each_other_lose_no_gene(price):
+    rng = random.Random(price)
+    guides = []
+    orthologs = []
+    ohnologs = []
+    for tag in range(100):
+        genes = {name: [f"{name}_{tag}x{copy}" for copy in range(4)] for name in "ABCD"}
+        guides.append(random_tree(rng, chain(*genes.values())))
+        for _ in range(rng.randint(1, 12)):
+            one, other = sorted(rng.sample("ABCD", 2))
+            orthologs.append((f"A+{other}", rng.choice(genes[one]), rng.choice(genes[other])))
+        for _ in range(rng.randint(0, 4)):
+            ohnologs.append((rng.choice(["A+B", "A+C"]), *rng.sample(genes[rng.choice("AB")], 2)))
+    found = rebuilt(guides, orthologs, ohnologs, price)
+    assert [sorted(leaves(tree)) for tree in found] == [sorted(leaves(tree)) for tree in guides]
+
+
+def test_a_gene_without_links_moves_with_its_sister():
+    guide = (((("A_1", "A_x"), "D_1"), "C_1"), "B_1")
+    links = [("A+B", "A_1", "B_1"), ("A+C", "B_1", "C_1"), ("A+D", "C_1", "D_1")]
+    (found,) = rebuilt([guide], links)
+    assert shape(found) == shape((((("A_1", "A_x"), "B_1"), "C_1"), "D_1"))
+
+
+@pytest.mark.parametrize("link", [("A+C", "A_1", "C_1"), ("A+C", "C_1", "A_1")])
+def test_the_smaller_lineage_moves_to_the_larger(link):
+    guide = ((("A_1", "B_1"), "D_1"), ("C_1", "D_2"))
+    (found,) = rebuilt([guide], [link])
+    assert shape(found) == shape((((("A_1", "B_1"), "C_1"), "D_1"), "D_2"))
+
+
+@pytest.mark.parametrize("link", [("A+B", "A_1", "B_1"), ("A+B", "B_1", "A_1")])
+@pytest.mark.parametrize(("near", "far"), [("A_1", "B_1"), ("B_1", "A_1")])
+def test_of_two_equal_lineages_the_one_with_the_closer_sister_stays(link, near, far):
+    (found,) = rebuilt([((near, "C_1"), (far, "D_1"))], [link])
+    assert shape(found) == shape(((("A_1", "B_1"), "C_1"), "D_1"))
+
+
+def test_a_gene_without_links_sinks_below_a_genome_duplication():
+    """The ohnologs of A parted on A+C, so the gene of B belongs to one of the two copies."""
+    guide = (("A_1", "A_2"), "B_1")
+    (found,) = rebuilt([guide], [], [("A+C", "A_1", "A_2")], LOSS)
+    assert frozenset(["A_1", "A_2"]) not in shape(found)
+    (found,) = rebuilt([guide], [], [("A", "A_1", "A_2")], LOSS)
+    assert shape(found) == shape(guide)
+
+
+def test_one_more_duplication_is_free_on_the_branch_of_a_genome_duplication():
+    """Joining B_1 to A_1 saves a duplication on A+C and three losses."""
+    doubtful = (("A_1", "C_1"), "B_1")
+    guides = [doubtful, ("C_2", "C_3")]
+    assert shape(rebuilt(guides, [], [], 4 * LOSS)[0]) != shape(doubtful)
+    assert shape(rebuilt(guides, [], [("A+C", "C_2", "C_3")], 4 * LOSS)[0]) == shape(doubtful)
