@@ -24,7 +24,7 @@ def read_table(path):
 class Genomes:
     """One simulation, with its trees as lines of text and its positions as a dictionary."""
 
-    def __init__(self, *wgd_on, families=900, copy_loss_rate=0.5, **genome_options):
+    def __init__(self, *wgd_on, families=900, copy_loss_rate=0.5, hybrid=(), **genome_options):
         self._scratch = tempfile.TemporaryDirectory()
         tree, self.folder = (
             Path(self._scratch.name, "tree.nwk"),
@@ -33,7 +33,10 @@ class Genomes:
         tree.write_text(SPECIES)
         order = GenomeSettings(**{"chromosomes": 4, **genome_options})
         options = {"families": families, "copy_loss_rate": copy_loss_rate, "gene_order": order}
-        simulate(Settings(species_tree=tree, wgds=0, wgd_on=wgd_on, **options), self.folder)
+        simulate(
+            Settings(species_tree=tree, wgds=0, wgd_on=wgd_on, hybrid=hybrid, **options),
+            self.folder,
+        )
         self.trees = (self.folder / "genes.nwk").read_text().splitlines()
         self.positions = {
             row["gene"]: (row["sequence"], int(row["start"]), int(row["end"]))
@@ -63,6 +66,12 @@ def usual():
 def with_errors():
     """The same genomes, but a fifth of the edges in their gene trees are wrong."""
     return Genomes("AC", wrong_edges=0.2)
+
+
+@functools.cache
+def hybrid():
+    """C has a second genome from a relative of E, and a fifth of the edges are wrong."""
+    return Genomes(hybrid=[("C", "E")], wrong_edges=0.2, translocation_rate=0.02)
 
 
 def called(result):

@@ -37,7 +37,7 @@ def test_the_dot_plot_has_each_anchor_on_both_sides_of_the_diagonal():
 def test_the_dot_plot_is_legible(options, all_shown):
     picture = Genomes("A", **options).result.draw_dot_plot("A")
     assert_legible(picture)
-    assert ("sequences, 50 are shown" not in " ".join(texts(picture))) == all_shown
+    assert ("sequences, 50 can be shown" not in " ".join(texts(picture))) == all_shown
 
 
 def test_a_dot_plot_that_cannot_be_drawn_is_explained():
@@ -59,8 +59,10 @@ def test_the_tree_marks_calls_and_dashes_untested_branches():
     assert ["E", "untested"] in rows(picture)
     (dashed,) = (line for line in picture.figure.axes[0].lines if line.is_dashed())
     (name,) = (text for text in picture.figure.axes[0].texts if text.get_text() == "E")
-    assert dashed.get_ydata()[2] == pytest.approx(name.get_position()[1], abs=3)
-    assert len(dashed.get_ydata()) == 4  # One edge: three points and a break.
+    untested = [row[0] for row in rows(picture) if row[1:2] == ["untested"]]
+    edges = dashed.get_ydata().reshape(-1, 4)  # Each has three points and a break.
+    assert len(edges) == len(untested)
+    assert pytest.approx(name.get_position()[1], abs=3) in edges[:, 2].tolist()
 
 
 def test_relative_ages_on_a_small_tree():

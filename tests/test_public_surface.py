@@ -158,7 +158,9 @@ def test_a_folder_with_gene_order_reads_whole(tmp_path):
         assert again[key] == stored[key]
     (old,), (new,) = stored["genome_duplications"], again["genome_duplications"]
     assert new == {**new, **old, "coverage": pytest.approx(old["coverage"], abs=0.05)}
-    assert (tmp_path / "species.nhx").read_text() == (folder / "species.nhx").read_text()
+    # That release denied an event above the root, which these families cannot show.
+    species = (folder / "species.nhx").read_text().replace("CALL=none];", "CALL=untested];")
+    assert (tmp_path / "species.nhx").read_text() == species
     for name in ("branches", "duplications", "blocks", "anchors", "episodes"):
         old, new = (list(read_table(place / f"{name}.tsv")[0]) for place in (folder, tmp_path))
         assert new[: len(old)] == old

@@ -23,6 +23,7 @@ class Cause(Enum):
     TREES_DISAGREE = "the gene trees say that its blocks are younger"
     EVENT_NEARBY = "the blocks of a neighbouring branch may come from a genome duplication here"
     SISTER_MAY_SHARE = "its sister clade has faint blocks too, and may share the event"
+    ONLY_IN_HYBRID = "it is seen only in a hybrid, whose two subgenomes can look that old"
 
     def of(self, details: str = "") -> "Reason":
         """Return this cause with the details of one branch."""

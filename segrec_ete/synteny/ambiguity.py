@@ -23,8 +23,8 @@ class Ambiguity(NamedTuple):
 
     dated: int
     other: int
-    #: Whether faint blocks speak for the other branch. The event is then called on neither.
-    is_contested: bool = False
+    #: Set if other blocks speak for the other branch. The event is then not called where it was.
+    contested: Cause | None = None
 
 
 def find_ambiguities(
@@ -46,7 +46,13 @@ def find_ambiguities(
                 continue
             if _log_odds(below(genomes, branch), dated, other) < CALLS.placed_log_odds:
                 is_contested = other == parent and _has_faint_blocks(in_sister, parent)
-                yield Ambiguity(dated, other, is_contested)
+                yield Ambiguity(dated, other, Cause.SISTER_MAY_SHARE if is_contested else None)
+
+    # The subgenomes of a hybrid have been apart since its parents split, and can look that old.
+    for hybrid in (branch for branch, call in enumerate(calls) if call.parents):
+        for older, call in enumerate(calls[hybrid + 1 :], hybrid + 1):
+            if call.species and set(call.species) <= set(species.clade(hybrid)):
+                yield Ambiguity(older, hybrid, Cause.ONLY_IN_HYBRID)
 
 
 def with_ambiguities(
@@ -59,9 +65,9 @@ def with_ambiguities(
     for branch in others:
         if calls[branch].call in ("none", "segmental"):
             calls[branch] = untested(Cause.EVENT_NEARBY.of(), calls[branch].coverage)
-    for branch, _, is_contested in ambiguities:
-        if is_contested:
-            calls[branch] = untested(Cause.SISTER_MAY_SHARE.of(), calls[branch].coverage)
+    for branch, _, contested in ambiguities:
+        if contested:
+            calls[branch] = untested(contested.of(), calls[branch].coverage)
     return calls
 
 

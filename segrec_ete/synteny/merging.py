@@ -39,12 +39,18 @@ def merge_events(
             merges.append(Merge(source, branch, is_clear=False))
             genomes = _moved(genomes, source, merges[-1])
 
-        older = _next_event(below(genomes, branch), branch)
-        log_odds = math.inf if older is None else log_odds_of_two(genomes, branch, older)
-        if older is not None and log_odds < 0:
-            ends = (branch, older) if _belongs_above(genomes, branch, older) else (older, branch)
-            merges.append(Merge(*ends, is_clear=bool(log_odds < -CALLS.clear_log_odds)))
-            genomes = _moved(genomes, branch, merges[-1])
+        # One event may be spread over several branches, so every ancestor is compared in turn.
+        for older in _ancestors(species, branch):
+            inside = below(genomes, branch)
+            if not (_best_covered(inside, branch) and _best_covered(inside, older)):
+                continue
+            log_odds = log_odds_of_two(genomes, branch, older)
+            if log_odds < 0:
+                ends = (
+                    (branch, older) if _belongs_above(genomes, branch, older) else (older, branch)
+                )
+                merges.append(Merge(*ends, is_clear=bool(log_odds < -CALLS.clear_log_odds)))
+                genomes = _moved(genomes, branch, merges[-1])
     return genomes, merges
 
 
@@ -71,12 +77,11 @@ def log_odds_of_two(genomes: list[GenomeBlocks], younger: int, older: int) -> fl
     return most * (-observed / expected * math.log(of_one) - (1 - of_one))
 
 
-def _next_event(genomes: list[GenomeBlocks], branch: int) -> int | None:
-    """Return the nearest ancestor that has enough blocks to be compared with those of a branch."""
-    if not _best_covered(genomes, branch):
-        return None
-    ancestors = [other for other in genomes[0].steps if other > branch]
-    return next((other for other in ancestors if _best_covered(genomes, other)), None)
+def _ancestors(species: SpeciesTree, branch: int) -> list[int]:
+    """Return the branches above a branch, the youngest first."""
+    return [
+        other for other in range(branch + 1, species.root + 1) if branch in species.clade(other)
+    ]
 
 
 def _belongs_above(genomes: list[GenomeBlocks], younger: int, older: int) -> bool:

@@ -71,13 +71,13 @@ def _why_not_called(name: str, call: BranchCall) -> str:
             "far fewer copies than a genome duplication would leave. The call is therefore "
             "segmental. A partly redundant assembly looks the same."
         )
-    advice = (
-        "A wrong species tree can cause this, so check the tree and its root before you trust the "
-        "calls near that branch."
-    )
-    if call.why.cause is Cause.SISTER_MAY_SHARE:
-        advice = "It lies on that branch or on the one above. More families may decide which."
-    return (
+    warning = (
         f"{WARNING}A genome duplication was dated to {name}, but it was not called because "
-        f"{call.why}. {advice}"
+        f"{call.why}."
     )
+    if call.why.cause in (Cause.GENOMES_DISAGREE, Cause.TREES_DISAGREE):
+        warning += (
+            " A wrong species tree can cause this, so check the tree and its root before you trust "
+            "the calls near that branch."
+        )
+    return warning

@@ -47,7 +47,32 @@ def test_the_call_names_its_evidence():
     assert 0.9 < event.coverage == branch.coverage <= 1
     assert branch.blocks == sum(block.branch == "AC" for block in result.blocks)
     assert branch.anchors == sum(anchor.branch == "AC" for anchor in result.anchors)
-    assert str(result).startswith("1 genome duplication was found. All 9 branches could be tested.")
+    assert str(result).startswith("1 genome duplication was found. 8 of 9 branches could be tested")
+    assert event.parents is None
+    assert "could still hide if fewer than 20% of the genes" in result.notes[-1]
+
+
+def test_the_root_is_tested_only_if_families_reach_above_it():
+    genomes = usual()
+    assert "older than the root" in reasons(genomes.result)["AE"]
+    bare = [re.sub(r"\[.*|;", "", tree) for tree in genomes.trees]
+    joined = [f"({one},{other});" for one, other in zip(bare[:20], bare[20:40], strict=True)]
+    assert calls(genomes.reconcile(trees=joined + genomes.trees[40:]))["AE"] == "none"
+
+
+def test_the_summary_groups_untested_branches_by_their_cause():
+    lines = str(Genomes("AC", families=300).result).splitlines()
+    assert lines[1].startswith("Untested, because there are too few families: A, B, AB, C, AC, ")
+
+
+def test_an_event_is_not_denied_where_the_order_of_the_genes_is_lost():
+    result = Genomes("AC", inversion_rate=3, translocation_rate=1).result
+    assert calls(result)["AC"] == "untested"
+
+
+def test_an_event_that_kept_few_pairs_is_not_denied():
+    result = Genomes("AC", copy_loss_rate=3.3, tandem_rate=0, families=1500).result
+    assert "lost most pairs" in reasons(result)["AC"]
 
 
 def test_shuffled_genomes_have_no_blocks():
