@@ -55,7 +55,7 @@ def flags():
 
 def output_surface(result, folder):
     also = ["orthologs.tsv", "paralogs.tsv", "losses.tsv", "families.tsv", "losses.nhx"]
-    also += ["blocks_between.tsv"]
+    also += ["blocks_between.tsv", "genes.tsv"]
     for key, value in result.write(folder, also=also).items():
         yield f"summary.json {key}"
         if isinstance(value, dict):
