@@ -1,5 +1,5 @@
 site_name: segrec_ete
-site_description: Find genome duplications from gene trees and annotation files
+site_description: Reconcile gene families with a species tree, in ETE or TreeSwift
 strict: true
 use_directory_urls: false  # The pages then open from a folder too. Only search needs a server.
 
@@ -41,15 +41,14 @@ plugins:
 nav:
   - index.md
   - Tutorial: tutorial.md
+  - An example with real data: yeast.md
   - How-to guides:
       - Start from your pipeline: pipelines.md
       - Give gene positions: gene-order-files.md
       - Correct the gene trees: correction.md
       - Make figures: figures.md
-      - Choose costs: choosing-costs.md
-      - Test an episode: analysis.md
+      - Choose and test costs: choosing-costs.md
       - Simulate data: simulation.md
-      - Replace MultRec: multrec.md
       - Write a plugin: plugins.md
       - Upgrading: upgrading.md
   - Explanation:
@@ -59,9 +58,9 @@ nav:
       - How good the calls are: accuracy.md
       - How the optimum is proven: algorithm.md
       - Speed of the search: performance.md
-      - Other programs: other-programs.md
       - Architecture: architecture.md
   - Reference:
+      - Node features: features.md
       - Tree files: inputs.md
       - Output files: outputs.md
       - Command line: command-line.md

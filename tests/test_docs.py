@@ -4,6 +4,7 @@ import doctest
 import importlib
 import os
 import re
+import runpy
 import subprocess
 import sysconfig
 from pathlib import Path
@@ -11,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import segrec_ete
+from segrec_ete.plugins import registry
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = Path(segrec_ete.__file__).parent
@@ -52,6 +54,28 @@ def test_the_readme_lists_every_page_and_shows_the_real_example():
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
     script = (ROOT / "examples" / "ete_script.py").read_text()
     assert re.sub(r"noqa: \w+ +\((.*)\)", r"\1", script) in readme
+
+
+def test_the_pipeline_keeps_its_duplications_and_gains_their_episode(capsys):
+    runpy.run_path(ROOT / "examples" / "pipeline_before.py")
+    before = capsys.readouterr().out.splitlines()
+    runpy.run_path(ROOT / "examples" / "pipeline_after.py")
+    assert len(before) == 2
+    assert capsys.readouterr().out.splitlines() == [f"{line} human+mouse#1" for line in before]
+
+
+def test_each_picture_is_shown_once():
+    text = "".join(page.read_text() for page in PAGES)
+    shown = [Path(target).name for target in re.findall(r"!\[[^]]*\]\(([^)]+)\)", text)]
+    kept = [path.name for path in (ROOT / "docs").iterdir() if path.suffix in (".svg", ".png")]
+    assert sorted(shown) == sorted(kept)
+
+
+def test_one_page_has_every_node_feature():
+    page = (ROOT / "docs" / "features.md").read_text()
+    entries = {**registry.entries("gene_features"), **registry.entries("species_features")}
+    built_in = [name for name, entry in entries.items() if entry.built_in]
+    assert [name for name in built_in if f"`{name}`" not in page] == []
 
 
 @pytest.mark.parametrize(

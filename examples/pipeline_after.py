@@ -1,0 +1,20 @@
+"""The pipeline of pipeline_before.py, with all families reconciled together."""
+
+import ete3
+
+import segrec_ete
+
+NEWICKS = {
+    "hox": "((((human_A,mouse_A),(human_B,mouse_B)),chicken_A),frog_A);",
+    "wnt": "(((human_1,human_2),chicken_1),frog_1);",
+}
+trees = {
+    family: ete3.PhyloTree(newick, sp_naming_function=lambda name: name.split("_")[0])
+    for family, newick in NEWICKS.items()
+}
+
+segrec_ete.reconcile(trees, "(((human,mouse),chicken),frog);")
+
+for family, tree in trees.items():
+    for node in tree.search_nodes(evoltype="D"):
+        print(family, node.get_leaf_names(), node.segrec_episode)
