@@ -26,6 +26,7 @@ CASES = [
     ("Three copies", {}, {"wgd_on": ["AC=3"]}),
     ("Two events, one above the other", {}, {"wgd_on": ["AC", "AD"]}),
     ("Two events on sister branches", {}, {"wgd_on": ["AC", "D@0.2"]}),
+    ("A hybrid with a parent across the root", {}, {"wgd_on": [], "hybrid": [("C", "G")]}),
     *(  # With tandem arrays, the two sides could keep different genes of one, and still pair.
         (f"{kept}% of the pairs are kept", {"tandem_rate": 0}, {"copy_loss_rate": rate})
         for kept, rate in [(10, 2.7), (5, 3.5), (3, 4.2), (1, 5.6)]
@@ -58,6 +59,8 @@ def trial(folder: Path, genomes: dict, options: dict, seed: int) -> Counter:
     result = segrec_ete.reconcile(folder / "genomes", gene_order=folder / "genomes/positions.tsv")
     counts = Counter(branch.call for branch in result.branches if branch.branch in truth)
     counts["false"] = sum(event.branch not in truth for event in result.genome_duplications)
+    if not settings.hybrid:
+        counts["parents"] = sum(bool(event.parents) for event in result.genome_duplications)
     return counts
 
 
@@ -66,14 +69,15 @@ def trial(folder: Path, genomes: dict, options: dict, seed: int) -> Counter:
 @click.option("--only", default="", help="Run the cases whose titles hold this text.")
 def main(seeds: int, only: str) -> None:
     logging.disable(logging.WARNING)
-    print_header("Case", "Called", "Untested", "Missed", "False calls")
+    print_header("Case", "Called", "Untested", "Missed", "False calls", "False parents")
     for title, genomes, options in (case for case in CASES if only in case[0]):
         counts: Counter = Counter()
         for seed in range(101, 101 + seeds):
             with tempfile.TemporaryDirectory() as folder:
                 counts += trial(Path(folder), genomes, options, seed)
         missed = counts["segmental"] + counts["none"]
-        print_row(title, counts["genome"], counts["untested"], missed, counts["false"])
+        false = (counts["false"], counts["parents"])
+        print_row(title, counts["genome"], counts["untested"], missed, *false)
 
 
 if __name__ == "__main__":

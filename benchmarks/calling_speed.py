@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 import numpy as np
 import treeswift
-from common import data_option, files, print_header, print_row, run, segrec
+from common import data_option, files, gene_order, print_header, print_row, run, segrec
 
 import segrec_ete
 from segrec_ete.simulation.run import simulate
@@ -40,14 +40,40 @@ def against_parsing(data: Path, scratch: Path) -> None:
         f"{ours.seconds:.1f} s against {parsing:.1f} s; {ours.megabytes:,.0f} MB",
         f"{ours.seconds / parsing:.2f} of the time",
     )
+    for name in ("wheat4", "animals19"):
+        order = "--gene-order", gene_order(data, name)
+        done = best_of_three(*files(data, name), *order, "-o", scratch / name)
+        print_row(
+            f"`{name}`, without trees, against that run of `angiosperms58`",
+            f"{done.seconds:.1f} s; {done.megabytes:,.0f} MB",
+            f"{done.seconds / ours.seconds:.2f} of the time",
+        )
+
+
+def family_without_a_tree(scratch: Path) -> None:
+    """Time one row of a table of orthogroups, without the start of Python."""
+    species = "(((A,B),(C,D)),((E,F),(G,H)));"
+    seconds = []
+    for size in (500, 5_000, 50_000):  # The first may compile.
+        cells = [", ".join(f"{s}{n}" for n in range(size // 8)) for s in "ABCDEFGH"]
+        rows = ["\t".join(["Orthogroup", *"ABCDEFGH"]), "\t".join(["OG0", *cells])]
+        (scratch / "Orthogroups.tsv").write_text("\n".join(rows))
+        started = time.perf_counter()
+        segrec_ete.reconcile(scratch / "Orthogroups.tsv", species)
+        seconds.append(time.perf_counter() - started)
+    print_row(
+        "A family of 50,000 genes without a tree, against one of 5,000",
+        f"{seconds[2]:.2f} s against {seconds[1]:.2f} s",
+        f"time × {seconds[2] / seconds[1]:.1f}",
+    )
 
 
 def write_for_mcscanx(genome: Genome, prefix: Path) -> None:
     """The same genes and the same pairs that our search gets."""
     sequences = genome.markers_sequence.tolist()
     rows = (
-        f"sp{s}\tg{site}\t{1000 * site + 1}\t{1000 * site + 500}\n"
-        for site, s in enumerate(sequences)
+        f"sp{s}\tg{marker}\t{1000 * marker + 1}\t{1000 * marker + 500}\n"
+        for marker, s in enumerate(sequences)
     )
     prefix.with_suffix(".gff").write_text("".join(rows))
     plot, scores = (
@@ -137,6 +163,7 @@ def main(data: Path, mcscanx: Path | None) -> None:
         if mcscanx:
             against_mcscanx(data, Path(folder), mcscanx)
         scaling(Path(folder))
+        family_without_a_tree(Path(folder))
 
 
 if __name__ == "__main__":

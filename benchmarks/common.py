@@ -39,8 +39,15 @@ def run(command: list, limit: float = 1e6, **how) -> Run:
 
 
 def files(data: Path, name: str) -> tuple[Path, Path]:
-    (genes,) = (data / name).glob("genes.nwk*")
-    return genes, data / name / "species.nwk"
+    folder = data / name
+    (genes,) = [*folder.glob("genes.nwk*"), *folder.glob("Orthogroups.tsv*")]
+    return genes, folder / "species.nwk"
+
+
+def gene_order(data: Path, name: str) -> Path:
+    folder = data / name
+    (positions,) = [*folder.glob("positions.tsv*"), *folder.glob("annotations")]
+    return positions
 
 
 def segrec(genes: Path, species: Path, *options: object, command: str = "reconcile") -> Run:

@@ -13,10 +13,9 @@ from segrec_ete.report.page import write_page
 
 
 def reconcile(folder, gene_order=None):
-    order = gene_order or folder / "positions.tsv.gz"
-    return segrec_ete.reconcile(
-        next(folder.glob("genes*")), folder / "species.nwk", gene_order=order
-    )
+    (genes,) = [*folder.glob("genes*"), *folder.glob("Orthogroups*")]
+    (positions,) = [*folder.glob("positions*"), *folder.glob("annotations")]
+    return segrec_ete.reconcile(genes, folder / "species.nwk", gene_order=gene_order or positions)
 
 
 result_of = functools.lru_cache(1)(reconcile)
@@ -37,7 +36,9 @@ def share_of_pairs_found(folder, result):
     return pairs.groupby("mode").found.mean()
 
 
-@pytest.mark.parametrize("name", ["ygob15", "paramecium26", "anopheles21", "yeast16"])
+@pytest.mark.parametrize(
+    "name", ["amniotes5", "animals19", "wheat4", "ygob15", "paramecium26", "anopheles21", "yeast16"]
+)
 def test_the_sure_events_and_nothing_outside_the_allowed_ones(data, name):
     result = result_of(data / name)
     events = known_events(data, name, result)
@@ -49,6 +50,11 @@ def test_the_curated_ohnologs_of_yeast(data):
     recall = share_of_pairs_found(data / "yeast16", result)["wgd"]
     assert recall >= 0.75
     assert recall * 485 >= 0.9 * sum(a.gene_1.startswith("scer_") for a in result.anchors)
+
+
+def test_the_genome_duplications_of_the_vertebrates(data):
+    expected = {"Vertebrata": 2, "Gnathostomata": 2, "Cyclostomata": 3}
+    assert called(reconcile(data / "chordates12")) == expected
 
 
 def test_the_58_plants(data, tmp_path):
