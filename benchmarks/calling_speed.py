@@ -54,7 +54,7 @@ def family_without_a_tree(scratch: Path) -> None:
     """Time one row of a table of orthogroups, without the start of Python."""
     species = "(((A,B),(C,D)),((E,F),(G,H)));"
     seconds = []
-    for size in (500, 5_000, 50_000):  # The first may compile.
+    for size in (50_000, 5_000, 50_000):  # The first may compile.
         cells = [", ".join(f"{s}{n}" for n in range(size // 8)) for s in "ABCDEFGH"]
         rows = ["\t".join(["Orthogroup", *"ABCDEFGH"]), "\t".join(["OG0", *cells])]
         (scratch / "Orthogroups.tsv").write_text("\n".join(rows))

@@ -61,7 +61,9 @@ def refusal(obstacles: Obstacles, matching: Matching, options: Options) -> Input
     if any(_is_object(obstacles.trees, node) for node in misshapen):
         advised.append("reshape")
     if len(strays):
-        if options.species_of is None:
+        if not obstacles.trees.sources[obstacles.trees.nodes_tree[strays[0]]].has_tree:
+            fix = "Name each column as in the species tree, and remove those that are no species."
+        elif options.species_of is None:
             advised += ["separator", "pattern", "species_of"]
             fix = (
                 "Say where the species stands in a name (--separator, --pattern), or give a map "

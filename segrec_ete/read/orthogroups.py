@@ -23,11 +23,16 @@ _FAMILY_COLUMN = r"orthogroups?(?:[ _]id)?|hog|og|family(?:[ _]id)?"
 #: Other columns that name no species: OrthoFinder's, and the row numbers of R and pandas.
 _NO_SPECIES = re.compile(rf"(?i){_FAMILY_COLUMN}|gene[ .]tree[ .]parent[ .]clade|unnamed: 0|")
 _HEADER = re.compile(
-    rf"""(?imx) \A (?: sep=.\n | \#[^\n]*\n | [\s,;"]*\n )*
-    (?P<header> (?:"*[\t,;])? [ "']* (?:{_FAMILY_COLUMN}) [ "']* (?P<mark>[\t,;]) | (?P<tab>\t)\w )
+    rf"""(?ix) \A
+    (?: (?P<before> (?:[^\n(]*\n){{0,20}}? )                 # Titles and empty rows,
+        (?: "*[\t,;] | [^\n(]*?[\t,;] (?=[ "']*orthogroup) )?  # row numbers or other columns,
+        [ "']* (?:{_FAMILY_COLUMN}) [ "']*                   # and the column of families.
+        (?: [\t,;] | (?<=orthogroup)\n )
+      | \s*? \t\w )                                          # Or that column has no name.
     """.encode()
 )
 _TREE = re.compile(rb"\([^\n]*\)[^\s,;]*;[ \t]*(\n|\Z)")
+_TITLE = re.compile(r"(?m)^(?!sep=|#).*\w")
 _GENE = re.compile(r"""[^\s,;"]+""")
 _HEAD = 1 << 20
 
@@ -40,7 +45,7 @@ def is_orthogroups(document: Document) -> bool:
 
 def read_orthogroups(document: Document, notes: list[str], _faults: list[str]) -> Trees:
     """Read each row that has a gene as one family."""
-    (_, header), *rows = _rows(document)
+    (_, header), *rows = _rows(document, notes)
     columns = [at for at, name in enumerate(header) if not _NO_SPECIES.fullmatch(name)]
     family_column = next(
         (at for at, name in enumerate(header) if re.fullmatch(_FAMILY_COLUMN, name, re.I)), 0
@@ -56,7 +61,8 @@ def read_orthogroups(document: Document, notes: list[str], _faults: list[str]) -
             genes = _GENE.findall(row[at])
             names += genes
             nodes_column += [at] * len(genes)
-        if not (size := len(names) - len(parents)):
+        size = len(names) - len(parents)
+        if not size:
             continue
         if size > 1:
             parents += [len(names)] * size
@@ -79,15 +85,19 @@ def read_orthogroups(document: Document, notes: list[str], _faults: list[str]) -
     return Trees(sources, nodes_parent, Strings.of(names), blank, blank, species, numbers, numbers)
 
 
-def _rows(document: Document) -> Iterator[tuple[int, list[str]]]:
+def _rows(document: Document, notes: list[str]) -> Iterator[tuple[int, list[str]]]:
     """Yield the header and each row that is not empty, all of one length, with its line."""
     start = _HEADER.match(document.text)
     assert start is not None
-    mark = (start["mark"] or start["tab"]).decode()
-    skipped = document.text.count(b"\n", 0, start.start("header"))
+    before = (start["before"] or b"").decode()
+    if _TITLE.search(before):
+        notes.append(f"{document.place}: the lines above the header of its table were not read.")
+    lines = document.text.decode()[len(before) :].splitlines(keepends=True)
+    mark = max("\t,;", key=next(line for line in lines if line.strip()).count)
+
     header: list[str] = []
-    for line, text in enumerate(document.text.decode().split("\n")[skipped:], skipped + 1):
-        row = [cell.strip(" '") for cell in _cells(text, mark)]
+    for line, cells in _records(document, lines, mark, skipped=before.count("\n")):
+        row = [cell.strip(" '") for cell in cells]
         if not any(row) or row[0].startswith("#"):
             continue
         header = header or row
@@ -101,11 +111,22 @@ def _rows(document: Document) -> Iterator[tuple[int, list[str]]]:
         yield line, row + [""] * (len(header) - len(row))
 
 
-def _cells(line: str, mark: str) -> list[str]:
-    if '"' not in line:
-        return line.split(mark)
-    csv.field_size_limit(max(csv.field_size_limit(), len(line)))
-    return next(csv.reader([line], delimiter=mark, skipinitialspace=True))
+def _records(
+    document: Document, lines: list[str], mark: str, skipped: int
+) -> Iterator[tuple[int, list[str]]]:
+    """Yield the first line and the cells of each row. A cell in quotes may span lines."""
+    csv.field_size_limit(max(csv.field_size_limit(), len(document.text)))
+    reader = csv.reader(lines, delimiter=mark, skipinitialspace=True, strict=True)
+    line = skipped + 1
+    try:
+        for cells in reader:
+            yield line, cells
+            line = skipped + reader.line_num + 1
+    except csv.Error:
+        raise InputError(
+            f"{document.place}, line {line:,}: a quote in this row does not enclose a whole cell. "
+            "Close it at the end of the cell, or remove it."
+        ) from None
 
 
 def _refuse_counts(document: Document, columns: list[list[str]]) -> None:

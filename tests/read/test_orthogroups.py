@@ -47,6 +47,9 @@ TABLES = {
     "a spreadsheet's Unicode text": (saved(ROWS), "utf-16"),
     "empty rows": (saved([[], ROWS[0], [""] * 4, *ROWS[1:], [], ["OG3", "", "", ""]]), "utf-8"),
     "row numbers": (saved([[n or "", *row] for n, row in enumerate(ROWS)], delimiter=","), "utf-8"),
+    "a title": ("Families of three yeasts\n\n" + saved(ROWS), "utf-8"),
+    "families last": (saved([[*row[1:], row[0]] for row in ROWS]), "utf-8"),
+    "a line break in a cell": (saved([[c.replace(" ", "\n") for c in r] for r in ROWS]), "utf-8"),
     "N0.tsv": (saved(HIERARCHICAL), "utf-8"),
 }
 
@@ -67,7 +70,9 @@ def test_a_table_of_counts_names_the_file_to_give(tmp_path):
 
 def test_a_column_that_is_no_species_is_named(tmp_path):
     rows = [[*ROWS[0], "Function"], [*ROWS[1], "kinase"], *ROWS[2:]]
-    with pytest.raises(segrec_ete.InputError, match=r"(?s)line 2.*Function"):
+    with pytest.raises(
+        segrec_ete.InputError, match=r"(?s)line 2.*Function.*remove those that are no"
+    ):
         reconcile(tmp_path, saved(rows))
 
 
@@ -79,6 +84,11 @@ def test_a_gene_in_two_families_is_named(tmp_path):
 def test_a_row_with_too_many_cells_names_its_line(tmp_path):
     with pytest.raises(segrec_ete.InputError, match=r"line 3: it has more cells"):
         reconcile(tmp_path, "Orthogroup,A,B,C\nOG0,a1,b1,c1\nOG1,a2, a3,b2,c2\n")
+
+
+def test_a_quote_that_is_not_closed_names_its_line(tmp_path):
+    with pytest.raises(segrec_ete.InputError, match=r"line 2: a quote"):
+        reconcile(tmp_path, 'Orthogroup,A,B,C\nOG0,"a1,b1,c1\nOG1,a2,b2,c2\n')
 
 
 def without_trees(genomes, tmp_path):
