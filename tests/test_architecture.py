@@ -11,7 +11,8 @@ PACKAGE = Path(segrec_ete.__file__).parent
 ORDER = [
     *("version", "errors", "cores", "jit", "model", "view", "hosts.adapter", "plugins.hooks"),
     *("hosts", "plugins.registry", "read", "prepare", "solve", "synteny", "correct", "analysis"),
-    *("write", "simulation", "report", "result", "plugins", "api", "cli", "__init__", "__main__"),
+    *("write", "simulation", "report", "result", "plugins", "api", "rehearsal", "cli"),
+    *("__init__", "__main__"),
 ]
 
 

@@ -168,15 +168,3 @@ def test_the_command_line_does_not_import_a_host(segrec):
     loaded = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
     assert "numpy" in loaded
     assert not {"ete3", "ete4", "treeswift", "matplotlib"} & loaded
-
-
-def test_with_nowhere_to_cache_it_compiles_and_says_so(segrec):
-    """Numba is told to look only where no folder is set, as in a read-only installation."""
-    locked = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
-    locked["NUMBA_CACHE_LOCATOR_CLASSES"] = "UserProvidedCacheLocator"
-    enough_to_compile = "(A,A);" * 10_000
-    arguments = "reconcile", "-s", "species.nwk", "-", "--solver", "lca", "--json"
-    done = segrec(*arguments, input=enough_to_compile, env=locked)
-    assert json.loads(done.stdout)["cost"] == 3
-    assert "is compiling" in done.stderr
-    assert "Set NUMBA_CACHE_DIR" in done.stderr

@@ -5,17 +5,19 @@ import importlib
 import math
 import os
 import random
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
 from definition import newick, random_forest
 
 import segrec_ete
 from segrec_ete import jit
-from segrec_ete.jit import compiled
+from segrec_ete.jit import cache, compiled, numba_private, waiting
 from segrec_ete.solve.frontier import widening
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "ete_script.py"
@@ -27,7 +29,7 @@ def run_compiled(monkeypatch):
 
     def choose(wanted):
         monkeypatch.setattr(jit._process, "may_compile", wanted)
-        monkeypatch.setattr(jit._process, "compiles", wanted)
+        monkeypatch.setattr(jit._process, "on_call", lambda _kernel: None)
 
     return choose
 
@@ -64,18 +66,6 @@ def test_narrow_integers_do_not_overflow(run_compiled, wanted):
     assert narrow_arithmetic(*arrays) == (500, 2**60, 2, 1, False)
 
 
-def test_large_arrays_or_long_work_switch_to_compiled_code(monkeypatch):
-    small = np.uint8([1]), np.int32([1, 1]), np.array([True, False])
-    for arrays, seconds in ((small, math.inf), ((np.zeros(10**5, np.uint8), *small[1:]), 0)):
-        monkeypatch.setattr(jit, "_process", jit._Process())
-        jit._process.may_compile = True
-        narrow_arithmetic(*small)
-        assert not jit._process.compiles
-        jit._process.seconds_uncompiled += seconds
-        narrow_arithmetic(*arrays)
-        assert jit._process.compiles
-
-
 def imported_by(*arguments, **variables):
     command = [sys.executable, "-X", "importtime", *map(str, arguments)]
     done = subprocess.run(command, env=os.environ | variables, capture_output=True, text=True)
@@ -106,14 +96,40 @@ SOURCES = {
 
 
 @pytest.fixture
-def fresh_run(tmp_path, monkeypatch, run_compiled):
+def compilations():
+    """The names of the kernels that numba has compiled, as a function."""
+    with numba.core.event.install_recorder("numba:compile") as recorder:
+
+        def names():
+            started = (event for _, event in recorder.buffer if event.is_start)
+            functions = [event.data["dispatcher"].py_func for event in started]
+            return [f.__name__ for f in functions if not f.__module__.startswith("numba.")]
+
+        yield names
+
+
+@pytest.fixture
+def empty_cache(tmp_path, monkeypatch):
+    """Makes this process as it was at its start, with one empty folder for compiled code."""
+    monkeypatch.setattr(cache, "possible_folders", lambda: [tmp_path / "cache"])
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setattr(cache, "failures", [])
+    monkeypatch.setattr(compiled, "_interfaces", compiled._Interfaces())
+    monkeypatch.setattr(jit, "_process", jit._Process())
+    jit._process.may_compile = True
+    waiting.say_once.cache_clear()
+    return tmp_path / "cache"
+
+
+@pytest.fixture
+def fresh_run(tmp_path, monkeypatch, empty_cache, run_compiled, compilations):
     """Imports a kernel and its helpers anew, calls it, and says whether it had to compile."""
     run_compiled(True)
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
-    monkeypatch.setattr(compiled.numba.config, "CACHE_DIR", str(tmp_path / "cache"))
     for name, source in SOURCES.items():
-        (tmp_path / f"{name}.py").write_text(f"from segrec_ete.jit import kernel\n{source}\n")
+        start = "from segrec_ete.jit import lean_kernel as kernel"
+        (tmp_path / f"{name}.py").write_text(f"{start}\n{source}\n")
 
     def run(name=None, old="", new=""):
         if name:
@@ -121,31 +137,74 @@ def fresh_run(tmp_path, monkeypatch, run_compiled):
             path.write_text(path.read_text().replace(old, new))
         for module in SOURCES:
             monkeypatch.delitem(sys.modules, module, raising=False)
-        monkeypatch.setattr(compiled._Cache, "_warned", False)
+        before = compilations()
         outer = importlib.import_module("cached_outer").outer
         value = outer(importlib.import_module("cached_record").Pair(10, 20))
-        return value, bool(outer._compiled.stats.cache_misses)
+        return value, compilations() != before
 
     return run
 
 
-def test_a_change_in_another_file_is_never_missed(fresh_run):
+def element(values, at):
+    return values[at]
+
+
+def test_a_kernel_is_compiled_only_when_it_has_enough_work(empty_cache, compilations):
+    small = np.arange(3)
+    large = np.arange(10**5)
+    busy = jit.lean_kernel(element)
+    idle = jit.lean_kernel(lambda values: len(values))
+    assert (busy(small, 1), idle(small)) == (1, 3)
+    assert compilations() == []
+    assert (busy(large, 7), idle(small)) == (7, 3)
+    assert compilations() == ["element"]
+    idle._seconds_uncompiled = math.inf
+    assert idle(small) == 3
+    assert compilations() == ["element", "<lambda>"]
+
+
+def test_cached_code_is_used_for_small_work_once_numba_is_worth_loading(empty_cache):
+    jit.lean_kernel(element)(np.arange(10**5), 0)
+    jit._process.uses_numba = False
+    again = jit.lean_kernel(element)
+    again(np.arange(3), 0)
+    assert again not in jit._process.compiled_kernels
+    jit._process.seconds_uncompiled = math.inf
+    again(np.arange(3), 0)
+    assert again in jit._process.compiled_kernels
+
+
+def test_read_only_arrays_and_narrow_integers_need_no_other_code(
+    empty_cache, run_compiled, compilations
+):
+    run_compiled(True)
+    look_up = jit.lean_kernel(element)
+    frozen = np.frombuffer(b"\x05\x06", np.uint8)
+    calls = [(frozen, 0), (frozen.copy(), 1), (frozen, np.int32(1)), (frozen, np.int8(-2))]
+    assert [look_up(*call) for call in calls * 2] == [5, 6, 6, 5] * 2
+    assert compilations() == ["element"]
+    assert look_up(np.array([0.5]), 0) == 0.5
+    assert compilations() == ["element", "element"]
+
+
+def test_a_change_in_another_file_is_never_missed(fresh_run, caplog):
     assert fresh_run() == (11, True)
     assert fresh_run() == (11, False)
     assert fresh_run("cached_constant", "STEP = 1", "OTHER = 5\nSTEP = 1") == (11, False)
     assert fresh_run("cached_constant", "STEP = 1", "STEP = 2") == (12, True)
     assert fresh_run("cached_inner", "x + STEP", "x - STEP") == (8, True)
     assert fresh_run("cached_record", "a: int\n b", "b: int\n a") == (18, True)
+    assert caplog.messages == []  # So the private interfaces of this numba work.
 
 
-@pytest.mark.parametrize(("ending", "kept"), [("nbi", 0), ("nbc", 200)])
-def test_damaged_files_are_named_and_replaced(fresh_run, tmp_path, caplog, ending, kept):
+@pytest.mark.parametrize("kept", [0, 200])
+def test_damaged_files_are_named_and_replaced(fresh_run, empty_cache, caplog, kept):
     fresh_run()
-    for path in (tmp_path / "cache").rglob(f"*.{ending}"):
+    for path in empty_cache.iterdir():
         path.write_bytes(path.read_bytes()[:kept])
     assert fresh_run() == (11, True)
     (message,) = caplog.messages
-    assert str(tmp_path / "cache") in message
+    assert str(empty_cache) in message
     assert fresh_run() == (11, False)
 
 
@@ -155,27 +214,104 @@ def test_a_lack_of_memory_leaves_the_cache_alone(fresh_run, monkeypatch):
 
     fresh_run()
     with monkeypatch.context() as starved:
-        starved.setattr(compiled._Files, "load", fail)
+        starved.setattr(cache.KernelFiles, "load", fail)
         with pytest.raises(MemoryError):
             fresh_run()
     assert fresh_run() == (11, False)
 
 
-def test_a_disk_that_fills_leaves_no_stale_code(fresh_run, monkeypatch, tmp_path, caplog):
-    def fail(*_):
+def test_a_disk_that_fills_leaves_no_stale_code(fresh_run, monkeypatch, empty_cache, caplog):
+    def write_a_part(path, _content):
+        path.write_text("part")
         raise OSError(errno.ENOSPC, "No space left on device")
 
     fresh_run()
-    with monkeypatch.context() as full:  # The index is written, and then the code is not.
-        full.setattr(compiled._Files, "_save_data", fail)
+    files = list(empty_cache.iterdir())
+    with monkeypatch.context() as full:
+        full.setattr(Path, "write_bytes", write_a_part)
         assert fresh_run("cached_constant", "STEP = 1", "STEP = 2") == (12, True)
     (message,) = caplog.messages
-    assert str(tmp_path / "cache") in message
+    assert str(empty_cache) in message
     assert "No space left" in message
+    assert list(empty_cache.iterdir()) == files
     assert fresh_run() == (12, True)
 
 
 def test_with_nowhere_to_cache_it_compiles_and_says_so(fresh_run, monkeypatch, caplog):
-    monkeypatch.setattr(compiled.caching.CompileResultCacheImpl, "_locator_classes", [])
+    monkeypatch.setattr(cache, "is_writable", lambda _folder: False)
     assert fresh_run() == (11, True)
     assert "Set NUMBA_CACHE_DIR" in caplog.text
+
+
+def test_a_shared_folder_is_used_where_it_cannot_be_written(
+    fresh_run, monkeypatch, empty_cache, tmp_path, caplog
+):
+    fresh_run()
+    shared = shutil.move(empty_cache, tmp_path / "shared")
+    monkeypatch.setattr(cache, "possible_folders", lambda: [shared])
+    monkeypatch.setattr(cache, "is_writable", lambda _folder: False)
+    assert fresh_run() == (11, False)
+    assert caplog.messages == []
+
+
+def test_the_variable_names_the_only_folder_if_that_is_writable(monkeypatch, tmp_path):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    assert cache.folders_in_use() == ([tmp_path / "segrec_ete"], tmp_path / "segrec_ete")
+
+
+def changed(*_, **__):
+    raise TypeError("numba has changed")
+
+
+@pytest.mark.parametrize(
+    ("owner", "name"),
+    [
+        (numba_private.OuterDispatcher, "__init__"),
+        (numba_private.InnerDispatcher, "__init__"),
+        (numba_private.InnerDispatcher, "get_call_template"),
+        (numba_private._LeanLibrary, "_optimize_functions"),
+        (numba_private._Cache, "load_overload"),
+        (numba_private._Cache, "save_overload"),
+    ],
+)
+def test_changed_internals_of_numba_leave_the_public_ones(
+    fresh_run, monkeypatch, caplog, owner, name
+):
+    monkeypatch.setattr(owner, name, changed)
+    assert fresh_run() == (11, True)
+    assert fresh_run()[0] == 11
+    (message,) = caplog.messages
+    assert "does not fit the internals of numba" in message
+    assert fresh_run() == (11, False)
+    assert fresh_run("cached_constant", "STEP = 1", "STEP = 2") == (12, True)
+
+
+def test_the_public_interfaces_survive_a_damaged_cache(fresh_run, monkeypatch, empty_cache, caplog):
+    monkeypatch.setattr(numba_private.OuterDispatcher, "__init__", changed)
+    fresh_run()
+    for path in empty_cache.rglob("*.nbi"):
+        path.write_bytes(b"")
+    assert fresh_run() == (11, True)
+    assert "cannot use numba's cache" in caplog.text
+
+
+def test_kernels_run_if_a_private_name_of_numba_is_gone(tmp_path):
+    script = """
+import numba.core.typed_passes, segrec_ete
+from segrec_ete.model.strings import Strings
+del numba.core.typed_passes.NopythonRewrites
+print(Strings.of(["90/100", "x"] * 20_000).numeric().sum())
+"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_DISABLE_JIT": "0"}
+    done = subprocess.run(
+        [sys.executable, "-c", script], env=environment, capture_output=True, text=True
+    )
+    assert done.stdout == "20000\n", done.stderr
+    assert "does not fit the internals of numba" in done.stderr
+
+
+def test_a_mistake_in_a_kernel_is_not_blamed_on_numba(empty_cache, run_compiled, caplog):
+    run_compiled(True)
+    with pytest.raises(numba.TypingError):
+        jit.lean_kernel(element)(1.5, 0)
+    assert caplog.messages == []

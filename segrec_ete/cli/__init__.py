@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from segrec_ete.cli import margins, multrec, plugins, reconcile, simulate, sweep
+from segrec_ete.cli import compile, margins, multrec, plugins, reconcile, simulate, sweep
 from segrec_ete.cli.process import ERROR_STATUS, end_interrupted, guarded
 from segrec_ete.errors import SegrecError
 from segrec_ete.version import __version__
@@ -37,6 +37,7 @@ main.add_command(plugins.command)
 main.add_command(margins.command)
 main.add_command(sweep.command)
 main.add_command(multrec.command)
+main.add_command(compile.command)
 
 
 def run() -> None:

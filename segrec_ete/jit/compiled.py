@@ -1,168 +1,138 @@
-"""Compiles kernels with numba, and keeps them in a cache that is never stale and never fatal."""
+"""The compiled form of a kernel, which keeps working whatever numba changes behind the scenes.
+
+Kernels are compiled by `numba_private.py`. If that fails in any way, the whole process turns to
+`numba_public.py`, and the call is made again. A failure always comes before the kernel runs, so no
+array has been changed by then.
+"""
 
 import functools
-import hashlib
-import inspect
-import logging
 import pickle
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
-from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numba
-import numpy as np
-from numba.core import caching, event, serialize
+import numba.extending
 
-_ADVICE = "Set NUMBA_CACHE_DIR to a writable folder that has free space."
+from segrec_ete.jit import cache, numba_public, waiting
+
+#: What numba's own cache raises for a full disk or a damaged file. No kernel raises these.
+_FILE_ERRORS = (OSError, EOFError, pickle.UnpicklingError)
 
 
-def dispatcher(function: Callable[..., Any], *, allocates: bool) -> Any:
-    """The numba function that compiles `function`, or loads it, for each type of arguments."""
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": allocates}
-    compiled = numba.njit(function, **options)
-    try:
-        compiled._cache = _Cache(function, _digest(repr([options, *_ingredients(function, set())])))
-    except RuntimeError:
-        _say_once(
-            f"segrec_ete has no folder for its compiled code, so every run compiles. {_ADVICE}"
+class _Interfaces:
+    """Which of numba's interfaces this process can use."""
+
+    def __init__(self) -> None:
+        self.private: Any = None
+        self.private_failure: str | None = None
+        self.public_cache_works = True
+        try:
+            from segrec_ete.jit import numba_private
+        except (ImportError, AttributeError, TypeError) as error:
+            self.private_failure = repr(error)
+        else:
+            self.private = numba_private
+
+
+_interfaces = _Interfaces()
+
+
+class CompiledKernel:
+    """Compiles a function when it is first called with some types, or loads it from the cache."""
+
+    def __init__(self, function: Callable[..., Any], *, allocates: bool) -> None:
+        self._function = function
+        self._allocates = allocates
+        self._private_dispatchers: dict[bool, Any] = {}
+        self._public_dispatchers: dict[bool, Any] = {}
+        _watch_compiler()
+
+    def __call__(self, *arguments: Any) -> Any:
+        dispatcher = self._private_dispatcher(called_from_python=True)
+        if dispatcher is not None:
+            try:
+                return dispatcher(*arguments)
+            except _interfaces.private.CompilationFailed as error:
+                _interfaces.private_failure = str(error)
+        result = self._call_public(arguments)
+        # This comes last, because a kernel with a mistake of its own fails in both ways.
+        waiting.say_once(
+            f"segrec_ete does not fit the internals of numba {numba.__version__} "
+            f"({_interfaces.private_failure}). The results are the same, but compiling takes "
+            "longer. A newer segrec_ete or an older numba avoids this."
         )
-    return compiled
+        return result
 
+    @functools.cached_property
+    def is_cached(self) -> bool:
+        """Whether the code can probably be loaded. Numba's own cache does not tell, so it is."""
+        dispatcher = self._private_dispatcher(called_from_python=True)
+        return dispatcher is None or dispatcher.files.exist()
 
-@functools.cache
-def watch_compiler(note_seconds: Callable[[float], None]) -> None:
-    """Explain the wait when a kernel is not in the cache, and report how long each wait was."""
+    def for_other_kernels(self) -> Any:
+        """Return the numba function that is compiled into the kernels that call this one."""
+        return self._private_dispatcher(called_from_python=False) or self._public_dispatcher()
 
-    class Listener(event.Listener):
-        def __init__(self) -> None:
-            self.starts: list[float] = []
-
-        def on_start(self, compilation: Any) -> None:
-            if compilation.data["dispatcher"].py_func.__module__.startswith("segrec_ete."):
-                _say_once("segrec_ete is compiling for this machine. Later runs skip this wait.")
-            self.starts.append(time.monotonic())
-
-        def on_end(self, compilation: Any) -> None:
-            started = self.starts.pop()
-            if not self.starts:  # A kernel's compilation includes that of those it calls.
-                note_seconds(time.monotonic() - started)
-
-    event.register("numba:compile", Listener())
-
-
-def _ingredients(value: Any, seen: set[Any]) -> Iterator[object]:
-    """All that is compiled into a kernel: its code, and the kernels and constants that it names.
-
-    Numba itself looks only at the kernel's own file.
-    """
-    value = inspect.unwrap(value) if callable(value) else value
-    if isinstance(value, FunctionType):
-        if value in seen or value.__module__.partition(".")[0] in ("numpy", "numba"):
-            return
-        seen.add(value)
-        yield from _ingredients((value.__code__, value.__defaults__), seen)
-        names = sorted(_names_in(value.__code__))
-        for named in (value.__globals__[name] for name in names if name in value.__globals__):
-            if isinstance(named, ModuleType):
-                named = tuple(vars(named).get(name) for name in names if named is not np)
-            yield from _ingredients(named, seen)
-    elif isinstance(value, CodeType):
-        yield value.co_code, value.co_names, value.co_varnames
-        yield from _ingredients(value.co_consts, seen)
-    elif isinstance(value, tuple):
-        yield len(value), getattr(value, "_fields", None)
-        for item in value:
-            yield from _ingredients(item, seen)
-    elif isinstance(value, np.ndarray):
-        yield value.dtype, value.shape, value.tobytes()
-    elif isinstance(value, frozenset):
-        yield sorted(map(repr, value))
-    else:
-        yield value, getattr(value, "_fields", None)
-
-
-def _names_in(code: CodeType) -> set[str]:
-    inner = (_names_in(constant) for constant in code.co_consts if isinstance(constant, CodeType))
-    return set(code.co_names).union(*inner)
-
-
-class _Cache(caching.FunctionCache):
-    """If its files cannot be read or written, the kernel is compiled without them."""
-
-    _warned = False
-
-    def __init__(self, function: Callable[..., Any], fingerprint: str) -> None:
-        super().__init__(function)
-        self._fingerprint = fingerprint
-        self._cache_file = _Files(self.cache_path, self._impl.filename_base, fingerprint)
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
+    def _call_public(self, arguments: tuple[Any, ...]) -> Any:
         try:
-            return super().load_overload(signature, context)
-        except MemoryError:  # That says nothing about the files, which other jobs may share.
-            raise
-        except Exception:  # Unpickling a damaged file can raise anything.
-            self._warn(f"segrec_ete found damaged files in {self.cache_path}, and compiles again.")
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        try:
-            super().save_overload(signature, compiled)
-        except Exception as error:
-            self._warn(
-                f"segrec_ete cannot save its compiled code in {self.cache_path} "
-                f"({getattr(error, 'strerror', None) or error}), so every run compiles. {_ADVICE}"
+            return self._public_dispatcher()(*arguments)
+        except _FILE_ERRORS as error:
+            _interfaces.public_cache_works = False
+            cache.note_failure(
+                f"segrec_ete cannot use numba's cache ({error}), so every run compiles. "
+                f"{cache.ADVICE}"
             )
+        return self._public_dispatcher()(*arguments)
 
-    def _index_key(self, signature: Any, codegen: Any) -> str:
-        types = [(str(type_), _field_names(type_)) for type_ in signature]
-        return repr((self._fingerprint, types, codegen.magic_tuple()))
-
-    @classmethod
-    def _warn(cls, message: str) -> None:
-        if not cls._warned:
-            cls._warned = True
-            _say_once(message)
-
-
-def _field_names(type_: Any) -> list[object]:
-    """Of a named tuple and those inside it. Their order is compiled into a kernel."""
-    return [getattr(type_, "fields", ()), *map(_field_names, getattr(type_, "types", ()))]
-
-
-class _Files(caching.IndexDataCacheFile):
-    """Each entry holds its own key and a checksum.
-
-    Numba writes the index before the entry, and reuses file names. So after a full disk, or a race
-    between two processes, the index can point to the code of another version or signature.
-    """
-
-    def __init__(self, folder: str, name: str, fingerprint: str) -> None:
-        super().__init__(folder, name, fingerprint)
-        self._version = numba.__version__, fingerprint  # An index of any other is not even read.
-
-    def save(self, key: str, compiled: Any) -> None:
-        content = serialize.dumps(compiled)
-        super().save(key, (key, _digest(content), content))
-
-    def load(self, key: str) -> Any:
-        entry = super().load(key)
-        if entry is None or entry[0] != key:
+    def _private_dispatcher(self, *, called_from_python: bool) -> Any:
+        """Return the dispatcher of `numba_private.py`, or None if that module has ever failed."""
+        if _interfaces.private_failure:
             return None
-        _, checksum, content = entry
-        if checksum != _digest(content):
-            raise pickle.UnpicklingError("wrong checksum")
-        return pickle.loads(content)
+        if called_from_python not in self._private_dispatchers:
+            private = _interfaces.private
+            kind = private.OuterDispatcher if called_from_python else private.InnerDispatcher
+            try:
+                dispatcher = kind(self._function, allocates=self._allocates)
+            except MemoryError:
+                raise
+            except Exception as error:
+                _interfaces.private_failure = repr(error)
+                return None
+            self._private_dispatchers.setdefault(called_from_python, dispatcher)
+        return self._private_dispatchers[called_from_python]
 
-
-def _digest(content: str | bytes) -> str:
-    return hashlib.sha256(content.encode() if isinstance(content, str) else content).hexdigest()
+    def _public_dispatcher(self) -> Any:
+        cached = _interfaces.public_cache_works
+        if cached not in self._public_dispatchers:
+            dispatcher = numba_public.dispatcher(self._function, cached=cached)
+            self._public_dispatchers.setdefault(cached, dispatcher)
+        return self._public_dispatchers[cached]
 
 
 @functools.cache
-def _say_once(message: str) -> None:
-    logging.getLogger("segrec_ete").warning(message)
+def allow_calls_to(kernel_class: type) -> None:
+    """Tell numba what to call when a kernel names an instance of this class."""
+
+    @numba.extending.typeof_impl.register(kernel_class)
+    def type_of_kernel(kernel: Any, _context: Any) -> Any:
+        return numba.typeof(kernel.compiled.for_other_kernels())
+
+
+@functools.cache
+def _watch_compiler() -> None:
+    """Have numba report each compilation to `waiting.py`. Kernels also work without the reports."""
+    with suppress(ImportError, AttributeError, TypeError, ValueError):
+        from numba.core import event
+
+        class Listener(event.Listener):
+            def on_start(self, compilation: Any) -> None:
+                module = ""
+                with suppress(AttributeError, KeyError):
+                    module = compilation.data["dispatcher"].py_func.__module__
+                waiting.note_start(module or "")
+
+            def on_end(self, _compilation: Any) -> None:
+                waiting.note_end()
+
+        event.register("numba:compile", Listener())

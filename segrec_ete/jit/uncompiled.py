@@ -18,7 +18,7 @@ _NARROW = frozenset({np.bool_, np.int8, np.int16, np.int32, np.uint8, np.uint16,
 
 
 def with_wide_arithmetic(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A copy of a module's function that computes with Python's integers, not with narrow ones."""
+    """Return a copy of a module's function that computes with Python's unlimited integers."""
     code = function.__code__
     definition = _definitions(code.co_filename).get((code.co_name, code.co_firstlineno))
     if definition is None:  # There is no source file, or it has changed since the import.
@@ -32,7 +32,7 @@ def with_wide_arithmetic(function: Callable[..., Any]) -> Callable[..., Any]:
 
 @functools.cache
 def _definitions(filename: str) -> dict[tuple[str, int], ast.FunctionDef]:
-    """A file's decorated functions, by name and first line."""
+    """Return the decorated functions of a file, by their name and first line."""
     return {
         (node.name, node.decorator_list[0].lineno): node
         for node in ast.parse("".join(linecache.getlines(filename))).body
@@ -50,7 +50,8 @@ def _invert(value: Any) -> Any:
 
 class _Widener(ast.NodeTransformer):
     def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
-        node.left, node.right = self._operand(node.left), self._operand(node.right)
+        node.left = self._operand(node.left)
+        node.right = self._operand(node.right)
         return node
 
     def visit_UnaryOp(self, node: ast.UnaryOp) -> ast.AST:
@@ -58,7 +59,8 @@ class _Widener(ast.NodeTransformer):
         return _call("__invert__", node.operand) if isinstance(node.op, ast.Invert) else node
 
     def visit_AugAssign(self, node: ast.AugAssign) -> ast.AST | list[ast.AST]:
-        node.target, node.value = self.visit(node.target), self._operand(node.value)
+        node.target = self.visit(node.target)
+        node.value = self._operand(node.value)
         if not isinstance(node.target, ast.Name):  # An array's element keeps its type anyway.
             return node
         widening = ast.Assign(

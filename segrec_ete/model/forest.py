@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from segrec_ete.jit import kernel, lean_kernel
+from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.species import SpeciesTree, lca
 
@@ -83,16 +83,20 @@ class NodeArrays(NamedTuple):
         return cls(forest.nodes_left, forest.nodes_right, forest.nodes_lca)
 
 
-@kernel
 def first_leaves(nodes_parent: Ints) -> Ints:
     """The first leaf under each node of some trees in postorder."""
     nodes_first = np.full(len(nodes_parent), NO_NODE, np.int32)
+    _find_first_leaves(nodes_parent, nodes_first)
+    return nodes_first
+
+
+@lean_kernel
+def _find_first_leaves(nodes_parent: Ints, nodes_first: Ints) -> None:
     for node, parent in enumerate(nodes_parent):
         if nodes_first[node] == NO_NODE:
             nodes_first[node] = node
         if parent != NO_NODE and nodes_first[parent] == NO_NODE:
             nodes_first[parent] = nodes_first[node]
-    return nodes_first
 
 
 @lean_kernel

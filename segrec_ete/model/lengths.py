@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from segrec_ete.jit import kernel
+from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Floats, Ints
 from segrec_ete.model.strings import join_rows
 from segrec_ete.model.trees import Trees
@@ -25,10 +25,14 @@ def root_distances(trees: Trees) -> Floats:
     return _summed_downwards(trees.nodes_parent, lengths)
 
 
-@kernel
 def _summed_downwards(nodes_parent: Ints, nodes_length: Floats) -> Floats:
     sums = nodes_length.copy()
+    _add_ancestors(nodes_parent, sums)
+    return sums
+
+
+@lean_kernel
+def _add_ancestors(nodes_parent: Ints, sums: Floats) -> None:
     for node in range(len(sums) - 1, -1, -1):
         if nodes_parent[node] != NO_NODE:
             sums[node] += sums[nodes_parent[node]]
-    return sums

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from segrec_ete.jit import kernel, lean_kernel
+from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import Bools, Bytes, Floats, Ints
 
 _NUMBER = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"
@@ -100,12 +100,16 @@ class Strings:
         """Apply `escape` to the strings that hold one of the bytes in `triggers`."""
         bytes_trigger = np.zeros(256, np.bool_)
         bytes_trigger[list(triggers)] = True
-        rows = np.flatnonzero(_holding(self.data, self.starts, self.ends, bytes_trigger))
+        holds = np.zeros(len(self.starts), np.bool_)
+        _mark_holding(self.data, self.starts, self.ends, bytes_trigger, holds)
+        rows = np.flatnonzero(holds)
         return self.replaced(rows, map(escape, self.take(rows).tolist()))
 
     def numeric(self) -> Bools:
         """Which strings are a number, or numbers between slashes such as `95.2/100`."""
-        return _numeric(self.data, self.starts, self.ends)
+        is_number = np.zeros(len(self.starts), np.bool_)
+        _mark_numbers(self.data, self.starts, self.ends, is_number)
+        return is_number
 
     def last_numbers(self) -> Floats:
         """The value of each string, all of which are `numeric`. Of `95.2/100` the last counts."""
@@ -116,7 +120,9 @@ class Strings:
 
     def hashes(self) -> Ints:
         """A 64-bit hash of each string."""
-        return _hashes(self.data, self.starts, self.ends).view(np.int64)
+        keys = np.empty(len(self.starts), np.uint64)
+        _fill_hashes(self.data, self.starts, self.ends, keys)
+        return keys.view(np.int64)
 
 
 class Spans(NamedTuple):
@@ -167,24 +173,20 @@ def _append(text: Bytes, rows_cursor: Ints, data: Bytes, starts: Ints, ends: Int
         rows_cursor[row] = cursor
 
 
-@kernel
-def _holding(data: Bytes, starts: Ints, ends: Ints, bytes_wanted: Bools) -> Bools:
-    holds = np.zeros(len(starts), np.bool_)
+@lean_kernel
+def _mark_holding(data: Bytes, starts: Ints, ends: Ints, bytes_wanted: Bools, holds: Bools) -> None:
     for row in range(len(starts)):
         for at in range(starts[row], ends[row]):
             holds[row] |= bytes_wanted[data[at]]
-    return holds
 
 
-@kernel
-def _hashes(data: Bytes, starts: Ints, ends: Ints) -> Ints:
-    keys = np.empty(len(starts), np.uint64)
+@lean_kernel
+def _fill_hashes(data: Bytes, starts: Ints, ends: Ints, keys: Ints) -> None:
     for row in range(len(starts)):
         key = np.uint64(0xCBF29CE484222325)  # FNV-1a
         for at in range(starts[row], ends[row]):
             key = (key ^ np.uint64(data[at])) * np.uint64(0x100000001B3)
         keys[row] = key
-    return keys
 
 
 _ZERO, _NINE, _POINT, _PLUS, _MINUS, _SLASH, _E, _CAPITAL_E = b"09.+-/eE"
@@ -209,9 +211,8 @@ def number_end(data: Bytes, start: int, end: int) -> int:
     return stop
 
 
-@kernel
-def _numeric(data: Bytes, starts: Ints, ends: Ints) -> Bools:
-    is_number = np.zeros(len(starts), np.bool_)
+@lean_kernel
+def _mark_numbers(data: Bytes, starts: Ints, ends: Ints, is_number: Bools) -> None:
     for row in range(len(starts)):
         at, end = np.int64(starts[row]), np.int64(ends[row])
         while at < end:
@@ -220,4 +221,3 @@ def _numeric(data: Bytes, starts: Ints, ends: Ints) -> Bools:
             if after == end or data[after] != _SLASH:
                 break
             at = np.int64(after + 1)
-    return is_number

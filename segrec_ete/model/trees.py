@@ -9,7 +9,7 @@ from itertools import compress
 
 import numpy as np
 
-from segrec_ete.jit import kernel
+from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.strings import Strings
 
@@ -107,7 +107,9 @@ class Trees:
     @cached_property
     def nodes_degree(self) -> Ints:
         """The number of children."""
-        return _degrees(self.nodes_parent)
+        nodes_degree = np.zeros(len(self.nodes_parent), np.int32)
+        _count_children(self.nodes_parent, nodes_degree)
+        return nodes_degree
 
     @cached_property
     def nodes_is_leaf(self) -> Bools:
@@ -147,10 +149,8 @@ class Trees:
         return np.bincount(self.nodes_tree[nodes_marked], minlength=len(self.sources)) > 0
 
 
-@kernel
-def _degrees(nodes_parent: Ints) -> Ints:
-    nodes_degree = np.zeros(len(nodes_parent), np.int32)
+@lean_kernel
+def _count_children(nodes_parent: Ints, nodes_degree: Ints) -> None:
     for parent in nodes_parent:
         if parent != NO_NODE:
             nodes_degree[parent] += 1
-    return nodes_degree

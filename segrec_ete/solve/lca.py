@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from segrec_ete.errors import NotFoundError
-from segrec_ete.jit import kernel
+from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.costs import Costs
 from segrec_ete.model.problem import Problem, Solution
@@ -36,12 +36,14 @@ def lower_bound(costs: Costs, lca_mapping: Reconciliation, fewest: int) -> Fract
 
 def fewest_episodes(lca_mapping: Reconciliation) -> int:
     """The LCA mapping's duplications stay so in every mapping, and nested ones share no episode."""
-    return int(_most_nested(lca_mapping.forest.nodes_parent, lca_mapping.nodes_level))
-
-
-@kernel
-def _most_nested(nodes_parent: Ints, nodes_level: Ints) -> int:
+    nodes_parent = lca_mapping.forest.nodes_parent
     nodes_nested = np.zeros(len(nodes_parent), np.int32)
+    return int(_most_nested(nodes_parent, lca_mapping.nodes_level, nodes_nested))
+
+
+@lean_kernel
+def _most_nested(nodes_parent: Ints, nodes_level: Ints, nodes_nested: Ints) -> int:
+    """Return the most duplications on a path from a root to a leaf. `nodes_nested` is zeros."""
     most = 0
     for node, parent in enumerate(nodes_parent):
         nested = nodes_nested[node] + (nodes_level[node] > 0)

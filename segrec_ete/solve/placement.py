@@ -3,7 +3,7 @@
 import numpy as np
 
 from segrec_ete.errors import InfeasibleError
-from segrec_ete.jit import kernel
+from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.forest import Forest, NodeArrays
 from segrec_ete.model.problem import Problem
@@ -20,6 +20,7 @@ def place(forest: Forest, branches_episodes: Ints) -> Reconciliation | None:
         NodeArrays.of(forest),
         branches_episodes.astype(np.int32),
         mapping,
+        np.zeros(len(mapping), np.int32),
     )
     return Reconciliation(forest, mapping) if misfit == NO_NODE else None
 
@@ -39,12 +40,15 @@ def infeasible(problem: Problem) -> InfeasibleError:
     )
 
 
-@kernel
+@lean_kernel
 def _place(
-    branches_parent: Ints, forest: NodeArrays, branches_episodes: Ints, mapping: Ints
+    branches_parent: Ints,
+    forest: NodeArrays,
+    branches_episodes: Ints,
+    mapping: Ints,
+    nodes_level: Ints,
 ) -> int:
     """Fill in `mapping`. Return a node that fits nowhere, or NO_NODE."""
-    nodes_level = np.zeros(len(mapping), np.int32)
     for node in range(len(mapping)):
         left, right = forest.left[node], forest.right[node]
         if left == NO_NODE:

@@ -12,6 +12,9 @@ from segrec_ete.model.reconciliation import Reconciliation
 # child that can never be pending and for a root's parent. EXIT is where the parent enters.
 LEFT, RIGHT, PARENT, IS_DUPLICATION, EXIT = range(5)
 
+#: Narrow heights save memory, and the processor compares more of them at once.
+HEIGHT_TYPES = (np.dtype(np.uint8), np.dtype(np.uint16), np.dtype(np.uint32))
+
 
 @dataclass(frozen=True, eq=False)
 class Layout:
@@ -21,6 +24,7 @@ class Layout:
     branches_start: Ints  #: Branch b's nodes are the rows from here to branch b + 1's.
     branches_height: Ints  #: The most levels that can be pending at each branch.
     most_losses: int  #: No mapping has so many more losses than the LCA mapping.
+    height_type: np.dtype  #: The narrowest of HEIGHT_TYPES that holds every height.
 
     @classmethod
     def of(cls, lca_mapping: Reconciliation) -> "Layout":
@@ -50,16 +54,14 @@ class Layout:
             nodes,
         )
         depths = forest.species.branches_depth.astype(np.int64)
-        return cls(nodes, starts, branches_height, int(np.diff(starts) @ (2 * depths + 2)) + 1)
+        most_losses = int(np.diff(starts) @ (2 * depths + 2)) + 1
+        tallest = branches_height[-1]
+        height_type = next(each for each in HEIGHT_TYPES if tallest <= np.iinfo(each).max)
+        return cls(nodes, starts, branches_height, most_losses, height_type)
 
     def size_at(self, branch: int) -> int:
         """How many nodes enter at a branch."""
         return int(self.branches_start[branch + 1] - self.branches_start[branch])
-
-    @property
-    def dtype(self) -> np.dtype:
-        """The narrowest type that holds every height."""
-        return np.min_scalar_type(int(self.branches_height[-1]))
 
 
 @lean_kernel

@@ -42,7 +42,7 @@ def find_levels(layout: Layout, branch: int, left: Front, right: Front, nodes_ro
     start, end = layout.branches_start[branch : branch + 2].tolist()
     split, lefts = left.states.heights.shape
     given = 1 + lefts + right.states.heights.shape[1]
-    rows = np.empty((given + end - start + 1, split + right.states.size), layout.dtype)
+    rows = np.empty((given + end - start + 1, split + right.states.size), layout.height_type)
     rows[:given] = 0
     rows[1 : 1 + lefts, :split] = left.states.heights.T
     rows[1 + lefts : given, split:] = right.states.heights.T

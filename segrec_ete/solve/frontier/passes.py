@@ -110,7 +110,7 @@ class _Pass:
         self.room = budgets.MAX_BYTES - held
         self.nodes_row = np.zeros(len(self.layout.nodes) + 1, np.int32)
         none = np.zeros(0, np.int32)
-        self.nothing = Front(States.blank(1, 0, 0, self.layout.dtype), none, none)
+        self.nothing = Front(States.blank(1, 0, 0, self.layout.height_type), none, none)
 
     def run(self) -> PassReport:
         exact = True
