@@ -15,9 +15,9 @@ import segrec_ete
 from segrec_ete.analysis import sweep
 from segrec_ete.solve.frontier import budget, joining, narrowing, passes, sorting, widening
 from segrec_ete.solve.frontier.ceilings import NO_CEILINGS
-from segrec_ete.solve.frontier.groundwork import Groundwork
 from segrec_ete.solve.frontier.joining import NO_CAP
 from segrec_ete.solve.frontier.prices import Prices
+from segrec_ete.solve.frontier.shared_work import SharedWork
 from segrec_ete.solve.placement import limits_of
 
 COSTS = [(5, 1), (20, 1), (8.5, 1), (1, 0), (60, 1), (10**9, 1)]
@@ -106,11 +106,11 @@ def test_no_bound_exceeds_the_optimum_whatever_the_incumbent(seed, seen):
     """A search caps its bound at its own answer, which could hide a bound that is too high."""
     trees, costs, best = simulated(seed)
     problem = segrec_ete.reconcile(*trees, solver="lca")._problem
-    groundwork, prices = Groundwork(problem), Prices(*costs)
-    optimal_key = best - prices.loss * groundwork.lca_mapping.num_losses
+    shared_work, prices = SharedWork(problem), Prices(*costs)
+    optimal_key = best - prices.loss * shared_work.lca_mapping.num_losses
     with budget.Budget(math.inf, 1, lambda: None) as endless:
         search = passes.Passes(
-            problem.forest.species, groundwork.layout, prices, limits_of(problem), NO_CAP, endless
+            problem.forest.species, shared_work.layout, prices, limits_of(problem), NO_CAP, endless
         )
         for max_key in (optimal_key, 2 * optimal_key):
             ceilings, bounds = NO_CEILINGS, []

@@ -27,9 +27,9 @@ from segrec_ete.errors import (
 from segrec_ete.model.costs import Costs, exact
 from segrec_ete.model.problem import Problem
 from segrec_ete.model.reconciliation import Reconciliation
-from segrec_ete.solve.frontier.budget import Exhausted
-from segrec_ete.solve.frontier.groundwork import Groundwork
+from segrec_ete.solve.frontier.budget import BudgetSpent
 from segrec_ete.solve.frontier.search import Search
+from segrec_ete.solve.frontier.shared_work import SharedWork
 
 Value = TypeVar("Value")
 
@@ -151,7 +151,7 @@ def solving(
 ) -> Iterator[Batches]:
     """Ctrl-C ends the block quietly, until `deliver`. A caller's executor is left running."""
     seconds = check_total_time_limit(total_time_limit)
-    with _submitting(Groundwork(problem), executor) as submit:
+    with _submitting(SharedWork(problem), executor) as submit:
         batches = Batches(submit, seconds, say, _dask_client(executor))
         try:
             yield batches
@@ -164,26 +164,26 @@ def solving(
 
 
 @contextmanager
-def _submitting(groundwork: Groundwork, executor: Any) -> Iterator[Callable[..., Any]]:
+def _submitting(shared_work: SharedWork, executor: Any) -> Iterator[Callable[..., Any]]:
     """Yield `submit(variant, deadline, size_of_batch)`, which returns a future."""
-    threads = groundwork.problem.threads
+    threads = shared_work.problem.threads
     if executor is None:
         cores, stop = threads or available_cores(), threading.Event()
         with ThreadPoolExecutor(cores, "segrec") as pool:  # The kernels release the GIL.
             try:
                 yield lambda variant, deadline, size: pool.submit(
-                    _solve, groundwork, variant, deadline, max(1, cores // size), stop
+                    _solve, shared_work, variant, deadline, max(1, cores // size), stop
                 )
             finally:
                 stop.set()
     elif client := _dask_client(executor):
         from segrec_ete.analysis.cluster import holding
 
-        with holding(client, groundwork) as submit:
+        with holding(client, shared_work) as submit:
             yield lambda variant, deadline, _: submit(_solve, variant, deadline, threads or 1)
     elif isinstance(executor, Executor):
         yield lambda variant, deadline, _: executor.submit(
-            _solve, groundwork, variant, deadline, threads or 1
+            _solve, shared_work, variant, deadline, threads or 1
         )
     else:
         raise InputError("executor must be a concurrent.futures.Executor or a Dask Client.")
@@ -197,7 +197,7 @@ def _dask_client(executor: Any) -> Any:
 
 
 def _solve(
-    groundwork: Groundwork,
+    shared_work: SharedWork,
     variant: Variant,
     deadline: float,
     threads: int,
@@ -205,10 +205,10 @@ def _solve(
 ) -> Counts | InfeasibleError | None:
     def check(*_: object) -> None:
         if time.time() >= deadline or (stop and stop.is_set()):
-            raise Exhausted
+            raise BudgetSpent
 
     problem = replace(
-        groundwork.problem,
+        shared_work.problem,
         costs=variant.costs,
         branch_limits=variant.branch_limits,
         threads=threads,
@@ -216,9 +216,9 @@ def _solve(
     )
     try:
         check()
-        search = Search(problem, groundwork, np.array(variant.hint))
-        return Counts.of(search.run(), search.bound, search.budget.weight)
+        search = Search(problem, shared_work, np.array(variant.hint))
+        return Counts.of(search.run(), search.bound, search.budget.share_of_work)
     except InfeasibleError as error:
         return error.with_traceback(None)
-    except (NotFoundError, Exhausted):
+    except (NotFoundError, BudgetSpent):
         return None

@@ -11,19 +11,19 @@ from typing import Any
 
 from distributed import WorkerPlugin, get_worker
 
-from segrec_ete.solve.frontier.groundwork import Groundwork
+from segrec_ete.solve.frontier.shared_work import SharedWork
 
 
 class _Carrier(WorkerPlugin):
-    def __init__(self, groundwork: Groundwork) -> None:
-        self.groundwork = groundwork
+    def __init__(self, shared_work: SharedWork) -> None:
+        self.shared_work = shared_work
 
 
 @contextmanager
-def holding(client: Any, groundwork: Groundwork) -> Iterator[Callable[..., Any]]:
-    """Yield `submit(task, *arguments)`, which has a worker run `task(groundwork, *arguments)`."""
+def holding(client: Any, shared_work: SharedWork) -> Iterator[Callable[..., Any]]:
+    """Yield `submit(task, *arguments)`, which has a worker run `task(shared_work, *arguments)`."""
     name = f"segrec-{uuid.uuid4()}"
-    client.register_plugin(_Carrier(groundwork), name=name)
+    client.register_plugin(_Carrier(shared_work), name=name)
     try:
         yield lambda *call: client.submit(_solve_there, name, *call, pure=False)
     finally:
@@ -32,4 +32,4 @@ def holding(client: Any, groundwork: Groundwork) -> Iterator[Callable[..., Any]]
 
 
 def _solve_there(name: str, task: Callable[..., Any], *arguments: Any) -> Any:
-    return task(get_worker().plugins[name].groundwork, *arguments)
+    return task(get_worker().plugins[name].shared_work, *arguments)

@@ -1,4 +1,8 @@
-"""Runs any solver, and trusts nothing of its answer that can be checked."""
+"""Runs any solver, and checks all of its answer that can be checked.
+
+A solver may come from a plugin, and the built-in ones are intricate. So the cost is always worked
+out again from the mapping, and a wrong answer becomes an error and never a result.
+"""
 
 from fractions import Fraction
 
@@ -11,7 +15,8 @@ def run_solver(solver: Solver, problem: Problem, name: str) -> tuple[Reconciliat
     """Return the solver's reconciliation and its lower bound. `name` is for error messages."""
     try:
         solution = solver(problem)
-        mapping, bound = solution.mapping, Fraction(str(solution.lower_bound))
+        mapping = solution.mapping
+        bound = Fraction(str(solution.lower_bound))
     except (SegrecError, MemoryError):
         raise
     except (Exception, SystemExit) as error:

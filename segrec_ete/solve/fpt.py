@@ -30,7 +30,8 @@ MAX_STEPS = 10_000_000
 
 def solve(problem: Problem) -> Solution:
     """Find the cheapest reconciliation, or raise `NotFoundError` if that takes too long."""
-    forest, costs = problem.forest, problem.costs
+    forest = problem.forest
+    costs = problem.costs
     lca_mapping = Reconciliation(forest, forest.nodes_lca)
     best = lca_mapping if problem.allows(lca_mapping) else None
     if best is None or costs.dup > costs.loss:  # Otherwise Theorem 1 applies.
@@ -52,15 +53,20 @@ class Partial:
     first_open: int = 0  #: The branches before this one get no more episodes.
 
     def copy(self) -> Partial:
-        """A copy that can be extended on its own."""
-        alpha, levels, heights = self.alpha[:], self.levels[:], self.heights[:]
+        """Return a copy that can be extended without changing this one."""
+        alpha = self.alpha[:]
+        levels = self.levels[:]
+        heights = self.heights[:]
         return replace(self, alpha=alpha, levels=levels, heights=heights, mu=dict(self.mu))
 
 
 class _Search:
+    """One run of the algorithm. Its short names, such as v, s and d, are those of the paper."""
+
     def __init__(self, problem: Problem) -> None:
         forest = problem.forest
-        self.problem, self.species = problem, forest.species
+        self.problem = problem
+        self.species = forest.species
         self.parent = forest.nodes_parent.tolist()
         self.children = list(
             zip(forest.nodes_left.tolist(), forest.nodes_right.tolist(), strict=True)
@@ -70,10 +76,15 @@ class _Search:
         costs = problem.costs
         unbounded = problem.max_episodes is not None or problem.branch_limits or not costs.loss
         self.reach = math.inf if unbounded else math.ceil(costs.dup / costs.loss)
-        self.steps, self.started = 0, time.monotonic()
+        self.steps = 0
+        self.started = time.monotonic()
 
     def super_reconcile(self, best: Reconciliation | None) -> Reconciliation | None:
-        """The paper's recursion, on a stack. It leaves a branch that already costs too much."""
+        """Return the cheapest reconciliation, which is `best` if none is cheaper.
+
+        This is the paper's recursion, on a stack. It drops a partial mapping that already costs
+        more than the best complete one.
+        """
         costs = self.problem.costs
         stack = [iter([self.initial()])]
         while stack:
@@ -94,7 +105,7 @@ class _Search:
         return best
 
     def initial(self) -> Partial:
-        """Map the leaves, and clean up."""
+        """Return the partial mapping of the leaves and of the easy nodes above them."""
         count = len(self.parent)
         partial = Partial([None] * count, [0] * count, [0] * self.species.num_branches, {})
         for node, branch in enumerate(self.problem.forest.nodes_lca.tolist()):
@@ -103,7 +114,7 @@ class _Search:
         return self.cleaned(partial)
 
     def extensions(self, partial: Partial) -> Iterator[Partial]:
-        """Take the lowest minimal ⊥-nodes, at s. Either all map to s, or all go further up."""
+        """Yield the two choices for the lowest minimal ⊥-nodes: all map to s, or all go higher."""
         places = {w: self.lowest_open(partial, mu_w) for w, mu_w in partial.mu.items()}
         s = min(places.values())  # Branches are numbered children first.
         lowest = [w for w, place in places.items() if place == s]
@@ -118,13 +129,17 @@ class _Search:
             yield replace(partial, first_open=s + 1)
 
     def lowest_open(self, partial: Partial, s: int) -> int:
-        """The first branch from s upwards that may still get episodes."""
+        """Return the first branch from s upwards that may still get episodes."""
         while s < partial.first_open:
             s = int(self.species.branches_parent[s])
         return s
 
     def cleaned(self, partial: Partial) -> Partial:
-        """Map each easy node v to μ_α(v): it is no duplication there, or raises no height."""
+        """Map each easy node v to μ_α(v), and return `partial`.
+
+        A node is easy if it is no duplication there, or raises no height, so that it needs no
+        guess.
+        """
         waiting = list(partial.mu)
         while waiting:
             v = waiting.pop()
@@ -136,7 +151,7 @@ class _Search:
         return partial
 
     def level(self, partial: Partial, v: int, s: int) -> int:
-        """The level that v would have at s, which is 0 for a speciation."""
+        """Return the level that v would have at s, which is 0 for a speciation."""
         at_s = [partial.levels[child] for child in self.children[v] if partial.alpha[child] == s]
         return 1 + max(at_s, default=0) if at_s or s != partial.mu[v] else 0
 
@@ -145,21 +160,24 @@ class _Search:
         self.steps += 1
         partial.alpha[v] = s
         if v in partial.mu:
-            level = partial.levels[v] = self.level(partial, v, s)
+            level = self.level(partial, v, s)
+            partial.levels[v] = level
             partial.heights[s] = max(partial.heights[s], level)
             distances = sum(self.depth[image] - self.depth[s] for image in self.images(partial, v))
             partial.losses += distances if level else distances - 2
             del partial.mu[v]
         parent = self.parent[v]
-        if parent != NO_NODE and len(images := self.images(partial, parent)) == 2:
+        images = [] if parent == NO_NODE else self.images(partial, parent)
+        if len(images) == 2:
             partial.mu[parent] = self.species.lca(*images)
 
     def images(self, partial: Partial, v: int) -> list[int]:
-        """The images of the children of v that have one."""
-        return [s for child in self.children[v] if (s := partial.alpha[child]) is not None]
+        """Return the images of those children of v that are mapped."""
+        images = (partial.alpha[child] for child in self.children[v])
+        return [s for s in images if s is not None]
 
     def exceeds_limits(self, partial: Partial) -> bool:
-        """Whether it has too many episodes, in all or on a branch."""
+        """Return whether the partial mapping has too many episodes, in all or on a branch."""
         d = self.problem.max_episodes
         limits = self.problem.branch_limits.items()
         return (d is not None and sum(partial.heights) > d) or any(
@@ -170,7 +188,9 @@ class _Search:
         """Raise `NotFoundError` if the steps or the time are spent."""
         limit = self.problem.time_limit
         self.steps += 20 + len(self.parent) // 50  # Branching and copying are work too.
-        if self.steps > MAX_STEPS if limit is None else time.monotonic() - self.started > limit:
+        seconds = time.monotonic() - self.started
+        is_spent = self.steps > MAX_STEPS if limit is None else seconds > limit
+        if is_spent:
             raise NotFoundError(
                 "The solver 'fpt' could not finish: its time grows exponentially with the number "
                 "of episodes. Use the default solver 'frontier', or give a longer time limit."

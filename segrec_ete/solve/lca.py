@@ -1,4 +1,9 @@
-"""The classical mapping, and what it proves about the optimum."""
+"""The classical mapping, and what it proves about the optimum.
+
+Each gene node is mapped to the last common ancestor (LCA) of its genes' species. No mapping has
+fewer losses, and its duplications are duplications in every mapping. So it is both the first answer
+of the other solvers and the source of their first lower bound.
+"""
 
 from fractions import Fraction
 
@@ -25,9 +30,10 @@ def solve(problem: Problem) -> Solution:
 
 
 def lower_bound(costs: Costs, lca_mapping: Reconciliation, fewest: int) -> Fraction:
-    """A cost that nothing beats, from the LCA mapping and the `fewest` episodes possible.
+    """Return a cost that no mapping goes below, given the `fewest` episodes possible.
 
-    When δ ≤ λ that mapping is optimal (Theorem 1 of the paper). In any case none has fewer losses.
+    When δ ≤ λ the LCA mapping is optimal (Theorem 1 of the paper). In any case, no mapping has
+    fewer losses.
     """
     if costs.dup <= costs.loss:
         return lca_mapping.cost(costs)
@@ -35,7 +41,11 @@ def lower_bound(costs: Costs, lca_mapping: Reconciliation, fewest: int) -> Fract
 
 
 def fewest_episodes(lca_mapping: Reconciliation) -> int:
-    """The LCA mapping's duplications stay so in every mapping, and nested ones share no episode."""
+    """Return a number of episodes that every mapping needs.
+
+    The LCA mapping's duplications are duplications in every mapping, and two of them cannot share
+    an episode if one descends from the other.
+    """
     nodes_parent = lca_mapping.forest.nodes_parent
     nodes_nested = np.zeros(len(nodes_parent), np.int32)
     return int(_most_nested(nodes_parent, lca_mapping.nodes_level, nodes_nested))

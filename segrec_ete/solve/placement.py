@@ -1,4 +1,9 @@
-"""The number of episodes on each branch decides the mapping."""
+"""Turns a number of episodes for each branch into the best mapping that keeps to them.
+
+Each gene node is put as low as it fits, children first. Lifting a node only adds losses, so no
+other mapping with these episodes is better. This is why the search need only find the numbers of
+episodes. It is fact 1 of docs/algorithm.md.
+"""
 
 import numpy as np
 
@@ -13,7 +18,7 @@ UNLIMITED = np.iinfo(np.int32).max
 
 
 def place(forest: Forest, branches_episodes: Ints) -> Reconciliation | None:
-    """Put each node as low as it fits. No mapping within these episodes has fewer losses."""
+    """Return the mapping with the fewest losses within these episodes, or None if there is none."""
     mapping = forest.nodes_lca.copy()
     misfit = _place(
         forest.species.branches_parent,
@@ -26,7 +31,7 @@ def place(forest: Forest, branches_episodes: Ints) -> Reconciliation | None:
 
 
 def limits_of(problem: Problem) -> Ints:
-    """The most episodes allowed on each branch."""
+    """Return the most episodes allowed on each branch, which is UNLIMITED by default."""
     limits = np.full(problem.forest.species.num_branches, UNLIMITED, np.int32)
     for branch, most in problem.branch_limits.items():
         limits[branch] = min(most, UNLIMITED)
@@ -34,7 +39,7 @@ def limits_of(problem: Problem) -> Ints:
 
 
 def infeasible(problem: Problem) -> InfeasibleError:
-    """The error for limits that no reconciliation keeps to."""
+    """Return the error to raise when no reconciliation keeps to the problem's limits."""
     return InfeasibleError(
         f"No reconciliation exists within {problem.describe_limits()}. Allow more episodes."
     )
@@ -48,18 +53,22 @@ def _place(
     mapping: Ints,
     nodes_level: Ints,
 ) -> int:
-    """Fill in `mapping`. Return a node that fits nowhere, or NO_NODE."""
+    """Fill in `mapping` and `nodes_level`. Return a node that fits nowhere, or NO_NODE."""
     for node in range(len(mapping)):
-        left, right = forest.left[node], forest.right[node]
+        left = forest.left[node]
+        right = forest.right[node]
         if left == NO_NODE:
             continue
-        branch, level = lowest_place(forest, mapping, node), 0
+        branch = lowest_place(forest, mapping, node)
+        level = 0
         for child in (left, right):
             if mapping[child] == branch:
                 level = max(level, nodes_level[child] + 1)
         while level > branches_episodes[branch]:
-            branch, level = branches_parent[branch], 1
+            branch = branches_parent[branch]
+            level = 1
             if branch == NO_NODE:
                 return node
-        mapping[node], nodes_level[node] = branch, level
+        mapping[node] = branch
+        nodes_level[node] = level
     return NO_NODE

@@ -1,4 +1,9 @@
-"""The budgets of a search, for work and for memory."""
+"""Limits the work and the memory of a search, and shares the work among threads.
+
+The problem is NP-hard, so a search must be able to stop before its proof. By default it stops after
+a fixed amount of work, and not after a fixed time. The same input then gives the same answer on any
+machine and with any number of threads.
+"""
 
 import threading
 from collections.abc import Callable, Iterator
@@ -6,7 +11,7 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from segrec_ete.jit import clock
-from segrec_ete.solve.frontier.team import Team
+from segrec_ete.solve.frontier.thread_pool import NestedThreadPool
 
 #: Work is counted from the sizes of fronts, never from a clock, so that results repeat on any
 #: machine. A unit is about a nanosecond of one core.
@@ -15,14 +20,18 @@ DEFAULT_WORK = 36_000_000_000
 #: What a pass may hold. Temporary copies can come to as much again.
 MAX_BYTES = 1 << 30
 
-# A job is cut into about so many runs, within limits on each run's work and memory.
-_RUNS, _LEAST_WORK, _MOST_WORK, _MOST_BYTES = 12, 2_000_000, 20_000_000, 8 << 20
-_RUN_OVERHEAD = 50_000
+# A job is cut into about so many runs, so that threads share it evenly.
+_RUNS = 12
+# A run must have enough work to be worth a thread, but a search must be able to stop between runs.
+_LEAST_WORK = 2_000_000
+_MOST_WORK = 20_000_000
+_MOST_BYTES = 8 << 20  # What one run may hold.
+_RUN_OVERHEAD = 50_000  # The work of starting a run in Python.
 
 Value = TypeVar("Value")
 
 
-class Exhausted(Exception):
+class BudgetSpent(Exception):
     """The work or the time is spent."""
 
 
@@ -31,21 +40,32 @@ class TooWide(Exception):
 
 
 class Budget:
-    """Fixed work or a time limit. `tick` is called often, and may raise to stop the search."""
+    """The work or the time that one search may spend, with the threads that spend it.
 
-    def __init__(self, time_limit: float | None, threads: int | None, tick: Callable[[], None]):
-        self._time_limit, self._tick = time_limit, tick
-        self._work, self._started, self._allowed = 0, clock(), 1.0
-        self._lock, self._over = threading.Lock(), False
-        self._team = Team(threads)
+    `on_progress` is called often, and may raise an exception to stop the search.
+    """
+
+    def __init__(
+        self, time_limit: float | None, threads: int | None, on_progress: Callable[[], None]
+    ):
+        self._time_limit = time_limit
+        self._on_progress = on_progress
+        self._work = 0
+        self._started = clock()
+        self._allowed_share = 1.0
+        self._lock = threading.Lock()
+        self._is_closed = False
+        self._pool = NestedThreadPool(threads)
 
     def __enter__(self) -> "Budget":
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._over = True
-        self._team.close()
-        self._tick = lambda: None  # It refers to the search, whose arrays should be freed at once.
+        self._is_closed = True
+        self._pool.close()
+        self._on_progress = lambda: (
+            None
+        )  # It refers to the search, whose arrays should be freed at once.
 
     @property
     def used(self) -> float:
@@ -57,54 +77,60 @@ class Budget:
     @property
     def left(self) -> float:
         """The share of the budget that may still be spent here."""
-        return self._allowed - self.used
+        return self._allowed_share - self.used
 
     @property
-    def weight(self) -> float:
-        """How many budgets the work so far counts for, if a batch of searches has a budget too."""
+    def share_of_work(self) -> float:
+        """The share of the default work that is done, which a batch of searches adds up."""
         return min(self.used, self._work / DEFAULT_WORK)
 
     @contextmanager
     def allowing(self, share: float) -> Iterator[None]:
-        """Inside, spend at most this share of what is left. Infinity lifts the limit."""
-        outer, used, work = self._allowed, self.used, self._work
-        self._allowed = share if share > 1 else min(outer, used + share * (outer - used))
+        """Spend at most this share of what is left inside the block. Infinity lifts the limit."""
+        outer_share = self._allowed_share
+        used = self.used
+        work = self._work
+        self._allowed_share = (
+            share if share > 1 else min(outer_share, used + share * (outer_share - used))
+        )
         try:
             yield
         finally:
             if self._time_limit is None and self.left < 0:  # How far threads overran is chance.
-                self._work = max(work, int(self._allowed * DEFAULT_WORK) + 1)
-            self._allowed = outer
+                self._work = max(work, int(self._allowed_share * DEFAULT_WORK) + 1)
+            self._allowed_share = outer_share
 
     def spend(self, work: int) -> None:
-        """Count some work, and raise `Exhausted` if it is more than was allowed."""
+        """Count some work, and raise `BudgetSpent` if it is more than was allowed."""
         with self._lock:
             self._work += int(work)
-        self._tick()
-        if self._over or self.left < 0:
-            raise Exhausted
+        self._on_progress()
+        if self._is_closed or self.left < 0:
+            raise BudgetSpent
 
-    def each(self, tasks: list[Callable[[], Value]], *, threaded: bool = True) -> list[Value]:
-        """Run tasks side by side. Raises `Exhausted` if their combined work exceeds the budget.
+    def run_all(self, tasks: list[Callable[[], Value]], *, threaded: bool = True) -> list[Value]:
+        """Run some tasks side by side, and return their results in order.
 
-        A task that is too wide does not stop the others, so the outcome never depends on timing.
+        It raises `BudgetSpent` if their combined work exceeds the budget. A task that is too wide
+        does not stop the others, so the outcome never depends on timing.
         """
 
-        def attempt(task: Callable[[], Value]) -> Value | Exhausted | TooWide:
+        def attempt(task: Callable[[], Value]) -> Value | BudgetSpent | TooWide:
             try:
                 return task()
-            except (Exhausted, TooWide) as stop:
+            except (BudgetSpent, TooWide) as stop:
                 return stop.with_traceback(None)  # Its frames hold arrays and unstarted jobs.
 
+        outcomes = list(self._pool.map(attempt, tasks) if threaded else map(attempt, tasks))
         values = []
-        for outcome in list((self._team.map if threaded else map)(attempt, tasks)):
-            if isinstance(outcome, Exhausted | TooWide):
+        for outcome in outcomes:
+            if isinstance(outcome, BudgetSpent | TooWide):
                 self.spend(0)  # Exhaustion comes first.
                 raise type(outcome)
             values.append(outcome)
         return values
 
-    def map(
+    def map_runs(
         self, task: Callable[[slice], Value], count: int, work_each: int, bytes_each: int = 1
     ) -> Iterator[Value]:
         """Run `task` on runs of `range(count)`, in threads, and yield the results in order.
@@ -115,6 +141,6 @@ class Budget:
         work = min(max(count * work_each // _RUNS, _LEAST_WORK), _MOST_WORK)
         size = max(1, min(work // work_each, _MOST_BYTES // bytes_each))
         runs = [slice(start, min(start + size, count)) for start in range(0, count, size)]
-        for run, result in zip(runs, self._team.map(task, runs), strict=True):
+        for run, result in zip(runs, self._pool.map(task, runs), strict=True):
             self.spend((run.stop - run.start) * work_each + _RUN_OVERHEAD)
             yield result

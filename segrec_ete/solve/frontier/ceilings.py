@@ -1,4 +1,8 @@
-"""What earlier passes proved about the rest of the tree, used to discard and to rank candidates.
+"""Uses what earlier passes proved about the rest of the tree to discard and to rank candidates.
+
+A branch's cost so far says little about the final cost. But a merging pass has already found a
+lower bound on the rest, so most candidates can be seen to be hopeless. Each round of the search
+therefore spends its width on fewer candidates than the one before.
 
 A ceiling is a state whose cost means: a scenario that has at least this much pending here, and has
 cost more so far, cannot beat the best one known. A candidate's slack is how far its cost lies below
@@ -14,7 +18,7 @@ import numpy as np
 from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.solve.frontier.budget import Budget, TooWide
-from segrec_ete.solve.frontier.joining import Candidates, Choices, Junction
+from segrec_ete.solve.frontier.joining import CandidateLimits, Candidates, Junction
 from segrec_ete.solve.frontier.lookup import Lookup
 from segrec_ete.solve.frontier.states import NO_CEILING, Front, States
 
@@ -28,8 +32,12 @@ class Ceilings(NamedTuple):
     max_key: int
 
     def at(self, branch: int, max_key: int) -> Front | None:
-        """A branch's ceilings for a `max_key` that is no higher. They fall by as much."""
-        if not (front := self.branches_front.get(branch)):
+        """Return a branch's ceilings for a `max_key` that is no higher, or None if it has none.
+
+        A better incumbent leaves less to spend, so the ceilings fall by as much as the key.
+        """
+        front = self.branches_front.get(branch)
+        if not front:
             return None
         cost = front.states.cost - (self.max_key - max_key)
         return front._replace(states=front.states._replace(cost=cost))
@@ -54,18 +62,28 @@ class Survivors:
 
 
 def find_survivors(
-    junction: Junction, choices: Choices, known: Front | None, room: int, budget: Budget
+    junction: Junction,
+    allowed: CandidateLimits,
+    known: Front | None,
+    free_bytes: int,
+    budget: Budget,
 ) -> Survivors:
-    """Screen all candidates of a junction. Raise `TooWide` if more than `room` bytes survive."""
-    lookup, ceilings = None, junction.blank(1)._replace(cost=np.array([choices.max_cost]))
+    """Return the candidates of a junction that the `known` ceilings do not rule out.
+
+    It raises `TooWide` if they would hold more than `free_bytes`.
+    """
+    lookup = None
+    ceilings = junction.blank(1)._replace(cost=np.array([allowed.max_cost]))
     if known:
-        ceilings = _in_columns_of(junction, known, choices.max_cost)
-        lookup, choices = Lookup(ceilings), choices._replace(max_cost=int(ceilings.cost[-1]))
+        ceilings = _in_columns_of(junction, known, allowed.max_cost)
+        lookup = Lookup(ceilings)
+        allowed = allowed._replace(max_cost=int(ceilings.cost[-1]))
         budget.spend(lookup.work)
     used = np.full(ceilings.size, lookup is None)
 
     def screen(pairs: slice) -> tuple[Candidates, Ints, int]:
-        candidates = junction.candidates(range(pairs.start, pairs.stop), choices)
+        """Return the survivors among some pairs, the ceiling of each, and the work done."""
+        candidates = junction.candidates(range(pairs.start, pairs.stop), allowed)
         if lookup is None:
             return candidates, np.zeros(candidates.size, np.int32), 0
         lowest = lookup.lowest_ceilings(junction, candidates)
@@ -82,10 +100,12 @@ def find_survivors(
         work_each += junction.work_each_state * junction.num_levels // 4 + lookup.work_each
     bytes_each = 20 * junction.num_levels + 50
     parts = []
-    for candidates, lowest, work in budget.map(screen, junction.num_pairs, work_each, bytes_each):
+    for candidates, lowest, work in budget.map_runs(
+        screen, junction.num_pairs, work_each, bytes_each
+    ):
         budget.spend(work)
-        room -= candidates.nbytes + _SORTING_BYTES * candidates.size
-        if room < 0:
+        free_bytes -= candidates.nbytes + _SORTING_BYTES * candidates.size
+        if free_bytes < 0:
             raise TooWide
         parts.append((candidates, lowest))
     survivors, their_ceilings = zip(*parts, strict=True)
@@ -99,7 +119,11 @@ def find_survivors(
 
 
 def _in_columns_of(junction: Junction, known: Front, max_key: int) -> States:
-    """The ceilings that can apply here, lowest first. The last is within every candidate."""
+    """Return the known ceilings in the columns of this junction, lowest first.
+
+    Each pass groups the pending nodes into columns in its own way. Ceilings that cannot apply here
+    are left out, and the last one has nothing pending, so it is within every candidate.
+    """
     old = known.states
     moved = junction.blank(old.size + 1)
     moved.cost[:] = np.append(old.cost, max_key)
@@ -123,10 +147,13 @@ def _in_columns_of(junction: Junction, known: Front, max_key: int) -> States:
 
 @lean_kernel
 def _move_columns(heights: Ints, sources: Ints, targets: Ints, moved: States) -> None:
-    cost, _, moved_heights = moved
+    """Copy each source column of `heights` to its target in `moved`, keeping the highest value."""
+    cost = moved.cost
+    moved_heights = moved.heights
     for state in range(len(heights)):
         for move in range(len(sources)):
-            height, target = heights[state, sources[move]], targets[move]
+            height = heights[state, sources[move]]
+            target = targets[move]
             if target != NO_NODE:
                 moved_heights[state, target] = max(moved_heights[state, target], height)
             elif height:  # It needs a node pending that no candidate has, so it is within none.

@@ -1,4 +1,9 @@
-"""Joins the fronts of two sister branches into the candidate states of the branch above."""
+"""Joins the fronts of two sister branches into the candidate states of the branch above.
+
+A candidate is a left state, a right state and a number of episodes. This is the recurrence of
+docs/algorithm.md. There can be millions of candidates, and most are discarded at once. So a
+candidate is stored as three numbers, and its state is built only when it must be compared.
+"""
 
 from __future__ import annotations
 
@@ -16,28 +21,28 @@ from segrec_ete.solve.frontier.states import States, padded
 NO_CAP = -1
 
 _NO_LIMIT = (1 << 31) - 1
-_BATCH_BYTES = 1 << 18
-_WORTH_SPLITTING = 100_000  # Pairs times classes.
+_BATCH_BYTES = 1 << 18  # A batch of states of this size fits in the processor's cache.
+_WORTH_SPLITTING = 100_000  # With more pairs times classes, one-sided classes are set apart.
 
 
 class Sides(NamedTuple):
-    """Some columns under each left state and under each right state."""
+    """A table with a row for each left state, and one with a row for each right state."""
 
     left: Ints
     right: Ints
 
 
-class Choices(NamedTuple):
+class CandidateLimits(NamedTuple):
     """What decides which numbers of episodes are worth trying at a branch."""
 
     limit: int  #: The most on this branch.
     cap: int  #: The most in all, or NO_CAP.
-    max_cost: int
-    must_place_all: bool
+    max_cost: int  #: A candidate that costs more cannot beat the incumbent.
+    must_place_all: bool  #: At the root, nothing may stay pending.
 
 
 class Candidates(NamedTuple):
-    """Each is a pair of states with a number of episodes. Its state is built only when needed."""
+    """Some pairs of states, each with a number of episodes on the branch and the cost of that."""
 
     pair: Ints  #: A row of the two arrays below.
     episodes: Ints
@@ -47,7 +52,7 @@ class Candidates(NamedTuple):
 
     @classmethod
     def concatenate(cls, parts: Sequence[Candidates]) -> Candidates:
-        """The candidates of all parts, in order."""
+        """Return the candidates of all parts, in order."""
         if len(parts) == 1:
             return parts[0]
         shifts = np.cumsum([0, *(len(part.pairs_sides) for part in parts)]).tolist()
@@ -71,31 +76,36 @@ class Candidates(NamedTuple):
 
     @property
     def sides(self) -> Ints:
-        """The left state and the right state of each."""
+        """The left state and the right state of each candidate."""
         return self.pairs_sides.take(self.pair, axis=0)
 
     @property
     def weight(self) -> Ints:
-        """Of all that is left pending."""
+        """The weight of all the nodes that each candidate leaves pending."""
         return self.pairs_tallies[self.pair, self.episodes + 1]
 
     @property
     def episodes_in_all(self) -> Ints:
-        """Under a cap. Without one they are not counted."""
+        """The episodes of each candidate here and below. They are counted only under a cap."""
         return self.pairs_tallies[self.pair, 0] + self.episodes
 
     @property
     def height(self) -> Ints:
-        """Of the tallest subtree that is left pending."""
+        """The height of the tallest subtree that each candidate leaves pending."""
         return np.count_nonzero(self.pairs_tallies[:, 1:], axis=1)[self.pair] - self.episodes
 
     def take(self, rows: Ints | Bools | slice) -> Candidates:
-        """Some of the candidates. They keep all the pairs."""
-        chosen = self.pair[rows], self.episodes[rows], self.cost[rows]
-        return Candidates(*chosen, self.pairs_sides, self.pairs_tallies)
+        """Return some of the candidates. They share the tables of pairs, which are not copied."""
+        return Candidates(
+            self.pair[rows],
+            self.episodes[rows],
+            self.cost[rows],
+            self.pairs_sides,
+            self.pairs_tallies,
+        )
 
     def compacted(self) -> Candidates:
-        """Without the pairs that are no longer used."""
+        """Return the same candidates without the pairs that none of them uses, to save memory."""
         used = np.zeros(len(self.pairs_sides), np.bool_)
         used[self.pair] = True
         pair = used.cumsum(dtype=np.int32)[self.pair] - 1
@@ -104,13 +114,13 @@ class Candidates(NamedTuple):
         )
 
 
-class Recipes(NamedTuple):
+class CandidateTables(NamedTuple):
     """All that a kernel needs to work out the states of some candidates."""
 
     candidates: Candidates
     heights: Sides
-    capped: bool
-    most_weight: int
+    capped: bool  #: Whether states count their episodes.
+    most_weight: int  #: A tally is never higher than this.
 
 
 class _Totals(NamedTuple):
@@ -127,6 +137,7 @@ class _Entering(NamedTuple):
     sums: Ints  #: The WEIGHT and the SPECIATIONS of each class.
 
     def take(self, classes: Bools) -> _Entering:
+        """Return the chosen classes."""
         levels = (np.ascontiguousarray(side[:, classes]) for side in self.levels)
         return _Entering(Sides(*levels), self.sums[classes])
 
@@ -137,8 +148,10 @@ class Junction:
     def __init__(
         self, left: States, right: States, levels: Levels, prices: Prices, *, capped: bool
     ) -> None:
-        rows, sums = levels.rows, levels.rows_sums
-        self.prices, self.capped = prices, capped
+        rows = levels.rows
+        sums = levels.rows_sums
+        self.prices = prices
+        self.capped = capped
         self.num_pairs = left.size * right.size
         self.num_levels = max(
             int(rows.max()), left.tallies.shape[1] - 2, right.tallies.shape[1] - 2
@@ -151,7 +164,8 @@ class Junction:
         waiting = waiting[rows[waiting].view(f"V{rows[0].nbytes}")[:, 0].argsort()]
         rows_column = np.zeros(len(rows), np.int64)
         rows_column[waiting] = np.arange(len(waiting))
-        self.nodes, self.nodes_column = levels.waiting, rows_column[levels.waiting_row]
+        self.nodes = levels.waiting
+        self.nodes_column = rows_column[levels.waiting_row]
         self.num_columns = padded(len(waiting))
         self.heights = _sides(rows[waiting], left.size, self.num_columns)
 
@@ -164,72 +178,83 @@ class Junction:
         self.work_each_pair = 20 + 2 * len(self._entering.sums) + 3 * self.num_levels
         self.work_each_state = 30 + self.state_bytes // 8
 
-    def candidates(self, pairs: range, choices: Choices) -> Candidates:
-        """For each of these pairs, the numbers of episodes that are worth trying."""
+    def candidates(self, pairs: range, allowed: CandidateLimits) -> Candidates:
+        """Return a candidate for each of these pairs and each number of episodes worth trying."""
         totals = self._add_up(pairs, self._left, self._right, self._entering)
         sides = np.stack(np.divmod(np.arange(pairs.start, pairs.stop), len(self._right.cost)), 1)
         pair, episodes = np.empty((2, totals.tallies.size), np.int32)
         cost = np.empty(totals.tallies.size, np.int64)
         room = Candidates(pair, episodes, cost, sides.astype(np.int32), totals.tallies)
-        count = _enumerate(totals.cost, self.prices, choices, room)
+        count = _list_candidates(totals.cost, self.prices, allowed, room)
         return room._replace(
             pair=pair[:count].copy(), episodes=episodes[:count].copy(), cost=cost[:count].copy()
         )
 
     def blank(self, count: int) -> States:
-        """States of this branch's shape, with no cost and nothing pending."""
+        """Return states of this branch's shape that have no cost and nothing pending."""
         return States.blank(count, self.num_levels, self.num_columns, self.heights.left.dtype)
 
     def batches(self, candidates: Candidates) -> Iterator[tuple[slice, States]]:
-        """The candidates' states, so few at a time that they stay in the processor's cache.
+        """Yield the candidates' states, so few at a time that they stay in the processor's cache.
 
         Each batch overwrites the one before.
         """
-        recipes, room = self.recipes(candidates), self.room_for(candidates)
+        tables = self.tables_of(candidates)
+        room = self.room_for(candidates)
         for first in range(0, candidates.size, room.size):
-            count = build_states(recipes, first, room)
+            count = build_states(tables, first, room)
             yield slice(first, first + count), room.take(slice(count))
 
     def room_for(self, candidates: Candidates) -> States:
-        """Room for one batch of the candidates' states."""
+        """Return blank states that can hold one batch of the candidates' states."""
         return self.blank(max(1, min(_BATCH_BYTES // self.state_bytes, candidates.size)))
 
-    def recipes(self, candidates: Candidates) -> Recipes:
-        """The candidates as kernels take them."""
-        return Recipes(candidates, self.heights, self.capped, self.most_weight)
+    def tables_of(self, candidates: Candidates) -> CandidateTables:
+        """Return the candidates with the tables from which a kernel builds their states."""
+        return CandidateTables(candidates, self.heights, self.capped, self.most_weight)
 
     def _add_up(self, pairs: range, left: _Totals, right: _Totals, entering: _Entering) -> _Totals:
+        """Return the cost and the tallies of these pairs, before any level is placed."""
         totals = _Totals(
             np.empty(len(pairs), np.int64), np.zeros((len(pairs), self.num_levels + 2), np.int32)
         )
-        _tally(pairs.start, left, right, entering, self.prices.loss, totals)
+        _add_up_pairs(pairs.start, left, right, entering, self.prices.loss, totals)
         return totals
 
     def _add_one_sided_classes(self) -> None:
-        """A class whose level depends on one side alone is added to that side's states, once."""
+        """Add each class whose level depends on one side alone to the states of that side.
+
+        It is then added once for each state, and not once for each pair.
+        """
         by_left, by_right = ((side != side[0]).any(axis=0) for side in self._entering.levels)
         nothing = _Totals(np.zeros(1, np.int64), np.zeros((1, 2), np.int32))
-        pairs, entering = range(len(self._left.cost)), self._entering.take(~by_right)
+        pairs = range(len(self._left.cost))
+        entering = self._entering.take(~by_right)
         self._left = self._add_up(pairs, self._left, nothing, entering)
-        pairs, entering = range(len(self._right.cost)), self._entering.take(by_right & ~by_left)
+        pairs = range(len(self._right.cost))
+        entering = self._entering.take(by_right & ~by_left)
         self._right = self._add_up(pairs, nothing, self._right, entering)
         self._entering = self._entering.take(by_left & by_right)
 
 
 def _sides(rows: Ints, split: int, columns: int) -> Sides:
+    """Return the rows as padded columns. The first `split` states are the left ones."""
     table = np.zeros((rows.shape[1], columns), rows.dtype)
     table[:, : len(rows)] = rows.T
     return Sides(table[:split], table[split:])
 
 
 @lean_kernel
-def _tally(
+def _add_up_pairs(
     first: int, lefts: _Totals, rights: _Totals, entering: _Entering, loss: int, pairs: _Totals
 ) -> None:
     """Add up what is pending under each pair, and charge two losses for each broken speciation."""
-    levels, sums, tally = entering.levels, entering.sums, pairs.tallies
+    levels = entering.levels
+    sums = entering.sums
+    tally = pairs.tallies
     for pair in range(len(pairs.cost)):
-        left, right = (first + pair) // len(rights.cost), (first + pair) % len(rights.cost)
+        left = (first + pair) // len(rights.cost)
+        right = (first + pair) % len(rights.cost)
         broken = 0
         for column in range(len(sums)):
             level = max(levels.left[left, column], levels.right[right, column])
@@ -246,47 +271,56 @@ def _tally(
 
 
 @lean_kernel
-def _enumerate(pairs_cost: Ints, prices: Prices, choices: Choices, room: Candidates) -> int:
+def _list_candidates(
+    pairs_cost: Ints, prices: Prices, allowed: CandidateLimits, room: Candidates
+) -> int:
     """Fill `room` with the candidates of its pairs, and return their number."""
-    count, tally = 0, room.pairs_tallies
+    count = 0
+    tally = room.pairs_tallies
     for pair in range(len(pairs_cost)):
         height = 0
         while tally[pair, 1 + height]:
             height += 1
-        most, highest = min(height, choices.limit), choices.max_cost
-        if choices.cap != NO_CAP:
-            most = min(most, choices.cap - tally[pair, 0])
-        for episodes in range(most, height - 1 if choices.must_place_all else -1, -1):
+        most = min(height, allowed.limit)
+        highest = allowed.max_cost
+        if allowed.cap != NO_CAP:
+            most = min(most, allowed.cap - tally[pair, 0])
+        for episodes in range(most, height - 1 if allowed.must_place_all else -1, -1):
             weight = tally[pair, 1 + episodes]
             cost = pairs_cost[pair] + prices.episode * episodes + prices.loss * weight
             if cost <= highest:
-                room.pair[count], room.episodes[count], room.cost[count] = pair, episodes, cost
+                room.pair[count] = pair
+                room.episodes[count] = episodes
+                room.cost[count] = cost
                 count += 1
-                if choices.cap == NO_CAP:  # Fewer episodes leave more pending, so must be cheaper.
+                if allowed.cap == NO_CAP:  # Fewer episodes leave more pending, so must be cheaper.
                     highest = cost - 1
     return count
 
 
 @lean_kernel
-def build_states(recipes: Recipes, first: int, states: States) -> int:
+def build_states(tables: CandidateTables, first: int, states: States) -> int:
     """Fill `states` with those of the candidates from `first` on, and return their number.
 
     Placing some levels lowers the rest by as many.
     """
-    candidates = recipes.candidates
+    candidates = tables.candidates
     count = min(len(states.cost), len(candidates.cost) - first)
-    for i in range(count):
-        pair, episodes = candidates.pair[first + i], candidates.episodes[first + i]
-        states.cost[i] = candidates.cost[first + i]
-        tally, source = states.tallies[i], candidates.pairs_tallies[pair, episodes:]
+    for state in range(count):
+        pair = candidates.pair[first + state]
+        episodes = candidates.episodes[first + state]
+        states.cost[state] = candidates.cost[first + state]
+        tally = states.tallies[state]
+        source = candidates.pairs_tallies[pair, episodes:]
         for column in range(len(tally)):
             tally[column] = 0
         for column in range(len(source)):
-            tally[column] = min(source[column], recipes.most_weight)
-        tally[0] = candidates.pairs_tallies[pair, 0] + episodes * recipes.capped
-        left = recipes.heights.left[candidates.pairs_sides[pair, 0]]
-        right = recipes.heights.right[candidates.pairs_sides[pair, 1]]
-        heights, placed = states.heights[i], left.dtype.type(episodes)
+            tally[column] = min(source[column], tables.most_weight)
+        tally[0] = candidates.pairs_tallies[pair, 0] + episodes * tables.capped
+        left = tables.heights.left[candidates.pairs_sides[pair, 0]]
+        right = tables.heights.right[candidates.pairs_sides[pair, 1]]
+        heights = states.heights[state]
+        placed = left.dtype.type(episodes)
         for column in range(len(heights)):
             heights[column] = max(left[column], right[column], placed) - placed
     return count

@@ -1,4 +1,9 @@
-"""The gene nodes that can ever be pending, sorted by the branch where they enter the search."""
+"""Lists the gene nodes that can ever be pending, by the branch where they enter the search.
+
+Only a duplication of the LCA mapping, or an ancestor of one, can be lifted. The other nodes never
+matter to the search. Those that do are put in one table, in which each branch's nodes are one run
+of rows, so that every pass reads them in order.
+"""
 
 from dataclasses import dataclass
 
@@ -28,12 +33,12 @@ class Layout:
 
     @classmethod
     def of(cls, lca_mapping: Reconciliation) -> "Layout":
-        """Only a duplication of the LCA mapping, or an ancestor of one, can be lifted."""
+        """Return the layout of the forest that has this LCA mapping."""
         forest = lca_mapping.forest
         nodes_height = np.zeros(forest.num_nodes, np.int32)
         branches_height = np.zeros(forest.species.num_branches, np.int32)
         starts = np.zeros(forest.species.num_branches + 1, np.int32)
-        _measure(
+        _measure_heights(
             forest.nodes_parent,
             forest.nodes_lca,
             lca_mapping.nodes_level,
@@ -45,7 +50,7 @@ class Layout:
             branches_height[parent] = max(branches_height[parent], branches_height[branch])
         starts = starts.cumsum(dtype=np.int32)
         nodes = np.full((starts[-1], 5), NO_NODE, np.int32)
-        _arrange(
+        _fill_table(
             forest.nodes_parent,
             forest.nodes_lca,
             lca_mapping.nodes_level,
@@ -60,12 +65,12 @@ class Layout:
         return cls(nodes, starts, branches_height, most_losses, height_type)
 
     def size_at(self, branch: int) -> int:
-        """How many nodes enter at a branch."""
+        """Return the number of nodes that enter at a branch."""
         return int(self.branches_start[branch + 1] - self.branches_start[branch])
 
 
 @lean_kernel
-def _measure(
+def _measure_heights(
     nodes_parent: Ints,
     nodes_lca: Ints,
     nodes_level: Ints,
@@ -73,6 +78,7 @@ def _measure(
     branches_height: Ints,
     branches_count: Ints,
 ) -> None:
+    """Find the height of each node that can be pending, and count those nodes on each branch."""
     for node, parent in enumerate(nodes_parent):
         if nodes_height[node] or nodes_level[node]:
             nodes_height[node] += 1
@@ -84,7 +90,7 @@ def _measure(
 
 
 @lean_kernel
-def _arrange(
+def _fill_table(
     nodes_parent: Ints,
     nodes_lca: Ints,
     nodes_level: Ints,
@@ -92,7 +98,10 @@ def _arrange(
     branches_cursor: Ints,
     table: Ints,
 ) -> None:
-    """`nodes_row` comes in nonzero for the nodes to arrange, and is used as scratch."""
+    """Give each node that can be pending its row of `table`, and fill in that row.
+
+    `nodes_row` comes in nonzero for those nodes, and is overwritten.
+    """
     for node in range(len(nodes_parent)):
         row = branches_cursor[nodes_lca[node]] if nodes_row[node] else NO_NODE
         branches_cursor[nodes_lca[node]] += row != NO_NODE
@@ -103,5 +112,6 @@ def _arrange(
             table[row, IS_DUPLICATION] = nodes_level[node] > 0
             if parent != NO_NODE:
                 table[row, EXIT] = nodes_lca[parent]
-                above = table[row, PARENT] = nodes_row[parent]
+                above = nodes_row[parent]
+                table[row, PARENT] = above
                 table[above, LEFT if table[above, LEFT] == NO_NODE else RIGHT] = row

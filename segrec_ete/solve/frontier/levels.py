@@ -1,4 +1,4 @@
-"""The level of each gene node at a branch, under each state of the two branches below it.
+"""Finds the level of each gene node at a branch, under each state of the two branches below.
 
 A node's level under a pair of states is the higher of its levels under each alone. So levels are
 worked out once for each state, and nodes with the same level in every state share a row.
@@ -17,7 +17,7 @@ from segrec_ete.solve.frontier.states import Front
 # What is summed over the nodes that enter here with one row: their weight, and the speciations.
 WEIGHT, SPECIATIONS = range(2)
 
-_MOST_RECENT = 4093
+_MOST_RECENT = 4093  # The most kinds that are remembered. A prime spreads them over the table.
 _LOW_BITS = (1 << 32) - 1
 
 
@@ -38,31 +38,38 @@ class _Scratch(NamedTuple):
 
 
 def find_levels(layout: Layout, branch: int, left: Front, right: Front, nodes_row: Ints) -> Levels:
-    """`nodes_row` is scratch, which must be zero for the nodes below that are not pending."""
+    """Return the levels of the nodes that enter at a branch, or that wait in its children's fronts.
+
+    `nodes_row` is overwritten. It must be zero for the nodes below that are not pending.
+    """
     start, end = layout.branches_start[branch : branch + 2].tolist()
-    split, lefts = left.states.heights.shape
-    given = 1 + lefts + right.states.heights.shape[1]
-    rows = np.empty((given + end - start + 1, split + right.states.size), layout.height_type)
-    rows[:given] = 0
-    rows[1 : 1 + lefts, :split] = left.states.heights.T
-    rows[1 + lefts : given, split:] = right.states.heights.T
+    num_left_states, num_left_columns = left.states.heights.shape
+    num_given = 1 + num_left_columns + right.states.heights.shape[1]
+    rows = np.empty(
+        (num_given + end - start + 1, num_left_states + right.states.size), layout.height_type
+    )
+    rows[:num_given] = 0
+    rows[1 : 1 + num_left_columns, :num_left_states] = left.states.heights.T
+    rows[1 + num_left_columns : num_given, num_left_states:] = right.states.heights.T
     nodes_row[left.nodes] = 1 + left.nodes_column
-    nodes_row[right.nodes] = 1 + lefts + right.nodes_column
+    nodes_row[right.nodes] = 1 + num_left_columns + right.nodes_column
 
     nodes = np.concatenate([left.nodes, right.nodes, np.arange(start, end, dtype=np.int32)])
     sums = np.zeros((len(rows), 2), np.int32)
     scratch = _Scratch(
         np.full(2 << len(rows).bit_length(), NO_NODE, np.int32),
-        np.empty(given, np.int32),
+        np.empty(num_given, np.int32),
         np.full((min(end - start, _MOST_RECENT) | 1, 2), NO_NODE, np.int64),
     )
-    count, num_waiting = _lift(layout.nodes, branch, start, nodes, nodes_row, rows, sums, scratch)
+    count, num_waiting = _assign_rows(
+        layout.nodes, branch, start, nodes, nodes_row, rows, sums, scratch
+    )
     waiting = nodes[:num_waiting].copy()
     return Levels(rows[:count], sums[:count], waiting, nodes_row[waiting])
 
 
 @lean_kernel
-def _lift(
+def _assign_rows(
     table: Ints,
     branch: int,
     start: int,
@@ -72,22 +79,25 @@ def _lift(
     sums: Ints,
     scratch: _Scratch,
 ) -> tuple[int, int]:
-    """Give each node its row, and move those that go on waiting to the front of `nodes`.
+    """Give each node its row of levels, and move those that go on waiting to the front of `nodes`.
 
-    Row 0 is all zeros, and the last cell of `nodes_row`, NO_NODE's, points to it.
+    Return the number of distinct rows and the number of waiting nodes. Row 0 is all zeros, and the
+    last cell of `nodes_row`, which NO_NODE indexes, points to it.
     """
     slots, given_row, recent = scratch
-    count, num_waiting = np.int64(0), 0
+    count = np.int64(0)
+    num_waiting = 0
     for given in range(len(given_row)):
         for state in range(rows.shape[1]):
             rows[count, state] = rows[given, state]
-        given_row[given] = _intern(rows, count, slots)
+        given_row[given] = _first_equal_row(rows, count, slots)
         count += given_row[given] == count
     for node in nodes:
         if node < start:
             row = given_row[nodes_row[node]]
         else:
-            one, other = nodes_row[table[node, LEFT]], nodes_row[table[node, RIGHT]]
+            one = nodes_row[table[node, LEFT]]
+            other = nodes_row[table[node, RIGHT]]
             duplication = table[node, IS_DUPLICATION] > 0
             kind = 2 * (max(one, other) * len(rows) + min(one, other)) + duplication
             place = kind % len(recent)
@@ -95,20 +105,25 @@ def _lift(
                 for state in range(rows.shape[1]):
                     below = max(rows[one, state], rows[other, state])
                     rows[count, state] = below + (duplication | (below > 0))
-                recent[place, 0], recent[place, 1] = kind, _intern(rows, count, slots)
+                recent[place, 0] = kind
+                recent[place, 1] = _first_equal_row(rows, count, slots)
                 count += recent[place, 1] == count
             row = recent[place, 1]
             sums[row, WEIGHT] += (row > 0) * (2 if table[node, EXIT] == NO_NODE else 1)
             sums[row, SPECIATIONS] += not duplication
         nodes_row[node] = row
         if row and table[node, EXIT] > branch:
-            nodes[num_waiting], num_waiting = node, num_waiting + 1
+            nodes[num_waiting] = node
+            num_waiting = num_waiting + 1
     return count, num_waiting  # type: ignore[return-value]
 
 
 @lean_kernel
-def _intern(rows: Ints, new: np.int64, slots: Ints) -> np.int64:
-    """The first row that equals row `new`. `slots` is a hash table of the rows before it."""
+def _first_equal_row(rows: Ints, new: np.int64, slots: Ints) -> np.int64:
+    """Return the first row that equals row `new`, which may be that row itself.
+
+    `slots` is a hash table of the rows before it. A row that is not there is added.
+    """
     total = np.uint32(0)
     for state in range(rows.shape[1]):
         salt = np.uint32((state + 1) * 0x9E3779B1 & _LOW_BITS)
@@ -116,7 +131,8 @@ def _intern(rows: Ints, new: np.int64, slots: Ints) -> np.int64:
     key = np.int64(total)
     slot = (key ^ key >> 16) & (len(slots) - 1)
     while slots[slot] != NO_NODE:
-        differs, old = False, slots[slot]
+        differs = False
+        old = slots[slot]
         for state in range(rows.shape[1]):
             differs |= rows[old, state] != rows[new, state]
         if not differs:

@@ -10,8 +10,8 @@ import numpy as np
 
 from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import Ints
-from segrec_ete.solve.frontier.joining import Candidates, Junction, Recipes, build_states
-from segrec_ete.solve.frontier.states import NO_CEILING, NO_STATE, States, within
+from segrec_ete.solve.frontier.joining import Candidates, CandidateTables, Junction, build_states
+from segrec_ete.solve.frontier.states import NO_CEILING, NO_STATE, States, is_within
 
 _WORDS = 4
 _PAGE = 64 * _WORDS  # So many states share a bitmap.
@@ -24,8 +24,8 @@ class _Index(NamedTuple):
     pages: Ints  #: For each page of states, a row of bits for each column and height.
 
 
-class _Terms(NamedTuple):
-    """Both are relative to the cost of the state that is asked about."""
+class _CostLimits(NamedTuple):
+    """What an answer may cost, relative to the cost of the state that is asked about."""
 
     limit: int  #: The most that the answer may cost.
     enough: int  #: Any answer will do that costs at most this.
@@ -37,7 +37,7 @@ class _Scratch(NamedTuple):
 
 
 class Lookup:
-    """An index of some states."""
+    """An index of some states, which answers the module's question for many others."""
 
     def __init__(self, states: States) -> None:
         self.states = states
@@ -49,32 +49,38 @@ class Lookup:
         columns = np.stack([columns, tops, tops.cumsum() - tops], axis=1).astype(np.int32)
         pages = np.zeros((-(-states.size // _PAGE), tops.sum(), _WORDS), np.uint64)
         self._index = _Index(order, columns, pages)
-        _mark(heights, self._index)
+        _fill_bitmaps(heights, self._index)
         #: About what making it took, and what one question takes.
         self.work = 3 * heights.size + 100_000
         # Among many pages, most are left after a few rows.
         self.work_each = 100 + heights.shape[1] // 4 + min(100 * len(pages), 220 + 25 * len(pages))
 
     def cheapest_covers(self, states: States) -> Ints:
-        """For each state, the cheapest of ours that covers it, or NO_STATE."""
-        answers, kinds = np.empty(states.size, np.int32), np.zeros(states.size, np.int32)
-        terms = _Terms(0, -NO_CEILING)
-        _search(self.states, self._index, states, kinds, terms, self._scratch(1), answers)
+        """Return, for each state, the cheapest indexed state that covers it, or NO_STATE."""
+        answers = np.empty(states.size, np.int32)
+        kinds = np.zeros(states.size, np.int32)
+        cost_limits = _CostLimits(0, -NO_CEILING)
+        _search(self.states, self._index, states, kinds, cost_limits, self._scratch(1), answers)
         return answers
 
     def any_covers(self, junction: Junction, candidates: Candidates) -> Ints:
-        """For each candidate, one of our states that covers it, or NO_STATE."""
-        return self._ask(junction, candidates, _Terms(0, 0))
+        """Return, for each candidate, an indexed state that covers it, or NO_STATE."""
+        return self._ask(junction, candidates, _CostLimits(0, 0))
 
     def lowest_ceilings(self, junction: Junction, candidates: Candidates) -> Ints:
-        """For each candidate, the cheapest of ours within it, or any that is cheaper than it."""
-        return self._ask(junction, candidates, _Terms(NO_CEILING, -1))
+        """Return, for each candidate, the cheapest indexed ceiling that is within it.
 
-    def _ask(self, junction: Junction, candidates: Candidates, terms: _Terms) -> Ints:
-        recipes, room = junction.recipes(candidates), junction.room_for(candidates)
+        If some ceiling rules the candidate out, any such one is returned, because that is sooner
+        found.
+        """
+        return self._ask(junction, candidates, _CostLimits(NO_CEILING, -1))
+
+    def _ask(self, junction: Junction, candidates: Candidates, cost_limits: _CostLimits) -> Ints:
+        tables = junction.tables_of(candidates)
+        room = junction.room_for(candidates)
         answers = np.empty(candidates.size, np.int32)
         scratch = self._scratch(junction.num_levels + 1)
-        _build_and_search(self.states, self._index, recipes, room, terms, scratch, answers)
+        _build_and_search(self.states, self._index, tables, room, cost_limits, scratch, answers)
         return answers
 
     def _scratch(self, num_kinds: int) -> _Scratch:
@@ -83,10 +89,13 @@ class Lookup:
 
 
 @lean_kernel
-def _mark(heights: Ints, index: _Index) -> None:
+def _fill_bitmaps(heights: Ints, index: _Index) -> None:
+    """In each column, set each state's bit in the bitmap of its height and of all greater ones."""
     order, columns, pages = index
     for place, state in enumerate(order):
-        page, word, bit = place // _PAGE, place % _PAGE // 64, np.uint64(1) << np.uint64(place % 64)
+        page = place // _PAGE
+        word = place % _PAGE // 64
+        bit = np.uint64(1) << np.uint64(place % 64)
         for column in range(len(columns)):
             height = heights[state, columns[column, 0]]
             if height < columns[column, 1]:
@@ -100,70 +109,92 @@ def _mark(heights: Ints, index: _Index) -> None:
 
 @lean_kernel
 def _build_and_search(
-    ours: States,
+    indexed: States,
     index: _Index,
-    recipes: Recipes,
+    tables: CandidateTables,
     room: States,
-    terms: _Terms,
+    cost_limits: _CostLimits,
     scratch: _Scratch,
     answers: Ints,
 ) -> None:
-    """One call does many batches, because threads that often return to Python wait for the GIL."""
+    """Build the candidates' states in batches, and fill `answers` as `_search` does.
+
+    One call does many batches, because threads that often return to Python wait for the GIL.
+    """
     for first in range(0, len(answers), len(room.cost)):
-        stop = first + build_states(recipes, first, room)
-        kinds = recipes.candidates.episodes[first:stop]
-        _search(ours, index, room, kinds, terms, scratch, answers[first:stop])
+        stop = first + build_states(tables, first, room)
+        kinds = tables.candidates.episodes[first:stop]
+        _search(indexed, index, room, kinds, cost_limits, scratch, answers[first:stop])
 
 
 @lean_kernel
 def _search(
-    ours: States,
+    indexed: States,
     index: _Index,
     states: States,
     kinds: Ints,
-    terms: _Terms,
+    cost_limits: _CostLimits,
     scratch: _Scratch,
     answers: Ints,
 ) -> None:
-    """What was enough for the last state of the same kind is tried first, and usually is again."""
-    (order, columns, pages), (hints, rows) = index, scratch
-    for i in range(len(answers)):
-        limit, enough = states.cost[i] + terms.limit, states.cost[i] + terms.enough
-        answers[i], hint = NO_STATE, hints[kinds[i]]
-        if hint != NO_STATE and ours.cost[hint] <= enough and within(ours, hint, states, i):
-            answers[i] = hint
+    """Fill `answers` with the cheapest indexed state within each of `states`, or NO_STATE.
+
+    An answer that was enough for the last state of the same kind is tried first, because it usually
+    is enough again.
+    """
+    order, columns, pages = index
+    hints, rows = scratch
+    for state in range(len(answers)):
+        limit = states.cost[state] + cost_limits.limit
+        enough = states.cost[state] + cost_limits.enough
+        answers[state] = NO_STATE
+        hint = hints[kinds[state]]
+        hint_is_cheap = hint != NO_STATE and indexed.cost[hint] <= enough
+        if hint_is_cheap and is_within(indexed, hint, states, state):
+            answers[state] = hint
             continue
         count = 0
         for column in range(len(columns)):
-            height = states.heights[i, np.uint32(columns[column, 0])]
+            height = states.heights[state, np.uint32(columns[column, 0])]
             rows[np.uint32(count)] = columns[column, 2] + height
             count += height < columns[column, 1]
         for page in range(len(pages)):
-            if answers[i] != NO_STATE or ours.cost[order[page * _PAGE]] > limit:
+            if answers[state] != NO_STATE or indexed.cost[order[page * _PAGE]] > limit:
                 break
-            a = b = c = d = ~np.uint64(0)
+            # The words of a page are four variables, so that they stay in registers.
+            bits_0 = ~np.uint64(0)
+            bits_1 = ~np.uint64(0)
+            bits_2 = ~np.uint64(0)
+            bits_3 = ~np.uint64(0)
             for at in range(count):
                 row = rows[at]
-                a, b = a & pages[page, row, 0], b & pages[page, row, 1]
-                c, d = c & pages[page, row, 2], d & pages[page, row, 3]
-                if not a | b | c | d:
+                bits_0 &= pages[page, row, 0]
+                bits_1 &= pages[page, row, 1]
+                bits_2 &= pages[page, row, 2]
+                bits_3 &= pages[page, row, 3]
+                if not bits_0 | bits_1 | bits_2 | bits_3:
                     break
-            for word, bits in enumerate((a, b, c, d)):
-                while bits and answers[i] == NO_STATE:
+            for word, bits in enumerate((bits_0, bits_1, bits_2, bits_3)):
+                while bits and answers[state] == NO_STATE:
                     place = page * _PAGE + 64 * word + _lowest_bit(bits)
-                    if place >= len(order) or ours.cost[order[place]] > limit:
+                    if place >= len(order) or indexed.cost[order[place]] > limit:
                         break
-                    if within(ours, order[place], states, i):
-                        answers[i] = order[place]
+                    if is_within(indexed, order[place], states, state):
+                        answers[state] = order[place]
                     bits &= bits - np.uint64(1)
-        if answers[i] != NO_STATE and ours.cost[answers[i]] <= enough:
-            hints[kinds[i]] = answers[i]
+        if answers[state] != NO_STATE and indexed.cost[answers[state]] <= enough:
+            hints[kinds[state]] = answers[state]
 
 
 @lean_kernel
 def _lowest_bit(bits: np.uint64) -> int:
-    """Counts the ones below it, in a form that the compiler knows for one instruction."""
-    below, count = ~bits & (bits - np.uint64(1)), 0
+    """Return the place of the lowest bit that is set.
+
+    It counts the places below that bit, in a form that the compiler turns into one instruction.
+    """
+    below = ~bits & (bits - np.uint64(1))
+    count = 0
     while below:
-        below, count = below & (below - np.uint64(1)), count + 1
+        below = below & (below - np.uint64(1))
+        count = count + 1
     return count

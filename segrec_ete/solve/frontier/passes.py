@@ -1,4 +1,10 @@
-"""Passes over the species tree: up for an answer or a bound, and back down for ceilings."""
+"""Makes one pass over the species tree, at a fixed width.
+
+A pass goes from the leaves to the root, because each branch's front is made from its children's. If
+it cuts the fronts, the best state at the root is traced back to give an answer. If it merges them,
+that state is a lower bound, and a walk back down gives ceilings for later passes. Branches that do
+not depend on each other are worked on side by side.
+"""
 
 import math
 from collections import defaultdict
@@ -15,8 +21,8 @@ from segrec_ete.model.species import SpeciesTree
 from segrec_ete.solve.frontier import budget as budgets
 from segrec_ete.solve.frontier.budget import Budget
 from segrec_ete.solve.frontier.ceilings import Ceilings, Survivors, find_survivors
-from segrec_ete.solve.frontier.charges import Charges, pending_nodes
-from segrec_ete.solve.frontier.joining import NO_CAP, Choices, Junction
+from segrec_ete.solve.frontier.charges import EarlyCharges, pending_nodes
+from segrec_ete.solve.frontier.joining import NO_CAP, CandidateLimits, Junction
 from segrec_ete.solve.frontier.layout import Layout
 from segrec_ete.solve.frontier.levels import find_levels
 from segrec_ete.solve.frontier.narrowing import narrow
@@ -25,8 +31,8 @@ from segrec_ete.solve.frontier.states import Front, States
 
 #: Sisters are worked on side by side only if each has this many pairs or candidates.
 _WORTH_A_THREAD = 2000
-_PAIRS_AT_ONCE = 500_000
-_LEAST_ROOM = 0.25  # The share of the room for one branch, however few its pairs.
+_PAIRS_AT_ONCE = 500_000  # No more sisters join a batch that has so many pairs, to save memory.
+_LEAST_ROOM = 0.25  # The share of the free memory for one branch, however few its pairs.
 
 
 class Step(NamedTuple):
@@ -48,15 +54,22 @@ class PassReport:
     exact_steps: Mapping[int, Step] = field(default_factory=dict)  #: By branch.
 
 
+class _Joined(NamedTuple):
+    """A branch whose candidates are known, but not yet narrowed."""
+
+    junction: Junction
+    survivors: Survivors
+
+
 @dataclass(frozen=True, eq=False)
 class _Arcs:
     """How a merging pass got from two fronts to the next: a row for each candidate."""
 
     front: Front
-    sides: Ints
-    excess: Ints  #: Over the cost of the target.
-    slack: Ints
-    target: Ints
+    sides: Ints  #: The left state and the right state that the candidate was made from.
+    excess: Ints  #: How much more it costs than its target.
+    slack: Ints  #: How far its cost lies below its ceiling.
+    target: Ints  #: The state of the front that covers it.
     old_ceilings: States | None
 
     @property
@@ -80,39 +93,48 @@ class Passes:
         width: int,
         max_key: int,
         ceilings: Ceilings,
-        settled: Mapping[int, Step],
+        reused_steps: Mapping[int, Step],
         *,
         merging: bool,
     ) -> PassReport:
-        """Look for the best scenario whose key is at most `max_key`.
+        """Look for the best scenario whose key is at most `max_key`, and report what was found.
 
-        The steps in `settled` are exact ones from an earlier pass, and are not made again.
+        The steps in `reused_steps` are exact ones from an earlier pass, and are not made again.
         """
-        return _Pass(self, width, max_key, ceilings, settled, merging=merging).run()
+        return _Pass(self, width, max_key, ceilings, reused_steps, merging=merging).run()
 
 
 class _Pass:
+    """One pass, with the steps that it has made so far."""
+
     def __init__(
         self,
         passes: Passes,
         width: int,
         max_key: int,
         ceilings: Ceilings,
-        settled: Mapping[int, Step],
+        reused_steps: Mapping[int, Step],
         *,
         merging: bool,
     ) -> None:
-        self.passes, self.species, self.layout = passes, passes.species, passes.layout
-        self.width, self.max_key, self.ceilings, self.merging = width, max_key, ceilings, merging
-        self.budget, self.steps = passes.budget, dict(settled)
+        self.passes = passes
+        self.species = passes.species
+        self.layout = passes.layout
+        self.width = width
+        self.max_key = max_key
+        self.ceilings = ceilings
+        self.merging = merging
+        self.budget = passes.budget
+        self.steps = dict(reused_steps)
         self.arcs: dict[int, _Arcs] = {}
         held = sum(front.states.nbytes for front in ceilings.branches_front.values())
-        self.room = budgets.MAX_BYTES - held
+        self.free_bytes = budgets.MAX_BYTES - held
         self.nodes_row = np.zeros(len(self.layout.nodes) + 1, np.int32)
         none = np.zeros(0, np.int32)
-        self.nothing = Front(States.blank(1, 0, 0, self.layout.height_type), none, none)
+        self.empty_front = Front(States.blank(1, 0, 0, self.layout.height_type), none, none)
 
     def run(self) -> PassReport:
+        """Make the step of every branch, and report what the root's front shows."""
         exact = True
         for wave in self._waves():
             if not self._advance_all(wave):
@@ -120,20 +142,25 @@ class _Pass:
             exact &= all(self.steps[sisters[0]].exact for sisters in wave)
 
         costs = self.steps[self.species.root].front.states.cost
-        key, cheapest = int(costs.min()), int(costs.argmin())
+        key = int(costs.min())
+        cheapest = int(costs.argmin())
         if self.merging and not exact:
             return PassReport(key, ceilings=self._new_ceilings())
         exact_steps = {branch: step for branch, step in self.steps.items() if step.exact}
         return PassReport(key if exact else 0, self._trace(cheapest), key, None, exact_steps)
 
     def _waves(self) -> list[list[list[int]]]:
-        """The sisters that need a step, and last the root. A wave depends on earlier ones only."""
+        """Return the sisters that need a step, and last the root, in waves.
+
+        A wave depends only on earlier ones, so its sisters can be worked on at the same time.
+        """
         active = self.layout.branches_height > 0
         parents = (active & (self.species.branches_left != NO_NODE)).nonzero()[0].tolist()
         branches_wave: dict[int, int] = {}
         waves: defaultdict[int, list[list[int]]] = defaultdict(list)
         for group in [*map(self._children, parents), [self.species.root]]:
-            if sisters := [b for b in group if active[b] and b not in self.steps]:
+            sisters = [branch for branch in group if active[branch] and branch not in self.steps]
+            if sisters:
                 below = (child for branch in sisters for child in self._children(branch))
                 wave = 1 + max(branches_wave.get(child, 0) for child in below)
                 branches_wave.update(dict.fromkeys(sisters, wave))
@@ -141,19 +168,25 @@ class _Pass:
         return list(waves.values())
 
     def _advance_all(self, wave: list[list[int]]) -> bool:
-        """Wide sisters go side by side, the widest first, and share the room that is left."""
+        """Make the steps of a wave. Return false if some branch has no candidate left.
+
+        Wide sisters go side by side, the widest first, and share the memory that is left.
+        """
         queue = sorted((sum(map(self._num_pairs, sisters)), sisters) for sisters in wave)
         while queue:
             pairs, widest = queue.pop()
             batch = [widest]
             while queue and queue[-1][0] > _WORTH_A_THREAD and pairs < _PAIRS_AT_ONCE:
                 more, sisters = queue.pop()
-                pairs, batch = pairs + more, [*batch, sisters]
-            if not all(self.budget.each([partial(self._advance, each, pairs) for each in batch])):
+                pairs = pairs + more
+                batch = [*batch, sisters]
+            if not all(
+                self.budget.run_all([partial(self._advance, each, pairs) for each in batch])
+            ):
                 return False
             for branch in chain.from_iterable(batch):
                 held = self.arcs[branch] if self.merging else self.steps[branch].front.states
-                self.room -= held.nbytes
+                self.free_bytes -= held.nbytes
         return True
 
     def _num_pairs(self, branch: int) -> int:
@@ -163,23 +196,27 @@ class _Pass:
         return [int(self.species.branches_left[branch]), int(self.species.branches_right[branch])]
 
     def _front(self, branch: int) -> Front:
-        return self.steps[branch].front if branch in self.steps else self.nothing
+        return self.steps[branch].front if branch in self.steps else self.empty_front
 
     def _advance(self, sisters: list[int], pairs_at_once: int) -> bool:
-        """Make the fronts of two sisters, or say that no candidate is left for one of them."""
+        """Make the steps of two sisters. Return false if one of them has no candidate left.
+
+        They go together because each one's early charges and width depend on the other's
+        candidates.
+        """
         junctions = list(map(self._junction, sisters))
-        survivors = self.budget.each(
+        survivors = self.budget.run_all(
             [
-                partial(self._survivors, *both, pairs_at_once)
-                for both in zip(sisters, junctions, strict=True)
+                partial(self._survivors, branch, junction, pairs_at_once)
+                for branch, junction in zip(sisters, junctions, strict=True)
             ],
             threaded=min(junction.num_pairs for junction in junctions) > _WORTH_A_THREAD,
         )
         sizes = [each.candidates.size for each in survivors]
         if 0 in sizes:
             return False
-        joined = dict(zip(sisters, zip(junctions, survivors, strict=True), strict=True))
-        steps = self.budget.each(
+        joined = dict(zip(sisters, map(_Joined, junctions, survivors), strict=True))
+        steps = self.budget.run_all(
             [partial(self._step, branch, joined) for branch in sisters],
             threaded=min(sizes) > _WORTH_A_THREAD,
         )
@@ -190,6 +227,7 @@ class _Pass:
         return True
 
     def _junction(self, branch: int) -> Junction:
+        """Return all pairs of the states of a branch's two children."""
         left, right = map(self._front, self._children(branch))
         levels = find_levels(self.layout, branch, left, right, self.nodes_row)
         self.budget.spend(self.layout.size_at(branch) * 30 + levels.rows.size + 400_000)
@@ -197,24 +235,28 @@ class _Pass:
         return Junction(left.states, right.states, levels, self.passes.prices, capped=capped)
 
     def _survivors(self, branch: int, junction: Junction, pairs_at_once: int) -> Survivors:
-        limit, at_root = int(self.passes.limits[branch]), branch == self.species.root
-        choices = Choices(limit, self.passes.cap, self.max_key, at_root)
+        """Return the branch's candidates that can still beat the incumbent."""
+        limit = int(self.passes.limits[branch])
+        at_root = branch == self.species.root
+        allowed = CandidateLimits(limit, self.passes.cap, self.max_key, at_root)
         share = max(junction.num_pairs / pairs_at_once, _LEAST_ROOM)
-        room = int(share * self.room) - 16 * self.width * junction.state_bytes
+        free_bytes = int(share * self.free_bytes) - 16 * self.width * junction.state_bytes
         known = self.ceilings.at(branch, self.max_key)
-        return find_survivors(junction, choices, known, room, self.budget)
+        return find_survivors(junction, allowed, known, free_bytes, self.budget)
 
-    def _step(self, branch: int, joined: dict[int, tuple[Junction, Survivors]]) -> Step:
+    def _step(self, branch: int, joined: dict[int, _Joined]) -> Step:
+        """Return the branch's narrowed front. A merging pass also keeps its arcs."""
         junction, survivors = joined[branch]
         sister = next((joined[other] for other in joined if other != branch), None)
-        charges, parent = None, self.species.branches_parent[branch]
+        charges = None
+        parent = self.species.branches_parent[branch]
         if survivors.candidates.size > self.width and parent != NO_NODE and junction.prices.loss:
-            pending = (
-                pending_nodes(sister[0], sister[1].candidates) if sister else self.nothing.nodes
-            )
-            charges = Charges(self.layout, junction, parent, pending)
+            pending = self.empty_front.nodes
+            if sister:
+                pending = pending_nodes(sister.junction, sister.survivors.candidates)
+            charges = EarlyCharges(self.layout, junction, parent, pending)
             self.budget.spend(20 * self.layout.size_at(parent) + 100_000)
-        width = self._width_at(branch, sister[1].candidates.size if sister else 1)
+        width = self._width_at(branch, sister.survivors.candidates.size if sister else 1)
         narrowed = narrow(junction, survivors, charges, width, self.budget, merging=self.merging)
 
         front = Front(narrowed.states, junction.nodes, junction.nodes_column)
@@ -232,14 +274,23 @@ class _Pass:
         return Step(front._replace(states=front.states.trimmed()), origins, narrowed.exact)
 
     def _width_at(self, branch: int, sisters_candidates: int) -> int:
-        """The work above is the product of two sisters' fronts, so a narrow one leaves room."""
-        width, size = self.width, min(self.width, sisters_candidates)
-        parent, known = self.species.branches_parent[branch], self.ceilings.branches_front
-        if parent != NO_NODE and (sister := sum(self._children(parent)) - branch) in known:
-            size = min(size, known[sister].states.size // 2 + 1)
+        """Return how many states a branch may keep.
+
+        The work above is the product of two sisters' fronts, so a narrow sister allows a wider
+        front.
+        """
+        width = self.width
+        size = min(self.width, sisters_candidates)
+        parent = self.species.branches_parent[branch]
+        known = self.ceilings.branches_front
+        if parent != NO_NODE:
+            (sister,) = set(self._children(parent)) - {branch}
+            if sister in known:
+                size = min(size, known[sister].states.size // 2 + 1)
         return min(4 * width, math.isqrt(width**3 // size))
 
     def _trace(self, state: int) -> Ints:
+        """Return the episodes on each branch that lead to this state of the root."""
         episodes = np.zeros(self.species.num_branches, np.int32)
         chosen = {self.species.root: state}
         for branch in sorted(self.steps, reverse=True):
@@ -248,8 +299,12 @@ class _Pass:
         return episodes
 
     def _new_ceilings(self) -> Ceilings:
-        """A state may cost more by as much as the slackest candidate that was made from it."""
-        ceilings, root = {}, self.species.root
+        """Return the ceilings that the merged fronts prove, by walking down from the root.
+
+        A state may cost more by as much as the greatest slack of a candidate that was made from it.
+        """
+        ceilings = {}
+        root = self.species.root
         slacks = {root: self.max_key - self.arcs[root].front.states.cost}
         for branch in sorted(self.arcs, reverse=True):
             arcs = self.arcs.pop(branch)

@@ -1,4 +1,9 @@
-"""Two small integers that order reconciliations exactly as cost, episodes and losses do."""
+"""Turns the costs into two small integers, the prices of an episode and of a loss.
+
+Of two reconciliations with the same cost, the one with fewer episodes wins, and then the one with
+fewer losses. The prices are chosen so that one integer, the *key*, gives exactly this order. The
+kernels then need no fractions and no rule for ties.
+"""
 
 import math
 from fractions import Fraction
@@ -16,7 +21,7 @@ class Prices(NamedTuple):
     loss: int
 
     def key(self, scenario: Reconciliation, lca_mapping: Reconciliation) -> int:
-        """The search's objective. It counts only the losses beyond the LCA mapping's."""
+        """Return what the search minimises. It counts only the losses beyond the LCA mapping's."""
         return self.episode * scenario.num_episodes + self.loss * (
             scenario.num_losses - lca_mapping.num_losses
         )
@@ -27,7 +32,7 @@ EPISODES_ONLY = Prices(1, 0)
 
 
 def tie_breaking(costs: Costs, most_episodes: int, most_losses: int) -> Prices:
-    """Prices whose ratio is a hair above δ/λ, so that a tie goes to fewer episodes.
+    """Return prices whose ratio is slightly above δ/λ, so that a tie goes to fewer episodes.
 
     Two reconciliations tie at a ratio whose denominator is their difference in episodes. So any
     ratio will do that lies above δ/λ and below the next fraction with so small a denominator.
@@ -35,9 +40,12 @@ def tie_breaking(costs: Costs, most_episodes: int, most_losses: int) -> Prices:
     if costs.dup >= costs.loss * most_losses:  # No saving in losses pays for one episode.
         prices = Prices(most_losses + 1, 1)
     else:
-        ratio, order = costs.dup / costs.loss, max(most_episodes, 1)
+        ratio = costs.dup / costs.loss
+        order = max(most_episodes, 1)
         near = ratio.limit_denominator(order)
-        p, q = near.numerator, near.denominator
+        # The closest fraction with a small denominator is p/q.
+        p = near.numerator
+        q = near.denominator
         side = 1 if near <= ratio else -1
         # The neighbour a/b on that side satisfies aq - pb = ±1. The mediant lies between them.
         b = order - (order + side * pow(p, -1, q)) % q
@@ -48,7 +56,7 @@ def tie_breaking(costs: Costs, most_episodes: int, most_losses: int) -> Prices:
 
 
 def bound_on_cost(key: int, prices: Prices, costs: Costs, episodes: range, losses: int) -> Fraction:
-    """The least cost of a reconciliation whose key is at least `key`.
+    """Return the least cost of a reconciliation whose key is at least `key`.
 
     Its episodes lie in the given range, and it has at least `losses` losses.
     """

@@ -1,4 +1,7 @@
-"""Sorts millions of rows by several keys, several times as fast as `np.lexsort`."""
+"""Sorts millions of rows by several keys, several times as fast as `np.lexsort`.
+
+Narrowing sorts all candidates of a branch, and would otherwise spend much of its time on that.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -7,11 +10,11 @@ import numpy as np
 from segrec_ete.model.arrays import Ints
 from segrec_ete.solve.frontier.budget import Budget
 
-_FEW = 1000
+_FEW = 1000  # For fewer rows, packing the keys costs more than it saves.
 
 
 def sorted_by(keys: Sequence[Ints], budget: Budget) -> Ints:
-    """The stable order of the rows, with the first key foremost.
+    """Return the stable order of the rows, in which the first key counts most.
 
     NumPy sorts plain integers with vector instructions. So the keys and the row's number are
     packed into one integer. If they do not fit, the least significant part is sorted first.
@@ -20,7 +23,9 @@ def sorted_by(keys: Sequence[Ints], budget: Budget) -> Ints:
     budget.spend(10_000 + 30 * count)
     if count < _FEW:
         return np.lexsort(keys[::-1])
-    places, place_bits, order = np.arange(count), count.bit_length(), None
+    places = np.arange(count)
+    place_bits = count.bit_length()
+    order = None
     for word in _words(keys, 63 - place_bits):
         packed = word if order is None else word[order]
         packed <<= place_bits
@@ -33,8 +38,9 @@ def sorted_by(keys: Sequence[Ints], budget: Budget) -> Ints:
 
 
 def _words(keys: Sequence[Ints], size: int) -> Iterator[Ints]:
-    """All bits of the keys, from the least significant, in words of at most `size` bits."""
-    word, used = None, 0
+    """Yield all bits of the keys in words of at most `size` bits, the least significant first."""
+    word = None
+    used = 0
     for given in reversed(keys):
         key = np.subtract(given, given.min(), dtype=np.int64)
         bits = int(key.max()).bit_length()
@@ -42,9 +48,12 @@ def _words(keys: Sequence[Ints], size: int) -> Iterator[Ints]:
             part = (key & ((1 << (size - used)) - 1)) << used
             yield part if word is None else word | part
             key >>= size - used
-            word, used, bits = None, 0, bits - (size - used)
+            bits -= size - used
+            word = None
+            used = 0
         if bits:
             key <<= used
-            word, used = key if word is None else np.bitwise_or(word, key, out=word), used + bits
+            word = key if word is None else np.bitwise_or(word, key, out=word)
+            used = used + bits
     if word is not None:
         yield word

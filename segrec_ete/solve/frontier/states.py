@@ -32,7 +32,7 @@ class States(NamedTuple):
 
     @classmethod
     def blank(cls, count: int, levels: int, columns: int, dtype: np.dtype) -> States:
-        """States with no cost and nothing pending."""
+        """Return states that have no cost and nothing pending."""
         return cls(
             np.zeros(count, np.int64),
             np.zeros((count, levels + 2), np.int32),
@@ -41,7 +41,7 @@ class States(NamedTuple):
 
     @classmethod
     def concatenate(cls, *parts: States) -> States:
-        """The states of all parts, in order."""
+        """Return the states of all parts, in order."""
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
     @property
@@ -55,11 +55,11 @@ class States(NamedTuple):
         return self.cost.nbytes + self.tallies.nbytes + self.heights.nbytes
 
     def take(self, rows: Ints | slice) -> States:
-        """Some of the states."""
+        """Return some of the states. A slice gives a view, and not a copy."""
         return States(self.cost[rows], self.tallies[rows], self.heights[rows])
 
     def trimmed(self) -> States:
-        """Without the levels at which no state has anything pending."""
+        """Return the states without the levels at which none of them has anything pending."""
         levels = np.count_nonzero(self.tallies[:, 1:].any(axis=0))
         return self._replace(tallies=self.tallies[:, : levels + 2].copy())
 
@@ -73,13 +73,13 @@ class Front(NamedTuple):
 
 
 def padded(columns: int) -> int:
-    """The number of columns, rounded up to whole blocks."""
+    """Return the number of columns, rounded up to whole blocks."""
     return -(-columns // _BLOCK) * _BLOCK
 
 
 @lean_kernel
-def within(small: States, i: int, large: States, j: int) -> bool:
-    """Whether state i of `small` has nothing pending beyond what state j of `large` has."""
+def is_within(small: States, i: int, large: States, j: int) -> bool:
+    """Return whether state i of `small` has nothing pending beyond what state j of `large` has."""
     for column in range(small.tallies.shape[1]):
         if small.tallies[i, column] > large.tallies[j, column]:
             return False
@@ -96,7 +96,9 @@ def within(small: States, i: int, large: States, j: int) -> bool:
 
 
 @lean_kernel
-def admit(states: States, covers: Ints, kept: States, first: int, count: int, origins: Ints) -> int:
+def keep_uncovered(
+    states: States, covers: Ints, kept: States, first: int, count: int, origins: Ints
+) -> int:
     """Append each state to `kept[:count]`, unless one of `kept[first:count]` covers it.
 
     A state covers another if it is no more expensive and has nothing more pending. Stop when
@@ -104,13 +106,15 @@ def admit(states: States, covers: Ints, kept: States, first: int, count: int, or
     """
     for i in range(len(covers)):
         for j in range(first, count):
-            if kept.cost[j] <= states.cost[i] and within(kept, j, states, i):
+            if kept.cost[j] <= states.cost[i] and is_within(kept, j, states, i):
                 covers[i] = j
                 break
         if covers[i] == NO_STATE:
             if count == len(kept.cost):
                 break
-            kept.cost[count], origins[count], covers[i] = states.cost[i], i, count
+            kept.cost[count] = states.cost[i]
+            origins[count] = i
+            covers[i] = count
             for column in range(states.tallies.shape[1]):
                 kept.tallies[count, column] = states.tallies[i, column]
             for column in range(states.heights.shape[1]):

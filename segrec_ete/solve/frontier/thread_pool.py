@@ -15,20 +15,22 @@ Value = TypeVar("Value")
 _Jobs = deque[tuple[Future[Any], Callable[[], Any]]]
 
 
-class Team:
-    """Unlike a `ThreadPoolExecutor`, it lets a task share out its own work and wait for it."""
+class NestedThreadPool:
+    """A pool of threads in which a task can share out its own work and wait for it."""
 
     def __init__(self, threads: int | None) -> None:
         self._num_helpers = (threads or available_cores()) - 1
         self._helpers: list[threading.Thread] = []
-        self._open: list[_Jobs] = []  # The jobs not yet started of each `map`, the oldest first.
-        self._news, self._closed = threading.Condition(), False
+        # For each running `map`, the oldest first, the jobs that have not yet started.
+        self._job_lists: list[_Jobs] = []
+        self._changed = threading.Condition()
+        self._closed = False
 
     def close(self) -> None:
         """Wait for the helpers to end, so that the caller may fork."""
-        with self._news:
+        with self._changed:
             self._closed = True
-            self._news.notify_all()
+            self._changed.notify_all()
         for helper in self._helpers:
             helper.join()
 
@@ -40,18 +42,19 @@ class Team:
         jobs: _Jobs = deque((Future(), partial(task, item)) for item in items)
         futures = deque(future for future, _ in jobs)
         try:
-            with self._news:
+            with self._changed:
                 self._start_helpers()
-                self._open.append(jobs)
-                self._news.notify_all()
+                self._job_lists.append(jobs)
+                self._changed.notify_all()
             while futures:
                 self._work_until(futures[0].done, jobs)
                 yield futures.popleft().result()
         finally:
-            with self._news:
-                self._open = [other for other in self._open if other is not jobs]
+            with self._changed:
+                self._job_lists = [other for other in self._job_lists if other is not jobs]
 
     def _start_helpers(self) -> None:
+        """Start the other threads when they are first needed, so that easy searches have none."""
         while len(self._helpers) < self._num_helpers and not self._closed:
             work = partial(self._work_until, lambda: self._closed, deque())
             helper = threading.Thread(target=work, name="segrec", daemon=True)
@@ -59,16 +62,20 @@ class Team:
             self._helpers.append(helper)
 
     def _work_until(self, done: Callable[[], bool], own: _Jobs) -> None:
-        """An idle thread takes the largest job, and a waiting one the smallest that it finds."""
-        waiting = any(own is jobs for jobs in self._open)
+        """Run jobs until `done` returns true, those in `own` first.
+
+        An idle thread then takes from the oldest list, whose jobs are the largest. A waiting thread
+        takes from the newest, so that it is soon free to go on with its own work.
+        """
+        waiting = any(own is jobs for jobs in self._job_lists)
         while True:
-            with self._news:
-                self._news.wait_for(lambda: done() or self._closed or any(self._open))
+            with self._changed:
+                self._changed.wait_for(lambda: done() or self._closed or any(self._job_lists))
                 if done():
                     return
                 if self._closed:  # Ctrl-C may have left the job that we wait for undone.
                     raise CancelledError
-                others = filter(None, reversed(self._open) if waiting else self._open)
+                others = filter(None, reversed(self._job_lists) if waiting else self._job_lists)
                 future, job = (own or next(others)).popleft()
             try:
                 future.set_result(job())
@@ -77,5 +84,5 @@ class Team:
                 if isinstance(error, KeyboardInterrupt):
                     raise
             finally:
-                with self._news:
-                    self._news.notify_all()
+                with self._changed:
+                    self._changed.notify_all()

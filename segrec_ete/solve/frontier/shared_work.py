@@ -1,4 +1,9 @@
-"""What all searches on one forest share, so that margins and sweeps work it out only once."""
+"""Holds what all searches on one forest have in common, so that it is worked out only once.
+
+Margins and sweeps solve the same forest many times, with other costs or limits. The LCA mapping and
+the layout never change between those. A limit on one branch also leaves most fronts as they are, so
+exact fronts are kept and used again.
+"""
 
 import threading
 from collections.abc import Callable
@@ -10,7 +15,7 @@ from segrec_ete.model.problem import Problem
 from segrec_ete.model.reconciliation import Reconciliation
 from segrec_ete.solve import lca
 from segrec_ete.solve.frontier import widening
-from segrec_ete.solve.frontier.budget import Budget, Exhausted, TooWide
+from segrec_ete.solve.frontier.budget import Budget, BudgetSpent, TooWide
 from segrec_ete.solve.frontier.ceilings import NO_CEILINGS
 from segrec_ete.solve.frontier.joining import NO_CAP
 from segrec_ete.solve.frontier.layout import Layout
@@ -20,8 +25,11 @@ from segrec_ete.solve.frontier.states import NO_CEILING
 from segrec_ete.solve.placement import limits_of
 
 
-class Groundwork:
-    """For `problem` and its variants, which have other costs or limits. Threads may share it."""
+class SharedWork:
+    """The work that `problem` shares with its variants, which have other costs or limits.
+
+    Several threads may use it at once.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -32,8 +40,8 @@ class Groundwork:
         self._exact_steps: dict[Prices, dict[int, Step]] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Only the problem is sent to another process."""
-        return Groundwork, (self.problem,)
+        """Send only the problem to another process, which can work out the rest."""
+        return SharedWork, (self.problem,)
 
     @property
     def layout(self) -> Layout:
@@ -42,26 +50,32 @@ class Groundwork:
             self._layout = self._layout or Layout.of(self.lca_mapping)
             return self._layout
 
-    def settled(self, prices: Prices, limits: Ints, tick: Callable[[], None]) -> dict[int, Step]:
-        """The exact steps of the problem that a change to these limits leaves as they are.
+    def reusable_steps(
+        self, prices: Prices, limits: Ints, on_progress: Callable[[], None]
+    ) -> dict[int, Step]:
+        """Return the exact steps of the problem that stay the same under these other limits.
 
         A limit on a branch affects that branch, its ancestors, and the sisters of all those.
         """
         species = self.problem.forest.species
-        steps = dict(self._all_exact_steps(prices, tick))
+        steps = dict(self._all_exact_steps(prices, on_progress))
         for branch in (limits != limits_of(self.problem)).nonzero()[0].tolist():
-            while (branch := int(species.branches_parent[branch])) != NO_NODE:
-                steps.pop(int(species.branches_left[branch]), None)
-                steps.pop(int(species.branches_right[branch]), None)
+            ancestor = species.branches_parent[branch]
+            while ancestor != NO_NODE:
+                steps.pop(int(species.branches_left[ancestor]), None)
+                steps.pop(int(species.branches_right[ancestor]), None)
+                ancestor = species.branches_parent[ancestor]
             steps.pop(species.root, None)
         return steps
 
-    def _all_exact_steps(self, prices: Prices, tick: Callable[[], None]) -> dict[int, Step]:
+    def _all_exact_steps(self, prices: Prices, on_progress: Callable[[], None]) -> dict[int, Step]:
+        """Return the steps that one narrow pass over the problem makes without cutting."""
         with self._lock:
             if prices not in self._exact_steps:
                 self._exact_steps[prices] = {}
-                with suppress(Exhausted, TooWide), Budget(None, 1, tick) as budget:
-                    species, limits = self.problem.forest.species, limits_of(self.problem)
+                with suppress(BudgetSpent, TooWide), Budget(None, 1, on_progress) as budget:
+                    species = self.problem.forest.species
+                    limits = limits_of(self.problem)
                     passes = Passes(species, self.layout, prices, limits, NO_CAP, budget)
                     width = 2 * widening.FIRST_WIDTH
                     report = passes.run(width, NO_CEILING - 1, NO_CEILINGS, {}, merging=False)
