@@ -31,7 +31,8 @@ def test_a_compressed_file_is_one_member(compress):
 
 @pytest.mark.parametrize("kind", ARCHIVERS)
 def test_an_archive_gives_its_visible_files(tmp_path, kind):
-    (tmp_path / "a").write_bytes(ARCHIVERS[kind]({**FILES, "__MACOSX/d/._one.nwk": b"\0"}))
+    hidden = dict.fromkeys(["__MACOSX/d/one.nwk", "d/._one.nwk", ".git/one.nwk"], b"\0")
+    (tmp_path / "a").write_bytes(ARCHIVERS[kind](FILES | hidden))
     assert contents(tmp_path / "a") == {f"x/{name}": text for name, text in FILES.items()}
     assert [path.name for path in tmp_path.iterdir()] == ["a"]
 
@@ -101,6 +102,12 @@ def test_a_member_above_the_archive_is_read_unless_it_hides_another():
     files = {"../f1.nwk": "(A_1,B_1);", "f2.nwk": "(A_2,B_2);"}
     assert reconcile(zipped(files), SPECIES).families == ["f1", "f2"]
     assert "f1.nwk: the archive holds two" in refusal(zipped(files | {"f1.nwk": "(A_3,B_3);"}))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
+def test_a_member_is_known_for_a_tree_by_its_text_in_any_encoding(encoding):
+    files = {"one.txt": "(A_1,B_1);\r\n".encode(encoding), "notes.txt": "Two words"}
+    assert reconcile(zipped(files), SPECIES).families == ["one"]
 
 
 def test_a_zip_file_from_windows_has_folders():

@@ -273,6 +273,60 @@ def test_any_attribute_may_hold_ids_without_digits_after_rows_that_have_none(run
     assert_right(run(text, genes), genes)
 
 
+@pytest.mark.parametrize(("name", "shift"), [("A.bed", 0), ("A.tsv", 1)])
+def test_a_header_does_not_make_a_bed_file_count_from_one(run, name, shift):
+    text = text_of(
+        lambda g: row(g.sequence, g.start - 1 + shift, g.end, g.id), head="chr\tstart\tend\tgene\n"
+    )
+    assert_right(run(text, name=name))
+
+
+def test_an_unusual_attribute_does_not_compete_with_the_ids(run):
+    text = text_of(lambda g: gff(g, "gene", f"ID={g.id};best_hit=g{100 * (3 - g.copy) + g.n}"))
+    assert_right(run(text))
+
+
+# Genes and isoforms
+
+
+@pytest.mark.parametrize("distance", [400_000, 10_000_000])
+@pytest.mark.parametrize("style", ["GTF", "GFF3", "table"])
+def test_copies_with_one_gene_id_are_two_genes(run, style, distance):
+    shifts = [distance * (gene.copy - 1) for gene in GENES]
+    genes = [
+        gene._replace(sequence="chr1", start=gene.start + shift, end=gene.end + shift)
+        for gene, shift in zip(GENES, shifts, strict=True)
+    ]
+    if style == "GTF":
+        line = lambda g: gff(g, "CDS", f'gene_id "S{g.n}"; transcript_id "{g.id}";')  # noqa: E731
+        text = text_of(line, sorted(genes, key=lambda gene: gene.n))
+    elif style == "GFF3":
+        wide = [gene._replace(end=gene.end + distance) for gene in genes[:60]]
+        text = text_of(lambda g: gff(g, "gene", f"ID=S{g.n}"), wide)
+        text += text_of(lambda g: gff(g, "mRNA", f"ID={g.id};Parent=S{g.n}"), genes)
+    else:
+        head = row("gene id", "protein id", "chr", "start", "end")
+        text = text_of(lambda g: row(f"S{g.n}", g.id, g.sequence, g.start, g.end), genes, head)
+    assert_right(run(text, genes), genes)
+
+
+@pytest.mark.parametrize("length", [900, 5004], ids=["apart", "overlapping by four bases"])
+@pytest.mark.parametrize("parent", ["mRNA", "gene", "GTF"])
+def test_the_proteins_of_an_operon_are_genes(run, parent, length):
+    genes = [gene._replace(end=gene.start + length - 1) for gene in GENES]
+
+    def line(g):
+        operon = f"t{g.copy}.{(g.n - 1) // 3}"
+        if parent == "GTF":
+            return gff(
+                g, "CDS", f'gene_id "{operon}"; transcript_id "{operon}"; protein_id "{g.id}";'
+            )
+        head = gff(g._replace(end=g.end + 10_000), parent, f"ID={operon}") * (g.n % 3 == 1)
+        return head + gff(g, "CDS", f"ID={g.id};Parent={operon}")
+
+    assert_right(run(text_of(line, genes), genes), genes)
+
+
 def test_transcripts_that_lie_apart_under_one_gene_line_are_genes(run):
     def line(g):
         operon = f"o{g.copy}.{(g.n - 1) // 3}"

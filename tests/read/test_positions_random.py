@@ -107,6 +107,14 @@ FORMATS = {
     ),
     "MCScanX": ("", lambda g, n: [(g.sequence, n.transcript, *span(g))]),
     "sequence last": ("", lambda g, n: [(n.transcript, *span(g), g.sequence)]),
+    "sequence after a rank": (
+        "",
+        lambda g, n: [(n.transcript, g.rank, *span(g), g.strand, g.sequence)],
+    ),
+    "NCBI": (
+        "Accession Begin End Chromosome Name Protein",
+        lambda g, n: [(g.sequence, *span(g), "Un", "hypothetical protein", n.transcript)],
+    ),
     "Genomicus": ("", lambda g, n: [(g.sequence, *span(g), f"{g.strand}1", n.gene, n.transcript)]),
     "genePred": (
         "",

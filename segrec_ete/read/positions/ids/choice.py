@@ -9,6 +9,7 @@ from segrec_ete.model.strings import Strings
 from segrec_ete.read.positions.ids.leaves import SpeciesLeaves
 from segrec_ete.read.positions.ids.lookup import AMBIGUOUS, IdLookup, IdLookups
 from segrec_ete.read.positions.ids.match import Match
+from segrec_ete.read.positions.ids.patterns import Pattern
 from segrec_ete.read.positions.ids.rules import OPTION, Rule, Spelling
 from segrec_ete.read.positions.ids.spellings import keeps_ids_distinct
 from segrec_ete.read.string_index import ABSENT
@@ -71,6 +72,11 @@ def _match(
             return None
         ids = ids.only(values != ABSENT).or_else(leaf.cut(species.names))
         values = np.where(values == ABSENT, stems, values)
+    uncut = Pattern(leaf.before.partition("*")[0])
+    if uncut != leaf._replace(has_suffix=False):  # A cut serves only leaves with no exact match.
+        exact = lookup.find_exactly(uncut.cut(species.names), pattern._replace(has_suffix=False))
+        values[np.isin(values, exact[exact >= 0])] = ABSENT
+        values = np.where(exact >= 0, exact, values)
     genes = np.where(values >= 0, lookup.values_gene[values.clip(0)], values)
     file = next((rule.file for rule in rules if rule.file), None)
     places = lookup.places_of(values)

@@ -43,14 +43,18 @@ class IdLookup:
         """Tell whether all these ids are there to the letter."""
         return bool((self._index.find(ids) != ABSENT).all())
 
+    def find_exactly(self, ids: Strings, pattern: Pattern) -> Ints:
+        """Return the value that has each id to the letter, or ABSENT or AMBIGUOUS."""
+        index, firsts_value = self._table(pattern, loose=False)
+        return firsts_value[index.find(ids)]
+
     def find(self, ids: Strings, pattern: Pattern) -> tuple[Ints, int]:
         """Return each id's value, or ABSENT or AMBIGUOUS, and how many were found loosely.
 
         Letter case and punctuation are ignored only for an id that is not there to the letter,
         and only to reach a value that no other id has reached.
         """
-        index, firsts_value = self._table(pattern, loose=False)
-        values = firsts_value[index.find(ids)]
+        values = self.find_exactly(ids, pattern)
         missing = np.flatnonzero((values == ABSENT) & ids.present)
         if len(missing):
             index, firsts_value = self._table(pattern, loose=True)
