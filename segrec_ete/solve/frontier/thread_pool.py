@@ -1,9 +1,14 @@
-"""The threads of a search. A thread that waits for its own tasks helps with the others'."""
+"""Shares the work of a search among the threads of a `ThreadPoolExecutor`.
 
-import threading
+The work is nested: two passes run side by side, each pass has several branches, and each branch has
+many runs of candidates. With the executor's own `map`, every thread could end up waiting for jobs
+that no thread is free to start. So here the caller works through its own jobs, and the executor's
+threads only help when they are free.
+"""
+
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any, TypeVar
 
@@ -12,6 +17,7 @@ from segrec_ete.cores import available_cores
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
+#: The jobs of one `map` that no thread has started, each with the future for its result.
 _Jobs = deque[tuple[Future[Any], Callable[[], Any]]]
 
 
@@ -19,70 +25,46 @@ class NestedThreadPool:
     """A pool of threads in which a task can share out its own work and wait for it."""
 
     def __init__(self, threads: int | None) -> None:
-        self._num_helpers = (threads or available_cores()) - 1
-        self._helpers: list[threading.Thread] = []
-        # For each running `map`, the oldest first, the jobs that have not yet started.
-        self._job_lists: list[_Jobs] = []
-        self._changed = threading.Condition()
-        self._closed = False
+        self._num_helpers = (threads or available_cores()) - 1  # The caller is a thread too.
+        self._executor = ThreadPoolExecutor(max(1, self._num_helpers), "segrec")
 
     def close(self) -> None:
-        """Wait for the helpers to end, so that the caller may fork."""
-        with self._changed:
-            self._closed = True
-            self._changed.notify_all()
-        for helper in self._helpers:
-            helper.join()
+        """Wait for the threads to end, so that the caller may fork."""
+        self._executor.shutdown(cancel_futures=True)
 
     def map(self, task: Callable[[Item], Value], items: Sequence[Item]) -> Iterator[Value]:
         """Yield the task's result for each item, in order."""
-        if not self._num_helpers or len(items) < 2:
+        num_helpers = min(self._num_helpers, len(items) - 1)
+        if num_helpers < 1:
             yield from map(task, items)
             return
         jobs: _Jobs = deque((Future(), partial(task, item)) for item in items)
         futures = deque(future for future, _ in jobs)
         try:
-            with self._changed:
-                self._start_helpers()
-                self._job_lists.append(jobs)
-                self._changed.notify_all()
+            for _ in range(num_helpers):
+                self._executor.submit(_run_all, jobs)
             while futures:
-                self._work_until(futures[0].done, jobs)
+                while jobs and not futures[0].done():
+                    _run_next(jobs)
                 yield futures.popleft().result()
         finally:
-            with self._changed:
-                self._job_lists = [other for other in self._job_lists if other is not jobs]
+            jobs.clear()  # The executor's queue may keep the list, but must not keep its arrays.
 
-    def _start_helpers(self) -> None:
-        """Start the other threads when they are first needed, so that easy searches have none."""
-        while len(self._helpers) < self._num_helpers and not self._closed:
-            work = partial(self._work_until, lambda: self._closed, deque())
-            helper = threading.Thread(target=work, name="segrec", daemon=True)
-            helper.start()
-            self._helpers.append(helper)
 
-    def _work_until(self, done: Callable[[], bool], own: _Jobs) -> None:
-        """Run jobs until `done` returns true, those in `own` first.
+def _run_all(jobs: _Jobs) -> None:
+    while jobs:
+        _run_next(jobs)
 
-        An idle thread then takes from the oldest list, whose jobs are the largest. A waiting thread
-        takes from the newest, so that it is soon free to go on with its own work.
-        """
-        waiting = any(own is jobs for jobs in self._job_lists)
-        while True:
-            with self._changed:
-                self._changed.wait_for(lambda: done() or self._closed or any(self._job_lists))
-                if done():
-                    return
-                if self._closed:  # Ctrl-C may have left the job that we wait for undone.
-                    raise CancelledError
-                others = filter(None, reversed(self._job_lists) if waiting else self._job_lists)
-                future, job = (own or next(others)).popleft()
-            try:
-                future.set_result(job())
-            except BaseException as error:
-                future.set_exception(error)
-                if isinstance(error, KeyboardInterrupt):
-                    raise
-            finally:
-                with self._changed:
-                    self._changed.notify_all()
+
+def _run_next(jobs: _Jobs) -> None:
+    """Run the first job, unless another thread has just taken the last one."""
+    try:
+        future, job = jobs.popleft()
+    except IndexError:
+        return
+    try:
+        future.set_result(job())
+    except BaseException as error:
+        future.set_exception(error)
+        if isinstance(error, KeyboardInterrupt):  # Ctrl-C must not wait for its turn.
+            raise
