@@ -12,6 +12,7 @@ class Cause(Enum):
 
     NO_POSITIONS = "no species below it has gene positions"
     FEW_POSITIONS = "too few genes have a position"
+    MANY_ISOFORMS = "most leaves are isoforms, so the annotation may be misread"
     FEW_FAMILIES = "there are too few families"
     SHORT_SEQUENCES = "the sequences are too short"
     SINGLE_COPY = "the gene trees hold almost no duplicated genes"

@@ -93,6 +93,8 @@ def _why_assembly_is_blind(found: GenomeBlocks) -> Reason | None:
     genome = found.genome
     if found.match.share < MIN_SHARE:
         return Cause.FEW_POSITIONS.of(f"{found.match.share:.0%} in {found.name}")
+    if 2 * found.match.isoforms > found.match.matched:
+        return Cause.MANY_ISOFORMS.of(f"in {found.name}")
     if _num_families(genome) < CALLS.min_families:
         return Cause.FEW_FAMILIES.of(
             f"{_num_families(genome)} in {found.name}, and {CALLS.min_families} are needed"
