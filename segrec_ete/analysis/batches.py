@@ -76,7 +76,8 @@ class Batches:
         self.solved: dict[Variant, Counts | InfeasibleError] = {}
         self.has_time_limit = seconds is not None
         self.interrupt: KeyboardInterrupt | None = None
-        self._submit, self._say = submit, say
+        self._submit = submit
+        self._say = say
         self._client = client  # Of Dask.
         # Other machines share this clock, and not the monotonic one.
         self._deadline = math.inf if seconds is None else time.time() + seconds
@@ -168,7 +169,8 @@ def _submitting(shared_work: SharedWork, executor: Any) -> Iterator[Callable[...
     """Yield `submit(variant, deadline, size_of_batch)`, which returns a future."""
     threads = shared_work.problem.threads
     if executor is None:
-        cores, stop = threads or available_cores(), threading.Event()
+        cores = threads or available_cores()
+        stop = threading.Event()
         with ThreadPoolExecutor(cores, "segrec") as pool:  # The kernels release the GIL.
             try:
                 yield lambda variant, deadline, size: pool.submit(

@@ -28,7 +28,8 @@ class Margin:
 
 def without_episodes_on(branch: int, problem: Problem, best: Counts) -> Variant:
     """The problem behind a margin. Its hint moves the branch's episodes to the branch above."""
-    hint, parent = list(best.branches_episodes), problem.forest.species.branches_parent[branch]
+    hint = list(best.branches_episodes)
+    parent = problem.forest.species.branches_parent[branch]
     if hint[branch] and parent != NO_NODE:
         hint[parent] += hint[branch] + 1  # The speciations there become one more level.
     return Variant(problem.costs, {**problem.branch_limits, branch: 0}, hint)
@@ -38,12 +39,14 @@ def margin_of(
     branch: int, problem: Problem, best: Counts, without: Counts | InfeasibleError | None
 ) -> Margin:
     """Compare the best scenario with what the solve without the branch's episodes gave."""
-    name, episodes = problem.forest.species.branches_name[branch], best.branches_episodes[branch]
+    name = problem.forest.species.branches_name[branch]
+    episodes = best.branches_episodes[branch]
     if isinstance(without, InfeasibleError):
         return Margin(name, episodes, None)
     if without is None:
         return Margin(name, episodes, (0, None))
     total = problem.costs.total
-    low = plain(max(without.lower_bound, cost := total(best.num_episodes, best.num_losses)) - cost)
+    cost = total(best.num_episodes, best.num_losses)
+    low = plain(max(without.lower_bound, cost) - cost)
     high = plain(total(without.num_episodes, without.num_losses) - best.lower_bound)
     return Margin(name, episodes, low if low == high else (low, high))

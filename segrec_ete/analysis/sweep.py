@@ -71,7 +71,8 @@ class _Corner(NamedTuple):
 
 def check_range(ratio_from: object, ratio_to: object) -> tuple[Fraction, Fraction]:
     """The two ends of a sweep as exact numbers."""
-    low, high = exact(ratio_from, "ratio_from"), exact(ratio_to, "ratio_to")
+    low = exact(ratio_from, "ratio_from")
+    high = exact(ratio_to, "ratio_to")
     if low >= high:
         raise InputError(f"ratio_from, {ratio_from}, must be below ratio_to, {ratio_to}.")
     return low, high
@@ -81,7 +82,10 @@ class Sweeper:
     """Sweeps from `low` to `high`, starting from the `best` answer at the problem's own costs."""
 
     def __init__(self, problem: Problem, best: Counts, low: Fraction, high: Fraction) -> None:
-        self.problem, self.best, self.low, self.high = problem, best, low, high
+        self.problem = problem
+        self.best = best
+        self.low = low
+        self.high = high
 
     def run(self, batches: Batches) -> None:
         """Solve at corners until all are confirmed, or the budget or the time ends."""
@@ -104,10 +108,8 @@ class Sweeper:
 
     def segments(self, batches: Batches) -> list[Segment]:
         """What is known so far."""
-        envelope, names = (
-            self._envelope(_by_ratio(batches)),
-            self.problem.forest.species.branches_name,
-        )
+        envelope = self._envelope(_by_ratio(batches))
+        names = self.problem.forest.species.branches_name
         return [
             Segment(
                 plain(ends[0]),
@@ -125,20 +127,27 @@ class Sweeper:
     def _envelope(self, solved: dict[Fraction, Counts]) -> Envelope:
         bounds = [Point(Fraction(0), Fraction(0))]
         bounds += [Point(ratio, counts.lower_bound) for ratio, counts in solved.items()]
-        if loss := self.problem.costs.loss:
+        loss = self.problem.costs.loss
+        if loss:
             bounds.append(Point(self.problem.costs.dup / loss, self.best.lower_bound / loss))
         # The optimum never falls as the ratio rises.
         bounds.append(Point(self.high, max(bound for ratio, bound in bounds if ratio <= self.high)))
         return Envelope([self.best, *solved.values()], bounds, self.low, self.high)
 
     def _corners(self, solved: dict[Fraction, Counts]) -> list[_Corner]:
-        envelope, ratios, corners = self._envelope(solved), sorted(solved), []
+        envelope = self._envelope(solved)
+        ratios = sorted(solved)
+        corners = []
         for index, ratio in enumerate(envelope.corners):
-            if not (gap := envelope.gap_at(index)):
+            gap = envelope.gap_at(index)
+            if not gap:
                 continue
-            at, (before, after) = bisect_left(ratios, ratio), envelope.lines_at(index)
+            at = bisect_left(ratios, ratio)
+            before, after = envelope.lines_at(index)
             near = {other: solved[other] for other in ratios[max(0, at - 1) : at + 1]}
-            work, gain, solves = 0.0, gap, 1
+            work = 0.0
+            gain = gap
+            solves = 1
             if len(near) == 2:
                 work = sum(counts.budget_used for counts in near.values()) / 2
                 gain -= min(gap, *(_gap(counts, other) for other, counts in near.items()))

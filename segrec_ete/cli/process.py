@@ -103,7 +103,8 @@ class _StandardOutput(io.RawIOBase):
     """Reports the first failure to write, and then discards the rest so that exiting is quiet."""
 
     def __init__(self, file: io.FileIO | None) -> None:
-        self._file, self._failed = file, False
+        self._file = file
+        self._failed = False
 
     def writable(self) -> bool:
         return True

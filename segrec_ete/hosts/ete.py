@@ -29,7 +29,8 @@ class EteAdapter(Adapter):
 
     def comments(self, node: Any) -> str:
         properties = self.properties(node)
-        if not (keys := properties.keys() & ALL_KEYS):
+        keys = properties.keys() & ALL_KEYS
+        if not keys:
             return ""
         values = ((key, as_text(properties[key]).strip('"')) for key in keys)
         return f"[&&NHX{''.join(f':{key}={text.translate(_ESCAPES)}' for key, text in values)}]"
@@ -44,7 +45,8 @@ class EteAdapter(Adapter):
         return None if module.startswith(("ete3.", "ete4.")) else function
 
     def named_species(self, leaf: Any, root: Any) -> str | None:
-        if (function := self.naming_function(leaf) or self.naming_function(root)) is None:
+        function = self.naming_function(leaf) or self.naming_function(root)
+        if function is None:
             return None
         try:
             return as_text(function(leaf.name or ""))
@@ -56,7 +58,8 @@ class EteAdapter(Adapter):
 
     def new_node(self, root: Any) -> Any:
         node = type(root)()
-        if function := self.properties(root).get("_speciesFunction"):
+        function = self.properties(root).get("_speciesFunction")
+        if function:
             node.set_species_naming_function(function)
         return node
 

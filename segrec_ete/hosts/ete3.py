@@ -23,7 +23,8 @@ class Ete3Adapter(EteAdapter):
         return vars(node)
 
     def support(self, node: Any) -> float | None:
-        if (clade := vars(node).get("phyloxml_clade")) is not None and not clade.confidence:
+        clade = vars(node).get("phyloxml_clade")
+        if clade is not None and not clade.confidence:
             return None  # Asking a PhyloxmlTree for a support that it lacks would add one.
         return None if node.support == _NO_SUPPORT else node.support
 
@@ -49,7 +50,8 @@ class Ete3Adapter(EteAdapter):
         node.children = list(children)
         for child in children:
             child.up = node
-        node.name, node.dist = name or "", length or 0.0
+        node.name = name or ""
+        node.dist = length or 0.0
         node.support = _NO_SUPPORT if support is None else support
 
     def set_support_tags(self, node: Any, tags: Mapping[str, Any]) -> None:

@@ -20,7 +20,8 @@ class Ete4Adapter(EteAdapter):
         return node.props
 
     def support(self, node: Any) -> float | str | None:
-        if several := node.props.get("multisupport"):
+        several = node.props.get("multisupport")
+        if several:
             return several if isinstance(several, str) else "/".join(map(as_text, several))
         return node.props.get("support")
 

@@ -30,7 +30,9 @@ class HostTree:
     def __init__(
         self, adapter: Adapter, tree: Any, family: str, place: str, taxon_labels: str = ""
     ) -> None:
-        self.adapter, self.root, self.taxon_labels = adapter, adapter.root(tree), taxon_labels
+        self.adapter = adapter
+        self.root = adapter.root(tree)
+        self.taxon_labels = taxon_labels
         self.source = Source(family, place, adapter.is_rooted(tree), is_object=True)
         self.nodes: list[Any] = []
         self.nodes_parent: list[int] = []
@@ -68,13 +70,18 @@ class HostTree:
 
         The root object stays the root, with the edge above it. Of a leaf, only the length changes.
         """
-        adapter, root, span = self.adapter, self.root, trees.nodes_of(tree)
+        adapter = self.adapter
+        root = self.root
+        span = trees.nodes_of(tree)
         origins = self.nodes_as(trees, tree, first_origin)
         edges = self._objects(trees.nodes_edge[span.start : span.stop].tolist(), first_origin)
         lengths = [_number(trees.nodes_length[node]) for node in span]
         if len(span) == 1:  # Pruning left one gene, which keeps its own object under the root.
-            origins, edges, lengths = [*origins, root], [*edges, root], [*lengths, None]
-        edges[-1], lengths[-1] = root, adapter.length(root)
+            origins = [*origins, root]
+            edges = [*edges, root]
+            lengths = [*lengths, None]
+        edges[-1] = root
+        lengths[-1] = adapter.length(root)
         parents = [parent - span.start for parent in trees.nodes_parent[span[:-1]].tolist()] or [1]
 
         # All is read before anything is written, since one node's edge goes to another.

@@ -59,7 +59,8 @@ class TreeSwiftAdapter(Adapter):
         node.children = list(children)
         for child in children:
             child.parent = node
-        node.label, node.edge_length = name, length  # Supports are in labels and tags.
+        node.label = name  # Supports are in labels and tags.
+        node.edge_length = length
 
     def support_tags(self, node: Any) -> Mapping[str, Any]:
         tags: dict[str, str] = {}
@@ -104,7 +105,8 @@ def _comments(node: Any) -> dict[str, str]:
     """The text of each comment, without its brackets."""
     comments = {}
     for where in _COMMENTS:
-        if isinstance(stored := getattr(node, where, None), dict):  # After `parse_params`.
+        stored = getattr(node, where, None)
+        if isinstance(stored, dict):  # After `parse_params`.
             comments[where] = ",".join(f"{key}={value}" for key, value in stored.items())
         elif stored is not None:
             comments[where] = str(stored)

@@ -140,7 +140,8 @@ def child_lists(nodes_parent: Ints) -> tuple[Ints, Ints]:
     for node in range(len(nodes_parent) - 1, -1, -1):
         parent = nodes_parent[node]
         if parent != NO_NODE:
-            nodes_sibling[node], nodes_child[parent] = nodes_child[parent], node
+            nodes_sibling[node] = nodes_child[parent]
+            nodes_child[parent] = node
     return nodes_child, nodes_sibling
 
 
@@ -154,7 +155,10 @@ def postorder(nodes_parent: Ints, trees_root: Ints) -> Ints:
         while node != NO_NODE:
             child = nodes_child[node]
             if child == NO_NODE:
-                order[count], count, node = node, count + 1, nodes_parent[node]
+                order[count] = node
+                count = count + 1
+                node = nodes_parent[node]
             else:
-                nodes_child[node], node = nodes_sibling[child], child
+                nodes_child[node] = nodes_sibling[child]
+                node = child
     return order

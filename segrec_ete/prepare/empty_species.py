@@ -18,7 +18,8 @@ def find_empty(species: SpeciesTree, nodes_species: Ints) -> tuple[str, ...]:
 
 def describe_empty(empty: tuple[str, ...], *, dropped: bool) -> str:
     """The note that names the species with no genes."""
-    count, names = counted(len(empty), "species", "species"), listed(map(quoted, empty), len(empty))
+    count = counted(len(empty), "species", "species")
+    names = listed(map(quoted, empty), len(empty))
     if dropped:
         return f"Dropped {count} with no genes from the species tree: {names}."
     return (

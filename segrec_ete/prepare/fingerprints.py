@@ -38,7 +38,9 @@ def _hash_strings(data: Bytes, starts: Ints, ends: Ints) -> Ints:
 def fingerprints(nodes_parent: Ints, nodes_degree: Ints, leaves_key: Ints) -> Ints:
     """Three rows: each subtree; the tree rooted at the node; the tree rooted on its edge."""
     keys = np.zeros((3, len(nodes_parent)), np.int64)
-    below, at_node, on_edge = keys[0], keys[1], keys[2]
+    below = keys[0]
+    at_node = keys[1]
+    on_edge = keys[2]
     for node, parent in enumerate(nodes_parent):
         below[node] = _mix(at_node[node] if nodes_degree[node] else leaves_key[node])
         if parent != NO_NODE:

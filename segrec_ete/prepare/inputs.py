@@ -72,7 +72,8 @@ def prepare_inputs(
     screened = screen(trees, genes.faults, species, options, notes)
 
     nodes_species = screened.origins_species[screened.trees.nodes_origin]
-    if (empty := find_empty(species, nodes_species)) and options.drop_empty_species:
+    empty = find_empty(species, nodes_species)
+    if empty and options.drop_empty_species:
         table = without_species(table, empty)
     if (table.nodes_degree > 2).any():
         unrooted = screened.trees_unrooted | options.reroot

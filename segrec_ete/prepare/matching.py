@@ -36,13 +36,17 @@ class Matching:
     def __init__(
         self, trees: Trees, leaves: Ints, species: SpeciesTree, options: Options, notes: list[str]
     ) -> None:
-        self._trees, self._leaves, self._species, self._notes = trees, leaves, species, notes
+        self._trees = trees
+        self._leaves = leaves
+        self._species = species
+        self._notes = notes
         self._names = SpeciesNames(species.leaf_named)
         self._genes = trees.nodes_name.take(leaves)
         self._tags = trees.nodes_species.take(leaves)
         trees_named = np.array([source.species_from is not None for source in trees.sources])
         self._stated = trees_named[trees.nodes_tree[leaves]]  # The gene's tree says its species.
-        if rule := self._asked_for(options):
+        rule = self._asked_for(options)
+        if rule:
             matches = self._names.find(rule.texts, rule.side)
         else:
             rule, matches = self._detect()
@@ -59,7 +63,8 @@ class Matching:
     def describe_mismatch(self, leaf: np.integer) -> str:
         """Say that a leaf matches no species, and which species come closest."""
         gene = np.searchsorted(self._leaves, leaf)
-        name, text = self._genes[gene], self._rule.texts[gene]
+        name = self._genes[gene]
+        text = self._rule.texts[gene]
         start = (
             f"{self._trees.place_of(self._leaves[gene])}: leaf {quoted(name)} matches no species"
         )
@@ -76,7 +81,8 @@ class Matching:
         given = options.species_of
         if options.use_tags:
             return _Rule(BY_TAGS, self._tags)
-        if (separator := options.separator) is not None:
+        separator = options.separator
+        if separator is not None:
             title = f"field {options.position} between {separator!r}"
             return self._by(title, lambda name: name.split(separator)[options.position])
         if options.pattern is not None:
@@ -93,9 +99,11 @@ class Matching:
         return None
 
     def _by_maps(self, paths: Sequence[FilePath]) -> _Rule:
-        documents, genes = read_maps(paths, self._notes), self._genes.tolist()
+        documents = read_maps(paths, self._notes)
+        genes = self._genes.tolist()
         gene_map = GeneMap(documents, self._names.count, set(genes), self._notes)
-        trees, sources = self._trees.nodes_tree[self._leaves].tolist(), self._trees.sources
+        trees = self._trees.nodes_tree[self._leaves].tolist()
+        sources = self._trees.sources
         texts = map(gene_map.species_of, genes, (sources[tree].family for tree in trees))
         places = listed(map(str, paths), len(paths), most=3)
         title = f"the map {documents[0].place}" if len(documents) == 1 else f"the maps in {places}"
@@ -128,7 +136,8 @@ class Matching:
         best = max(_score(matches) for _, matches in fits)
         if best[0] == 0 and not self._tags.present.any():
             rule = self._by_pattern("their first three letters", _THREE_LETTERS)
-            if ((matches := self._names.find(rule.texts, rule.side)).branches != NO_NODE).all():
+            matches = self._names.find(rule.texts, rule.side)
+            if (matches.branches != NO_NODE).all():
                 self._notes.append(
                     "No leaf has a whole species name, so the first three letters were used, as "
                     f"ETE does: {self._shown(0, matches)}."
@@ -143,7 +152,8 @@ class Matching:
             )
             fits = varied
         for rival in fits[1:]:
-            if (differs := rival[1].branches != fits[0][1].branches).any():
+            differs = rival[1].branches != fits[0][1].branches
+            if differs.any():
                 gene = differs.argmax()
                 by_tags = ["use_tags"] if fits[0][0].title == BY_TAGS else []
                 one, other = (
@@ -159,7 +169,8 @@ class Matching:
         return fits[0]
 
     def _likely_rules(self) -> list[_Rule]:
-        trees, genes = self._trees, self._genes
+        trees = self._trees
+        genes = self._genes
         if self._stated.all():
             titles = dict.fromkeys(filter(None, (source.species_from for source in trees.sources)))
             return [_Rule(" and ".join(titles), self._tags)]
@@ -182,8 +193,10 @@ class Matching:
         matched = matches.branches != NO_NODE
         if not matched.any():
             return "a species name at either end"
-        gene = (by_name if (by_name := matched & ~self._stated).any() else matched).argmax()
-        text, size = rule.texts[gene], len(self._species.branches_name[matches.branches[gene]])
+        by_name = matched & ~self._stated
+        gene = (by_name if by_name.any() else matched).argmax()
+        text = rule.texts[gene]
+        size = len(self._species.branches_name[matches.branches[gene]])
         rest = text[size:] if rule.side == "start" else text[:-size][::-1]
         mark = re.split(r"[^\W_]", rest, maxsplit=1)[0]
         if not mark:

@@ -41,7 +41,8 @@ class Options:
             "pattern": self.pattern is not None,
             "use_tags": self.use_tags,
         }
-        if len(chosen := [name for name, given in rules.items() if given]) > 1:
+        chosen = [name for name, given in rules.items() if given]
+        if len(chosen) > 1:
             raise InputError(f"{' and '.join(chosen)} each match genes to species. Give only one.")
         if self.separator == "":
             raise InputError("separator is empty. Give the text between species and gene.")

@@ -91,7 +91,8 @@ def _in_species_tree(
 
     OrthoFinder names a species after a file, so `Mus.pep` may be `Mus`, unless it also had a `Mus`.
     """
-    names, texts = SpeciesNames(species.leaf_named), Strings.of(recorded)
+    names = SpeciesNames(species.leaf_named)
+    texts = Strings.of(recorded)
     whole, start = (names.find(texts, side).branches.tolist() for side in ("whole", "start"))
     taken = {*whole, NO_NODE}
     shortened = {
@@ -113,12 +114,14 @@ class _Orthogroups:
         header, *rows = document.text.decode().split("\n")
         self.species = [name.strip() for name in header.split("\t")[1:]]
         self._rows = dict(row.partition("\t")[::2] for row in rows)
-        self._family, self._leaves_species = "", dict[str, str]()
+        self._family = ""
+        self._leaves_species = dict[str, str]()
 
     def species_of(self, family: str, leaf: str) -> str:
         """The species of a leaf, or "". Asking for one family after another is fastest."""
         if family != self._family:
-            self._family, self._leaves_species = family, self._index([self._rows.get(family, "")])
+            self._leaves_species = self._index([self._rows.get(family, "")])
+            self._family = family
         if leaf in self._leaves_species:
             return self._leaves_species[leaf]
         return self._all_leaves.get(leaf, "")  # Version 3 may number its trees and rows apart.

@@ -15,14 +15,17 @@ from segrec_ete.prepare.species_names import SpeciesNames
 
 def root_on_outgroup(tree: Trees, outgroup: Sequence[str], notes: list[str]) -> Trees:
     """Root one tree that has no nodes with one child. If its root is right, return it as it is."""
-    place, root = tree.sources[0].place, tree.num_nodes - 1
+    place = tree.sources[0].place
+    root = tree.num_nodes - 1
     outside = _outgroup_leaves(tree, outgroup)
-    total, leaves = int(outside.sum()), tree.nodes_is_leaf
+    total = int(outside.sum())
+    leaves = tree.nodes_is_leaf
     if total == leaves.sum():
         raise InputError(f"{place}: the outgroup holds every species. Name fewer.")
 
     # An edge has two sides: the leaves below its node, and all the others.
-    nodes_outside, nodes_size = _counts_below(tree, outside), _counts_below(tree, leaves)
+    nodes_outside = _counts_below(tree, outside)
+    nodes_size = _counts_below(tree, leaves)
     sides_outside = np.stack([nodes_outside, total - nodes_outside])
     sides_size = np.stack([nodes_size, nodes_size[root] - nodes_size])
     sizes = np.where(sides_outside == total, sides_size, tree.num_nodes)
@@ -44,7 +47,8 @@ def root_on_outgroup(tree: Trees, outgroup: Sequence[str], notes: list[str]) -> 
     notes.append(f"Rooted the species tree on the outgroup {names}.")
     # The nodes above the new root will have other species below them, so their names do not hold.
     turned = (first_leaves(tree.nodes_parent) <= node) & (np.arange(tree.num_nodes) > node)
-    if stale := tree.nodes_name.take(turned & tree.nodes_name.present).tolist():
+    stale = tree.nodes_name.take(turned & tree.nodes_name.present).tolist()
+    if stale:
         notes.append(
             "Removed the names of the clades that the new root breaks up: "
             f"{listed(map(quoted, stale), len(stale))}."
@@ -58,10 +62,12 @@ def _outgroup_leaves(tree: Trees, outgroup: Sequence[str]) -> Bools:
     labels = tree.nodes_name.tolist()
     order = np.argsort(tree.nodes_is_leaf, kind="stable").tolist()  # A species' name wins.
     node_named = {labels[node]: node for node in order if labels[node]}
-    firsts, chosen = first_leaves(tree.nodes_parent), np.zeros(tree.num_nodes, np.bool_)
+    firsts = first_leaves(tree.nodes_parent)
+    chosen = np.zeros(tree.num_nodes, np.bool_)
     for item in outgroup:
         for name in [item] if item in node_named else map(str.strip, item.split(",")):
-            if (node := node_named.get(name)) is None:
+            node = node_named.get(name)
+            if node is None:
                 closest = ", ".join(map(quoted, SpeciesNames(node_named).closest(name)))
                 raise InputError(
                     f"{tree.sources[0].place}: the outgroup {quoted(name)} is not in the species "

@@ -53,7 +53,8 @@ def best_score(species: Species, children: Ints) -> int:
     if len(children) > 2:
         plan = make_plan(species, children)
         return score_entering(score_table(plan), plan.shape[1] - 1, 1)
-    depths, table = species.branches_depth, species.lca_table
+    depths = species.branches_depth
+    table = species.lca_table
     top = lca(table, children[0], children[1])
     losses = depths[children[0]] + depths[children[1]] - 2 * depths[top]
     if top in (children[0], children[1]):
@@ -64,30 +65,38 @@ def best_score(species: Species, children: Ints) -> int:
 @kernel
 def make_plan(species: Species, children: Ints) -> Ints:
     """For each branch: its number, how many children map to it, and the columns below it."""
-    parents, table, marks = species.branches_parent, species.lca_table, species.branches_mark
+    parents = species.branches_parent
+    table = species.lca_table
+    marks = species.branches_mark
     low = high = children[0]
     for branch in children:
-        low, high = min(low, branch), max(high, branch)
+        low = min(low, branch)
+        high = max(high, branch)
     top = lca(table, low, high)
-    marks[top], count = 0, 1
+    marks[top] = 0
+    count = 1
     for branch in children:
         above = branch
         while marks[above] == NO_NODE:
-            marks[above], above, count = 0, parents[above], count + 1
+            marks[above] = 0
+            above = parents[above]
+            count = count + 1
         marks[branch] += 1
     plan = np.full((4, count), NO_NODE, np.int32)
     waiting = np.empty(count, np.int32)
     column = num_waiting = 0
     for branch in range(low, top + 1):
         if marks[branch] != NO_NODE:
-            plan[BRANCH, column], plan[OWN, column] = branch, marks[branch]
+            plan[BRANCH, column] = branch
+            plan[OWN, column] = marks[branch]
             marks[branch] = NO_NODE
             for side in (RIGHT, LEFT):
                 if num_waiting and parents[plan[BRANCH, waiting[num_waiting - 1]]] == branch:
                     num_waiting -= 1
                     plan[side, column] = waiting[num_waiting]
             waiting[num_waiting] = column
-            column, num_waiting = column + 1, num_waiting + 1
+            column = column + 1
+            num_waiting = num_waiting + 1
     return plan
 
 

@@ -49,7 +49,9 @@ class Obstacles:
 
 def refusal(obstacles: Obstacles, matching: Matching, options: Options) -> InputError:
     """One error that lists the obstacles, the first few in full."""
-    faults, strays, misshapen = obstacles.faults, obstacles.strays, obstacles.misshapen
+    faults = obstacles.faults
+    strays = obstacles.strays
+    misshapen = obstacles.misshapen
     problems = [
         *faults,
         *map(matching.describe_mismatch, strays[:_MOST_SHOWN]),
@@ -89,9 +91,11 @@ def _describe_shape(obstacles: Obstacles, node: np.integer, options: Options) ->
     trees = obstacles.trees
     groups = describe_children(trees, node)
     if trees.nodes_parent[node] == NO_NODE and obstacles.trees_unrooted[trees.nodes_tree[node]]:
-        what, verb = f"the tree is unrooted; its root has {groups}", "root"
+        what = f"the tree is unrooted; its root has {groups}"
+        verb = "root"
     else:
-        what, verb = f"a polytomy has {groups}", "resolve"
+        what = f"a polytomy has {groups}"
+        verb = "resolve"
     how = "Pass reshape=True" if _is_object(trees, node) else "Leave out --strict"
     if options.strict and _is_object(trees, node):
         how += " in the place of strict=True"

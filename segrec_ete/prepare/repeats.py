@@ -36,7 +36,8 @@ def one_tree_for_each_family(trees: Trees, names: SpeciesNames, notes: list[str]
     """
     if not any(source.may_repeat for source in trees.sources):
         return trees
-    kept, sources = np.ones(len(trees.sources), np.bool_), list(trees.sources)
+    kept = np.ones(len(trees.sources), np.bool_)
+    sources = list(trees.sources)
     others: list[str] = []
     samples: list[_FamilyFile] = []
     for files in _files_by_family(trees, names):
@@ -47,7 +48,8 @@ def one_tree_for_each_family(trees: Trees, names: SpeciesNames, notes: list[str]
         if best.is_sample:
             # A chain improves as it runs, but MrBayes's list of topologies starts with the best.
             tree = best.trees[0 if ".trprobs" in best.place else -1]
-            kept[best.trees], kept[tree] = False, True
+            kept[best.trees] = False
+            kept[tree] = True
             sources[tree] = replace(sources[tree], family=best.family)
             samples.append(best)
     if others:
@@ -68,7 +70,8 @@ def note_repeated_files(trees: Trees, same_texts: list[list[str]], notes: list[s
     """Say which files were read although they have the text of an earlier one."""
     read = {source.file for source in trees.sources} if same_texts else set()
     groups = ([place for place in places if place in read] for places in same_texts)
-    if repeats := [f"{place} as {group[0]}" for group in groups for place in group[1:]]:
+    repeats = [f"{place} as {group[0]}" for group in groups for place in group[1:]]
+    if repeats:
         notes.append(
             f"Counted again the trees of {counted(len(repeats), 'file')} with the same text as "
             f"an earlier one: {listed(repeats, len(repeats), most=5)}."
@@ -87,7 +90,8 @@ def note_repeated_genes(
         return
     named = genes.present & (names.find(genes, "whole").branches == NO_NODE)
     order = np.argsort(keys[named], kind="stable")
-    leaves, keys = leaves[named][order], keys[named][order]
+    leaves = leaves[named][order]
+    keys = keys[named][order]
     homes = trees.nodes_tree[leaves]
     again = np.flatnonzero((keys[1:] == keys[:-1]) & (homes[1:] != homes[:-1])) + 1
     if not len(again):

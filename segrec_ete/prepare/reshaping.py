@@ -35,7 +35,9 @@ def reshape(
     screened: Screened, species: SpeciesTree, options: Options, notes: list[str]
 ) -> Reshaped:
     """Collapse, root and resolve, in that order. Each change is told in `notes`."""
-    trees, unrooted, genes = screened.trees, screened.trees_unrooted, screened.origins_species
+    trees = screened.trees
+    unrooted = screened.trees_unrooted
+    genes = screened.origins_species
     has_tree = np.array([source.has_tree for source in trees.sources])
     to_root = (unrooted | options.reroot) & has_tree
 
@@ -90,7 +92,8 @@ def _edges_to_collapse(
 def _check_width(trees: Trees, trees_checked: Bools) -> None:
     degrees = trees.nodes_degree * trees_checked[trees.nodes_tree]
     widest = degrees.argmax()
-    if (degree := degrees[widest]) > MAX_CHILDREN:
+    degree = degrees[widest]
+    if degree > MAX_CHILDREN:
         raise InputError(
             f"{trees.place_of(widest)}: a node has {degree:,} children, more than the "
             f"limit of {MAX_CHILDREN:,}. Leave out that family, or lower min_support."

@@ -17,13 +17,15 @@ _PARENT, _LCA, _LEVEL = range(3)
 
 def resolve(trees: Trees, species: SpeciesTree, nodes_leaf: Ints) -> Trees:
     """Make every tree binary. The new edges have no length and no support."""
-    parents, degrees = trees.nodes_parent, trees.nodes_degree
+    parents = trees.nodes_parent
+    degrees = trees.nodes_degree
     by_species, by_name = (
         fingerprints(parents, degrees, k)[0] for k in leaf_keys(trees, nodes_leaf)
     )
     children = np.lexsort((by_name, by_species, parents))[len(trees.sources) :].astype(np.int32)
     nodes = np.zeros((3, trees.num_nodes + np.maximum(degrees - 2, 0).sum()), np.int32)
-    nodes[_PARENT, : trees.num_nodes], nodes[_LCA, : trees.num_nodes] = parents, nodes_leaf
+    nodes[_PARENT, : trees.num_nodes] = parents
+    nodes[_LCA, : trees.num_nodes] = nodes_leaf
     _resolve_all(polytomy.species_arrays(species), degrees, children, nodes)
     edges = np.arange(nodes.shape[1])
     edges[trees.num_nodes :] = NO_NODE
@@ -32,7 +34,8 @@ def resolve(trees: Trees, species: SpeciesTree, nodes_leaf: Ints) -> Trees:
 
 @kernel
 def _resolve_all(species: Species, nodes_degree: Ints, children: Ints, nodes: Ints) -> None:
-    start, free = 0, len(nodes_degree)
+    start = 0
+    free = len(nodes_degree)
     for node, degree in enumerate(nodes_degree):
         if degree == 2:
             _join(species.lca_table, nodes, children[start], children[start + 1], node)
@@ -45,7 +48,8 @@ def _resolve_all(species: Species, nodes_degree: Ints, children: Ints, nodes: In
 @kernel
 def _resolve_one(species: Species, children: Ints, nodes: Ints, top: int, free: int) -> None:
     """Join `children` under `top`, with new nodes numbered from `free`."""
-    table, last = species.lca_table, free + len(children) - 2
+    table = species.lca_table
+    last = free + len(children) - 2
     branches = np.empty(len(children), np.int32)
     for index, child in enumerate(children):
         branches[index] = nodes[_LCA, child]
@@ -53,26 +57,33 @@ def _resolve_one(species: Species, children: Ints, nodes: Ints, top: int, free: 
     entering = _entering(plan)
 
     # Each branch leaves its lineages on a stack, for the branch above to pair off and join.
-    stack, size = np.empty(len(children), np.int32), 0
+    stack = np.empty(len(children), np.int32)
+    size = 0
     columns_count = np.zeros(plan.shape[1] + 1, np.int32)  # The last slot is NO_NODE's.
     for column in range(plan.shape[1]):
-        lefts, rights = columns_count[plan[LEFT, column]], columns_count[plan[RIGHT, column]]
+        lefts = columns_count[plan[LEFT, column]]
+        rights = columns_count[plan[RIGHT, column]]
         base = size - lefts - rights
         for index in range(rights):
             lineage = stack[base + lefts + index]
             if index < lefts:
-                joined, free = top if free == last else free, free + 1
+                joined = top if free == last else free
+                free = free + 1
                 lineage = _join(table, nodes, stack[base + index], lineage, joined)
             stack[base + index] = lineage
         size = base + max(lefts, rights)
         for index in range(len(children) if plan[OWN, column] else 0):
             if branches[index] == plan[BRANCH, column]:
-                stack[size], size = children[index], size + 1
+                stack[size] = children[index]
+                size = size + 1
 
         # Duplications join the lowest lineages first, and so nest no deeper than they must.
         level = 0
         while size - base > entering[column]:
-            end, size, single, next_level = size, base, NO_NODE, len(nodes[_LEVEL])
+            end = size
+            size = base
+            single = NO_NODE
+            next_level = len(nodes[_LEVEL])
             surplus = end - base - entering[column]
             for lineage in stack[base:end]:
                 here = nodes[_LCA, lineage] == plan[BRANCH, column]
@@ -81,12 +92,15 @@ def _resolve_one(species: Species, children: Ints, nodes: Ints, top: int, free: 
                     next_level = min(next_level, own_level)
                 low = surplus > 0 and own_level <= level
                 if low and single != NO_NODE:
-                    joined, free = top if free == last else free, free + 1
+                    joined = top if free == last else free
+                    free = free + 1
                     stack[single] = _join(table, nodes, stack[single], lineage, joined)
-                    single, surplus = NO_NODE, surplus - 1
+                    single = NO_NODE
+                    surplus = surplus - 1
                 else:
                     single = size if low else single
-                    stack[size], size = lineage, size + 1
+                    stack[size] = lineage
+                    size = size + 1
             level = level + 1 if size < end else next_level
         columns_count[column] = size - base
 

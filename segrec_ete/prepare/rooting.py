@@ -24,7 +24,9 @@ def root(
 
     Of equals, a rooted tree keeps its root. Where an unrooted one was written from plays no part.
     """
-    parents, degrees, roots = trees.nodes_parent, trees.nodes_degree, trees.trees_root
+    parents = trees.nodes_parent
+    degrees = trees.nodes_degree
+    roots = trees.trees_root
     wanted = trees_wanted[trees.nodes_tree]
     scores = _scores(species_arrays(species), parents, degrees, nodes_leaf, wanted)
     moved = np.ones(scores.shape, np.int64)
@@ -36,7 +38,8 @@ def root(
 
 def rooted_at(trees: Trees, nodes: Ints, *, on_edge: Bools) -> Trees:
     """Root each tree at one of its nodes, or in the middle of the edge above that node."""
-    cut, roots = nodes[on_edge], nodes.astype(np.int64)
+    cut = nodes[on_edge]
+    roots = nodes.astype(np.int64)
     added = trees.num_nodes + np.arange(len(cut))
     halves = (
         text and format_length(float(text) / 2) for text in trees.nodes_length.take(cut).tolist()
@@ -67,11 +70,16 @@ def _turn_paths(nodes_parent: Ints, nodes_edge: Ints, new_roots: Ints) -> None:
     for node in new_roots:
         if nodes_parent[node] == NO_NODE:
             continue
-        parent, edge = NO_NODE, NO_NODE
+        parent = NO_NODE
+        edge = NO_NODE
         while node != NO_NODE:
-            above, edge_above = nodes_parent[node], nodes_edge[node]
-            nodes_parent[node], nodes_edge[node] = parent, edge
-            node, parent, edge = above, node, edge_above
+            above = nodes_parent[node]
+            edge_above = nodes_edge[node]
+            nodes_parent[node] = parent
+            nodes_edge[node] = edge
+            parent = node
+            edge = edge_above
+            node = above
 
 
 @kernel
@@ -79,12 +87,16 @@ def _scores(
     species: Species, nodes_parent: Ints, nodes_degree: Ints, nodes_leaf: Ints, nodes_wanted: Bools
 ) -> Ints:
     """The score of a root at each node (column 0), and on the edge above it (column 1)."""
-    count, table = len(nodes_parent), species.lca_table
+    count = len(nodes_parent)
+    table = species.lca_table
     nodes_child, nodes_sibling = child_lists(nodes_parent)
     scores = np.full((count, 2), IMPOSSIBLE, np.int64)
-    lca_below, lca_above = nodes_leaf.copy(), nodes_leaf.copy()
-    score_below, score_above = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    sides, pair = np.empty(count + 1, np.int32), np.empty(2, np.int32)
+    lca_below = nodes_leaf.copy()
+    lca_above = nodes_leaf.copy()
+    score_below = np.zeros(count, np.int64)
+    score_above = np.zeros(count, np.int64)
+    sides = np.empty(count + 1, np.int32)
+    pair = np.empty(2, np.int32)
     # Leaving out either of two children of one branch gives the same answer, so keep it.
     memo = np.full((len(species.branches_parent), 3), NO_NODE, np.int64)
 
@@ -93,26 +105,32 @@ def _scores(
             child = nodes_child[node]
             for index in range(nodes_degree[node]):
                 score_below[node] += score_below[child]
-                sides[index], child = lca_below[child], nodes_sibling[child]
+                sides[index] = lca_below[child]
+                child = nodes_sibling[child]
             lca_below[node] = _lca_of(table, sides[: nodes_degree[node]])
             score_below[node] += best_score(species, sides[: nodes_degree[node]])
 
     for node in range(count - 1, -1, -1):
-        size, parent = nodes_degree[node], nodes_parent[node]
+        size = nodes_degree[node]
+        parent = nodes_parent[node]
         is_root = parent == NO_NODE
         if is_root and (size <= 2 or not nodes_wanted[node]):
             scores[node, 0] = score_below[node]
         if not nodes_wanted[node]:
             continue
-        total, child = score_above[node], nodes_child[node]
+        total = score_above[node]
+        child = nodes_child[node]
         for index in range(size):
             total += score_below[child]
-            sides[index], child = lca_below[child], nodes_sibling[child]
+            sides[index] = lca_below[child]
+            child = nodes_sibling[child]
         if not is_root:
-            sides[size], size = lca_above[node], size + 1
+            sides[size] = lca_above[node]
+            size = size + 1
         # The two edges at a binary root are one, and the root stands for it.
         if not is_root and (nodes_degree[parent] > 2 or nodes_parent[parent] != NO_NODE):
-            pair[0], pair[1] = lca_below[node], lca_above[node]
+            pair[0] = lca_below[node]
+            pair[1] = lca_above[node]
             scores[node, 1] = score_below[node] + score_above[node] + best_score(species, pair)
         if size > 3:
             scores[node, 0] = total + best_score(species, sides[:size])
@@ -122,10 +140,12 @@ def _scores(
             if known[0] != node:
                 sides[index] = sides[size - 1]
                 others = sides[: size - 1]
-                known[0], known[1] = node, _lca_of(table, others)
+                known[0] = node
+                known[1] = _lca_of(table, others)
                 known[2] = best_score(species, others)
                 sides[index] = lca_below[child]
-            lca_above[child], score_above[child] = known[1], total - score_below[child] + known[2]
+            lca_above[child] = known[1]
+            score_above[child] = total - score_below[child] + known[2]
             child = nodes_sibling[child]
     return scores
 

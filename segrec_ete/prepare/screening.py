@@ -135,12 +135,14 @@ def _misshapen(trees: Trees, trees_unrooted: Bools, options: Options) -> Bools:
 
 
 def _note_removals(screened: Screened, notes: list[str]) -> None:
-    if pruned := screened.pruned:
+    pruned = screened.pruned
+    if pruned:
         names = listed((quoted(gene) for _, gene in pruned), len(pruned), most=5)
         notes.append(
             f"Pruned {counted(len(pruned), 'gene')} in no species of the species tree, by "
             f"{screened.matched_by}: {names}.",
         )
-    if skipped := screened.skipped:
+    skipped = screened.skipped
+    if skipped:
         reasons = listed(skipped, len(skipped), separator="\n  ", most=5)
         notes.append(f"Skipped {counted(len(skipped), 'tree')}:\n  {reasons}")

@@ -62,7 +62,8 @@ class SpeciesNames:
 
     def find(self, strings: Strings, side: Side) -> Matches:
         """The longest name wins. It must be the whole string, or end at a punctuation mark."""
-        rows, loose = np.empty(len(strings), np.int32), np.empty(len(strings), np.bool_)
+        rows = np.empty(len(strings), np.int32)
+        loose = np.empty(len(strings), np.bool_)
         _find_all(self._table, Spans.of(strings), side == "whole", side == "end", rows, loose)
         return Matches(self._branches[rows], loose)
 

@@ -188,7 +188,8 @@ def _together(one: int, other: int) -> int:
 
 @lean_kernel
 def _vote(one: int, other: int, tree: int, sisters: Ints, counted_in: Ints) -> None:
-    low, high = min(one, other), max(one, other)
+    low = min(one, other)
+    high = max(one, other)
     if low >= 0 and counted_in[low, high] != tree:
         counted_in[low, high] = tree
         sisters[low, high] += 1

@@ -55,16 +55,19 @@ def prepare_species(
             f"{place} {doubt}. Its root was taken as written. If that is wrong, pass --outgroup "
             "(outgroup=...)."
         )
-    if (wide := np.flatnonzero(trees.nodes_degree > 2)).size and not may_resolve:
+    wide = np.flatnonzero(trees.nodes_degree > 2)
+    if wide.size and not may_resolve:
         raise _polytomy_error(trees, wide[0], has_outgroup=bool(outgroup))
     return as_model(trees), trees
 
 
 def _doubt_about_root(trees: Trees) -> str | None:
     """Why a root with two children may only be the place where writing the tree began."""
-    if (rooted := trees.sources[0].rooted) is not None:
+    rooted = trees.sources[0].rooted
+    if rooted is not None:
         return None if rooted else "is marked unrooted, [&U]"
-    leaves, has_length = trees.nodes_is_leaf, trees.nodes_length.present
+    leaves = trees.nodes_is_leaf
+    has_length = trees.nodes_length.present
     is_scored = any(label.startswith("[") for label in trees.nodes_name.take(~leaves).tolist())
     # ASTRAL estimates no length for a leaf, and writes the tree from any one species.
     lengths_fit = (has_length & trees.nodes_support.present).any() and not has_length[leaves].any()
@@ -139,7 +142,8 @@ def describe_children(trees: Trees, node: int | np.integer) -> str:
 
 
 def _polytomy_error(trees: Trees, node: np.integer, *, has_outgroup: bool) -> InputError:
-    place, groups = trees.sources[0].place, describe_children(trees, node)
+    place = trees.sources[0].place
+    groups = describe_children(trees, node)
     if trees.nodes_parent[node] == NO_NODE and trees.nodes_degree[node] == 3 and not has_outgroup:
         return InputError(
             f"{place}: the root has {groups}. The species tree must be rooted and binary. "

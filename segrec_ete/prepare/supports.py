@@ -9,7 +9,8 @@ from segrec_ete.model.trees import Trees
 
 def weak_edges(trees: Trees, threshold: float, trees_to_root: Bools) -> Bools:
     """Mark the internal nodes below `threshold`, which is a percentage if it is above 1."""
-    parents, inner = trees.nodes_parent, ~trees.nodes_is_leaf & (trees.nodes_parent != NO_NODE)
+    parents = trees.nodes_parent
+    inner = ~trees.nodes_is_leaf & (trees.nodes_parent != NO_NODE)
     percent = percentages(trees, option="min_support")
     weak = percent < round(threshold if threshold > 1 else 100 * threshold, 9)
 
@@ -28,7 +29,8 @@ def percentages(trees: Trees, *, option: str) -> Floats:
     supported = inner & trees.nodes_support.present
     values = np.full(trees.num_nodes, np.nan)
     values[supported] = trees.nodes_support.take(supported).last_numbers()
-    if (beyond := np.flatnonzero(values > 100)).size:
+    beyond = np.flatnonzero(values > 100)
+    if beyond.size:
         raise InputError(
             f"{trees.place_of(beyond[0])}: the support {quoted(trees.nodes_support[beyond[0]])} is "
             f"above 100. Scale the supports to 0-1 or 0-100, or leave out {option}.",

@@ -24,7 +24,8 @@ def annotate_trees(result: ResultView, inputs: Inputs) -> None:
     for number, (host, _) in inputs.gene_objects.items():
         if number in kept and changed[kept[number]]:
             host.check_can_reshape()
-    species_host, species = inputs.species_object, result.forest.species
+    species_host = inputs.species_object
+    species = result.forest.species
     if species_host and inputs.species_object_shape:
         species_host.check_can_reshape()
     gene_columns = (
@@ -37,7 +38,8 @@ def annotate_trees(result: ResultView, inputs: Inputs) -> None:
     trees = inputs.gene_trees
     with _ctrl_c_postponed():
         for number, (host, first_origin) in inputs.gene_objects.items():
-            if (tree := kept.get(number)) is None:  # It was skipped, so its features are stale.
+            tree = kept.get(number)
+            if tree is None:  # It was skipped, so its features are stale.
                 host.annotate([], {}, [])
                 continue
             nodes = (host.reshape if changed[tree] else host.nodes_as)(trees, tree, first_origin)
@@ -64,12 +66,14 @@ def _ctrl_c_postponed() -> Iterator[None]:
 
 
 def _annotate_species(host: HostTree, inputs: Inputs, columns: Columns) -> None:
-    species, table = inputs.forest.species, inputs.species_tree
+    species = inputs.forest.species
+    table = inputs.species_tree
     rows = zip(host.nodes_as(table, 0, 0), species.given_order.tolist(), strict=True)
     leaves_branch = {
         id(node): branch for node, branch in rows if species.branches_left[branch] == NO_NODE
     }
-    if shape := inputs.species_object_shape:
+    shape = inputs.species_object_shape
+    if shape:
         host.reshape(shape, 0, 0)
         host = HostTree(host.adapter, host.root, host.source.family, host.source.place)
     nodes, branches = _nodes_that_are_branches(host, species, leaves_branch)
@@ -84,7 +88,8 @@ def _nodes_that_are_branches(
     sizes = [int(branch != NO_NODE) for branch in lcas]
     branches_node: dict[int, Any] = {}
     for index, parent in enumerate(host.nodes_parent):
-        if (lca := lcas[index]) == NO_NODE:
+        lca = lcas[index]
+        if lca == NO_NODE:
             continue
         if sizes[index] == species.branches_num_species[lca]:
             branches_node.setdefault(lca, host.nodes[index])

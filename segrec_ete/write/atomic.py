@@ -24,7 +24,8 @@ def staged(folder: str | os.PathLike[str], sparing: Iterable[Path] = ()) -> Iter
     try:
         home = _nearest_existing(target)
         with tempfile.TemporaryDirectory(prefix=".segrec-", dir=home) as scratch:
-            new, old = Path(scratch, "new"), Path(scratch, "old")
+            new = Path(scratch, "new")
+            old = Path(scratch, "old")
             new.mkdir()
             yield new
             if target.exists():
@@ -52,7 +53,8 @@ def staged_file(path: str | os.PathLike[str]) -> Iterator[Path]:
         return
     try:
         with tempfile.TemporaryDirectory(prefix="segrec-") as scratch:
-            yield (made := Path(scratch, target.name))
+            made = Path(scratch, target.name)
+            yield made
             target.write_bytes(made.read_bytes())
     except OSError as error:
         raise _cannot_write(target, error.strerror or str(error)) from error
@@ -60,7 +62,8 @@ def staged_file(path: str | os.PathLike[str]) -> Iterator[Path]:
 
 def note_earlier_files(folder: Path, written: Set[str], ours: Iterable[str]) -> None:
     """Name the files of ours that an earlier run left, because they may be about other data."""
-    if earlier := sorted(name for name in set(ours) - written if (folder / name).exists()):
+    earlier = sorted(name for name in set(ours) - written if (folder / name).exists())
+    if earlier:
         logging.getLogger("segrec_ete").warning(
             "Note: These files in %s are from an earlier run: %s.", folder, ", ".join(earlier)
         )

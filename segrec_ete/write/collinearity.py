@@ -25,7 +25,8 @@ class _Gene(NamedTuple):
 
 def write_mcscanx(result: ResultView, path: Path) -> None:
     """Write NAME.collinearity and NAME.gff. Blocks keep the numbers of blocks.tsv."""
-    genes, sequences = _genes(result, path), _short_sequence_names(result, path)
+    genes = _genes(result, path)
+    sequences = _short_sequence_names(result, path)
     with path.with_suffix(".gff").open("w", encoding="utf-8", newline="") as file:
         for gene in genes.values():
             file.write(f"{sequences[gene.sequence]}\t{gene.name}\t{gene.start}\t{gene.end}\n")
@@ -47,7 +48,8 @@ def write_mcscanx(result: ResultView, path: Path) -> None:
 
 def write_jcvi(result: ResultView, path: Path) -> None:
     """Write NAME.anchors and NAME.bed. An anchor's score is that of its block."""
-    genes, order = _genes(result, path), needing_gene_order(result.synteny, path.name).order
+    genes = _genes(result, path)
+    order = needing_gene_order(result.synteny, path.name).order
     species = [result.forest.species.branches_name[b] for b in order.sequences_species]
     sequences = [_word(f"{s}_{n}") for s, n in zip(species, order.sequences_name, strict=True)]
     with path.with_suffix(".bed").open("w", encoding="utf-8", newline="") as file:
@@ -68,7 +70,8 @@ def _genes(result: ResultView, path: Path) -> dict[int, _Gene]:
     order = needing_gene_order(result.synteny, path.name).order
     leaves = np.flatnonzero(order.nodes_locus != NO_NODE)
     leaves = leaves[np.argsort(order.nodes_locus[leaves], kind="stable")]
-    names, loci = list(map(_word, result.node_labels(leaves).tolist())), order.nodes_locus[leaves]
+    names = list(map(_word, result.node_labels(leaves).tolist()))
+    loci = order.nodes_locus[leaves]
     if len(set(names)) < len(names):
         species = [_word(name) for name in result.forest.species.branches_name]
         names = [f"{species[b]}_{n}" for b, n in zip(result.mapping[leaves], names, strict=True)]

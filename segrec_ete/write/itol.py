@@ -19,7 +19,9 @@ class _Symbol(NamedTuple):
     meaning: str
 
 
-_SQUARE, _CIRCLE, _STAR = 1, 2, 3
+_SQUARE = 1
+_CIRCLE = 2
+_STAR = 3
 _EPISODE = _Symbol(_CIRCLE, "#0072b2", 1, "An episode (its area shows the families in it)")
 _UNTESTED = _Symbol(_SQUARE, "#999999", 0, "Not tested for a genome duplication")
 _CALLS = {
@@ -37,7 +39,8 @@ def write_itol(result: ResultView, path: Path) -> None:
     names = result.forest.species.branch_named
     branches = sorted(result.branches, key=lambda branch: names[branch.branch])
     largest = math.sqrt(max(1, *(branch.families_duplicated for branch in branches)))
-    left_out, ids = [], _ids(branches)
+    left_out = []
+    ids = _ids(branches)
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write(
             _header([_EPISODE, *_CALLS.values(), _UNTESTED] if result.synteny else [_EPISODE])
@@ -89,7 +92,8 @@ def _ids(branches: Sequence[Branch]) -> dict[str, str | None]:
     ids: dict[str, str | None] = {}
     sides: dict[str | None, list[str]] = {}  # For each branch, a usable species under each child.
     for branch in branches:  # Children come first.
-        name, below = branch.branch, sides.get(branch.branch, [])
+        name = branch.branch
+        below = sides.get(branch.branch, [])
         usable = not _NO_ID.search(name)
         ids[name] = name if usable else "|".join(below) if len(below) == 2 else None
         species = [name] if usable and branch.num_species == 1 else below[:1]

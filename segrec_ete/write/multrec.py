@@ -16,7 +16,8 @@ NO_SOLUTION = "NO SOLUTION FOUND"
 
 def as_multrec(result: ResultView) -> str:
     """The text that MultRec would print for this result."""
-    reconciliation, order = result.reconciliation, result.forest.species.given_order
+    reconciliation = result.reconciliation
+    order = result.forest.species.given_order
     labels = _species_labels(result)
     nodes_place = np.argsort(order)[
         reconciliation.nodes_branch
@@ -46,7 +47,8 @@ def _species_labels(result: ResultView) -> list[str]:
 
 
 def _gene_labels(result: ResultView, species: list[str], nodes_place: Ints) -> Strings:
-    trees, is_duplication = result.gene_trees, result.reconciliation.nodes_level > 0
+    trees = result.gene_trees
+    is_duplication = result.reconciliation.nodes_level > 0
     inner = np.flatnonzero(~trees.nodes_is_leaf)
     numbers = (is_duplication.cumsum() * is_duplication)[inner].tolist()
     rows = zip(_own_labels(trees, inner, "_"), nodes_place[inner].tolist(), numbers, strict=True)
@@ -59,7 +61,8 @@ def _gene_labels(result: ResultView, species: list[str], nodes_place: Ints) -> S
 
 def _own_labels(trees: Trees, nodes: Ints, joint: str) -> Iterator[str]:
     """The name or the support of each node, as a prefix for what we add."""
-    names, supports = trees.nodes_name.take(nodes), trees.nodes_support.take(nodes)
+    names = trees.nodes_name.take(nodes)
+    supports = trees.nodes_support.take(nodes)
     for name, support in zip(names.tolist(), supports.tolist(), strict=True):
         yield (name or support) + joint if name or support else ""
 

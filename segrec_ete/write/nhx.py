@@ -40,17 +40,21 @@ def write_genes(
     result: ResultView, path: Path, *, with_losses: bool = False, nexus: bool = False
 ) -> None:
     """Write every family. `with_losses` adds the losses on the edge above each node."""
-    trees, reconciliation = result.gene_trees, result.reconciliation
-    names, nodes_episode = [episode.episode for episode in result.episodes], result.nodes_episode
+    trees = result.gene_trees
+    reconciliation = result.reconciliation
+    names = [episode.episode for episode in result.episodes]
+    nodes_episode = result.nodes_episode
     branches = Strings.of([*map(tag_value, result.forest.species.branches_name), ""])
     episodes = Strings.of([*map(tag_value, names), ""])  # The last is NO_NODE's.
     families = Strings.of(map(tag_value, result.families))
-    events, modes = Strings.of(["", "N", "Y"]), Strings.of([*MODES, ""])
+    events = Strings.of(["", "N", "Y"])
+    modes = Strings.of([*MODES, ""])
     evidence = Strings.of([*EVIDENCE, ""])
     loss_tags = _loss_tags(result) if with_losses else lambda nodes: []
 
     def tags_of(nodes: Ints) -> list[_Tag]:
-        inner, roots = ~trees.nodes_is_leaf[nodes], trees.nodes_parent[nodes] == NO_NODE
+        inner = ~trees.nodes_is_leaf[nodes]
+        roots = trees.nodes_parent[nodes] == NO_NODE
         tags = [
             _Tag("S", branches.take(reconciliation.nodes_branch[nodes])),
             _Tag("D", events.take(inner.astype(np.int8) + (nodes_episode[nodes] != NO_NODE))),
@@ -58,10 +62,12 @@ def write_genes(
             _Tag("ND", _spread(result.node_labels(nodes[inner]), inner)),
             *loss_tags(nodes),
         ]
-        if synteny := result.synteny:
+        synteny = result.synteny
+        if synteny:
             tags.append(_Tag("MODE", modes.take(synteny.nodes_mode[nodes])))
             tags.append(_Tag("BLOCK_BRANCH", branches.take(synteny.nodes_block_branch[nodes])))
-        if changes := result.tree_changes:
+        changes = result.tree_changes
+        if changes:
             tags.append(_Tag("CORRECTED", evidence.take(changes.nodes_evidence[nodes])))
         return [*tags, _Tag("FAMILY", families.take(trees.nodes_tree[nodes]).only(roots))]
 
@@ -70,7 +76,8 @@ def write_genes(
 
 def write_species(result: ResultView, path: Path, *, nexus: bool = False) -> None:
     """Write the species tree, with the counts on each branch."""
-    reconciliation, order = result.reconciliation, result.forest.species.given_order
+    reconciliation = result.reconciliation
+    order = result.forest.species.given_order
     names = [result.forest.species.branches_name[branch] for branch in order]
     counts = {
         "EPISODES": reconciliation.branches_episodes,
@@ -109,7 +116,8 @@ def tag_value(value: str) -> str:
 
 def punctuation(trees: Trees, comma: str = ",") -> tuple[Strings, Strings]:
     """What stands before and after each node. In postorder, Newick is one row for each node."""
-    parents, leaves = trees.nodes_parent, trees.nodes_is_leaf
+    parents = trees.nodes_parent
+    leaves = trees.nodes_is_leaf
     opened = (np.bincount(first_leaves(parents), minlength=len(parents)) - 1).astype(np.int32)
     brackets = as_array(b")" + b"(" * int(opened.max()))
     starts = leaves.astype(np.int32)
@@ -120,7 +128,8 @@ def punctuation(trees: Trees, comma: str = ",") -> tuple[Strings, Strings]:
 
 
 def _loss_tags(result: ResultView) -> _TagsOf:
-    counts, lost = result.reconciliation.nodes_losses, result.losses_branch
+    counts = result.reconciliation.nodes_losses
+    lost = result.losses_branch
     names = [tag_value(name).replace("|", "%7C") for name in result.forest.species.branches_name]
     ends = counts.cumsum()
 
@@ -168,7 +177,8 @@ def _runs(trees: Trees, names: Strings, tags_of: _TagsOf) -> Iterator[_Run]:
     for start in range(0, trees.num_nodes, _NODES_AT_ONCE):
         nodes = np.arange(start, min(start + _NODES_AT_ONCE, trees.num_nodes))
         run = slice(start, start + _NODES_AT_ONCE)
-        name, length = names.take(run), trees.nodes_length.take(run)
+        name = names.take(run)
+        length = trees.nodes_length.take(run)
         # A support is the label, or goes in a tag if the node has a name.
         support = trees.nodes_support.take(run)
         tagged = name.present | trees.nodes_is_leaf[run]
@@ -187,7 +197,8 @@ def _comment(
     """The columns of a comment. Every node has the first tag."""
     columns: list[Column] = [opening]
     for tag in tags:
-        if (present := tag.values.present).any():
+        present = tag.values.present
+        if present.any():
             lead = first_separator if first_separator and tag is tags[0] else separator
             mark = "" if tag.is_number else quotes
             columns += [_where(present, f"{lead}{tag.key}={mark}"), tag.values]
@@ -202,7 +213,8 @@ def _where(rows: Bools, text: str) -> Strings:
 def _spread(values: Strings, rows: Bools) -> Strings:
     """Put the values in the marked rows, and leave the others empty."""
     starts, ends = np.zeros((2, len(rows)), np.int32)
-    starts[rows], ends[rows] = values.starts, values.ends
+    starts[rows] = values.starts
+    ends[rows] = values.ends
     return Strings(values.data, starts, ends)
 
 

@@ -60,14 +60,13 @@ class _Clades:
 
     def of_family(self, result: ResultView, family: int) -> Iterator[str]:
         """Follow each lineage down the species tree, one branch at a time."""
-        reconciliation, span = result.reconciliation, result.gene_trees.nodes_of(family)
+        reconciliation = result.reconciliation
+        span = result.gene_trees.nodes_of(family)
         nodes = np.arange(span.start, span.stop)
         ids = result.node_labels(nodes).tolist()
         names = result.gene_trees.nodes_name.take(nodes).tolist()
-        homes, levels = (
-            reconciliation.nodes_branch[nodes].tolist(),
-            reconciliation.nodes_level[nodes].tolist(),
-        )
+        homes = reconciliation.nodes_branch[nodes].tolist()
+        levels = reconciliation.nodes_level[nodes].tolist()
         # Counted from the family's first node, so a leaf's are negative.
         lefts = (reconciliation.forest.nodes_left[nodes] - span.start).tolist()
 
@@ -93,7 +92,8 @@ class _Clades:
 
     def _sides(self, branch: int, descendant: int) -> tuple[int, int]:
         """The child of a branch that leads to the descendant, and the other one."""
-        left, right = self._lefts[branch], self._rights[branch]
+        left = self._lefts[branch]
+        right = self._rights[branch]
         return (left, right) if descendant <= left else (right, left)
 
     def _begin(self, name: str, event: str, branch: int) -> str:

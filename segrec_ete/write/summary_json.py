@@ -13,7 +13,8 @@ from segrec_ete.view.corrections import correction_totals
 
 def summarize(result: ResultView, write_seconds: float = 0.0) -> dict[str, Any]:
     """The content of summary.json."""
-    forest, report = result.forest, result.input_report
+    forest = result.forest
+    report = result.input_report
     seconds = {**result.seconds, "write": write_seconds}
     untested = [branch.branch for branch in result.branches if branch.call == "untested"]
     return {

@@ -72,7 +72,9 @@ def write_blocks(result: ResultView, path: Path) -> None:
 
 def write_duplications(result: ResultView, path: Path) -> None:
     """One row for each duplication."""
-    forest, synteny, families = result.forest, result.synteny, cells(result.families)
+    forest = result.forest
+    synteny = result.synteny
+    families = cells(result.families)
     branches = cells([*forest.species.branches_name, None])  # The last is NO_NODE's.
     episodes = cells(episode.episode for episode in result.episodes)
 
@@ -96,7 +98,8 @@ def write_duplications(result: ResultView, path: Path) -> None:
 
 def write_corrections(result: ResultView, path: Path) -> None:
     """One row for each new clade."""
-    if (changes := result.tree_changes) is None:
+    changes = result.tree_changes
+    if changes is None:
         raise InputError(
             f"{path.name} needs corrected trees. Ask for them (correct_trees, --correct-trees).",
             advised_options=["correct_trees"],
@@ -123,7 +126,8 @@ def write_blocks_between(result: ResultView, path: Path) -> None:
 def write_losses(result: ResultView, path: Path) -> None:
     """One row for each loss."""
     forest = result.forest
-    families, branches = cells(result.families), cells(forest.species.branches_name)
+    families = cells(result.families)
+    branches = cells(forest.species.branches_name)
     losses_node = np.repeat(np.arange(forest.num_nodes), result.reconciliation.nodes_losses)
 
     def columns(losses: Ints) -> Columns:
@@ -139,8 +143,10 @@ def write_losses(result: ResultView, path: Path) -> None:
 def write_anchors(result: ResultView, path: Path) -> None:
     """One row for each anchor."""
     synteny = needing_gene_order(result.synteny, path.name)
-    anchors, blocks_branch = synteny.anchors, synteny.blocks.branch
-    families, branches = cells(result.families), cells(result.forest.species.branches_name)
+    anchors = synteny.anchors
+    blocks_branch = synteny.blocks.branch
+    families = cells(result.families)
+    branches = cells(result.forest.species.branches_name)
     blocks = cells(range(1, len(blocks_branch) + 1))
 
     def columns(rows: Ints) -> Columns:
@@ -159,7 +165,8 @@ def write_anchors(result: ResultView, path: Path) -> None:
 
 def write_pairs(result: ResultView, path: Path, *, paralogs: bool) -> None:
     """One row for each pair, with the node where its genes meet and that node's branch."""
-    families, branches = cells(result.families), cells(result.forest.species.branches_name)
+    families = cells(result.families)
+    branches = cells(result.forest.species.branches_name)
     genes = cells(result.gene_trees.nodes_name)
 
     def columns(nodes: Ints, lefts: Ints, rights: Ints) -> Columns:

@@ -14,7 +14,8 @@ from segrec_ete.model.strings import Strings, join_rows
 Columns = Mapping[str, Strings]
 
 _ROWS_AT_ONCE = 1 << 16
-_FORMULA_STARTS, _BREAKS_A_ROW = "=+-@", '\t\n\r"'
+_FORMULA_STARTS = "=+-@"
+_BREAKS_A_ROW = '\t\n\r"'
 
 
 def cell(value: object) -> str:
