@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 import pytest
-from correcting import as_given, ints, nodes_named, shape, subtrees
+from correcting import as_given, ints, meeting, nodes_named, shape, subtrees
 from definition import leaves, newick, random_tree
 
 from segrec_ete.correct.assembly import assemble
@@ -15,8 +15,11 @@ from segrec_ete.correct.interleaving import FIXED, LOSS
 from segrec_ete.correct.lineages import Links, find_groups
 
 
-def rebuilt(guides, orthologs, ohnologs=(), price=FIXED):
-    """Return the trees that are rebuilt from some guides. A link is a branch and two genes."""
+def rebuilt(guides, orthologs, ohnologs=(), price=FIXED, fixed=()):
+    """Return the trees that are rebuilt from some guides. A link is a branch and two genes.
+
+    All edges have one price, except those above the nodes at which the pairs in `fixed` meet.
+    """
     result = as_given(list(map(newick, guides)))
     forest = result.forest
     named = nodes_named(result)
@@ -31,6 +34,8 @@ def rebuilt(guides, orthologs, ohnologs=(), price=FIXED):
 
     groups = find_groups(forest, by_branch(orthologs), by_branch(ohnologs))
     prices = np.full(forest.num_nodes, price, np.int32)
+    for one, other in fixed:
+        prices[meeting(forest, named[one], named[other])] = FIXED
     keys = np.random.RandomState(1).randint(1 << 40, size=forest.num_nodes)
     with ThreadPoolExecutor(1) as executor:
         new = Shape.of(assemble(forest, prices, keys, groups, executor))
@@ -132,3 +137,50 @@ def test_one_more_duplication_is_free_on_the_branch_of_a_genome_duplication():
     guides = [doubtful, ("C_2", "C_3")]
     assert shape(rebuilt(guides, [], [], 4 * LOSS)[0]) != shape(doubtful)
     assert shape(rebuilt(guides, [], [("A+C", "C_2", "C_3")], 4 * LOSS)[0]) == shape(doubtful)
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_below_a_genome_duplication_a_gene_joins_the_copy_that_lacks_its_species(step):
+    guide = ((("A_1", "B_1"), "A_2")[::step], "B_2")
+    (found,) = rebuilt([guide], [], [("A+C", "A_1", "A_2")], LOSS)
+    assert shape(found) == shape((("A_1", "B_1"), ("A_2", "B_2")))
+
+
+def test_a_genome_duplication_stays_one_after_a_gene_has_sunk_through_it():
+    (found,) = rebuilt([((("A_1", "A_2"), "B_1"), "B_2")], [], [("A+C", "A_1", "A_2")], LOSS)
+    assert [sorted(gene[0] for gene in leaves(copy)) for copy in found] == [["A", "B"]] * 2
+
+
+def test_genes_that_were_moved_to_a_place_count_against_it():
+    """A_1 and B_1 disagree about their place, so that of C_1 wins."""
+    guide = ((("A_1", "D_1"), ("B_1", "D_2")), ("C_1", "D_3"))
+    (found,) = rebuilt([guide], [("A+B", "A_1", "B_1"), ("A+C", "A_1", "C_1")])
+    assert shape(found) == shape((("D_1", "D_2"), ((("A_1", "B_1"), "C_1"), "D_3")))
+
+
+@pytest.mark.parametrize("fixed", [[], [("A_1", "D_1")]])
+def test_two_edges_that_become_one_keep_the_higher_price(fixed):
+    guide = (((("A_1", "C_1"), "D_1"), "B_1"), ("D_2", "D_3"))
+    (found,) = rebuilt([guide], [], [("D", "D_1", "D_2")], LOSS, fixed)
+    assert (frozenset(["A_1", "C_1"]) in shape(found)) == bool(fixed)
+
+
+def test_two_young_copies_with_different_links_follow_both():
+    guide = (((("A_1", "A_2"), "B_1"), "D_1"), "C_1")
+    (found,) = rebuilt([guide], [("A+B", "A_1", "B_1"), ("A+C", "A_2", "C_1")])
+    assert shape(found) == shape((((("A_1", "A_2"), "B_1"), "C_1"), "D_1"))
+
+
+def test_the_tree_above_two_young_copies_with_one_ortholog_is_still_corrected():
+    young = ((("A_1", "A_2"), "B_1"), "C_1")
+    links = [("A+B", "A_1", "B_1"), ("A+C", "A_1", "C_1"), ("A+C", "A_2", "C_1")]
+    (found,) = rebuilt([((young, "D_1"), "D_2")], links, price=0)
+    assert shape(found) == shape((young, ("D_1", "D_2")))
+
+
+def test_a_family_at_the_start_of_the_share_of_a_thread_is_rebuilt_like_all_others():
+    tags = range(4000)
+    guides = [(((f"A_{n}", f"B_{n}"), f"D_{n}a"), (f"C_{n}", f"D_{n}b")) for n in tags]
+    found = rebuilt(guides, [("A+C", f"A_{n}", f"C_{n}") for n in tags])
+    expected = [((((f"A_{n}", f"B_{n}"), f"C_{n}"), f"D_{n}a"), f"D_{n}b") for n in tags]
+    assert list(map(shape, found)) == list(map(shape, expected))

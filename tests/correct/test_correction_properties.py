@@ -140,3 +140,11 @@ def test_margins_and_sweeps_are_those_of_the_corrected_trees(segrec, tmp_path):
     done = segrec("sweep", "genes.nwk", "-s", "species.nwk", "--correct-trees", "--json")
     assert re.findall(r'"num_episodes": (\d+)', done.stdout) == ["0"]
     assert corrected("((A_1,C_1),B_1);").margins() == []
+
+
+def test_each_gene_keeps_its_position():
+    loci = []
+    for result in (with_errors().result, with_errors().corrected):
+        names = result.gene_trees.nodes_name.tolist()
+        loci.append(dict(zip(names, result.synteny.order.nodes_locus.tolist(), strict=True)))
+    assert loci[0] == loci[1]

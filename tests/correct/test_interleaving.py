@@ -103,3 +103,16 @@ def test_a_gene_sinks_through_at_most_three_duplications(duplications, sinks):
     (found,) = trees_of(result)
     assert (frozenset(["A_0", "B_0"]) in clades(found)) == sinks
     assert len(leaves(found)) == 2 * duplications + 3
+
+
+def test_a_zipped_clade_does_not_inherit_the_support_of_the_edge_that_it_replaced():
+    """A_2 saves two losses by sinking into the new clade of A_1 and B_1."""
+    result = corrected("(((A_1,C_1)75,(B_1,D_1)75),A_2);", "(((A,E),B),(C,D));")
+    assert shape(*trees_of(result)) == shape(((("A_1", "A_2"), "B_1"), ("C_1", "D_1")))
+
+
+def test_a_gene_that_fits_two_copies_equally_goes_to_the_same_one_in_any_order():
+    copies = ["(A_1,C_1)", "(A_2,C_2)"]
+    results = [corrected(f"(({one},{other}),B_1);") for one, other in (copies, copies[::-1])]
+    assert all(result.corrections for result in results)
+    assert shape(*trees_of(results[0])) == shape(*trees_of(results[1]))

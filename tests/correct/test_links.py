@@ -1,8 +1,17 @@
 """The neighbours of a gene outvote its tree, except within a tandem array."""
 
+from collections import Counter, defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from itertools import combinations
+
+import numpy as np
 import pytest
-from correcting import corrected, event_between, laid_out, shape, trees_of
+from correcting import corrected, event_between, findings_of, laid_out, meeting, shape, trees_of
 from genomes import with_errors
+
+from segrec_ete.correct.links import find_links
+from segrec_ete.synteny.orthology import compare
+from segrec_ete.synteny.pairs import pairs_across_splits
 
 NEIGHBOURS = [f"(((A_{n},B_{n}),C_{n}),D_{n});" for n in range(60)]
 
@@ -65,3 +74,51 @@ def test_ohnologs_meet_on_the_branch_of_their_genome_duplication():
         shares.append((result.mapping[nodes] == event).mean())
     assert shares[0] < 0.85
     assert shares[1] > 0.95
+
+
+def tandem_by_definition(findings):
+    """Return the nodes whose sides share an array in at least half of the genomes on both."""
+    forest = findings.forest
+    in_all = Counter()
+    in_tandem = Counter()
+    for genome in findings.genomes:
+        families = defaultdict(list)
+        for gene, marker in zip(genome.genes_node, genome.genes_marker, strict=True):
+            families[forest.nodes_family[gene]].append((gene, marker))
+        pairs = [pair for genes in families.values() for pair in combinations(genes, 2)]
+        nodes = [(meeting(forest, one[0], other[0]), one[1] == other[1]) for one, other in pairs]
+        in_all.update({node for node, _ in nodes})
+        in_tandem.update({node for node, same_array in nodes if same_array})
+    return {node for node, count in in_tandem.items() if 2 * count >= in_all[node]}
+
+
+def test_links_are_the_anchors_that_no_tandem_duplication_on_another_branch_explains():
+    findings = findings_of(with_errors().result)
+    forest = findings.forest
+    guessed = np.random.RandomState(1).rand(forest.num_nodes) < 0.2
+    tandem = {node for node in tandem_by_definition(findings) if not guessed[node]}
+
+    def expected(anchors, weights, branch):
+        rows = zip(anchors.gene_1, anchors.gene_2, anchors.node, weights, strict=True)
+        for one, other, node, weight in rows:
+            on_branch = forest.nodes_lca[node] == branch
+            below = forest.nodes_lca[[forest.nodes_left[node], forest.nodes_right[node]]]
+            if weight and (on_branch or node not in tandem):
+                yield one, other, weight, on_branch and branch not in below and not guessed[node]
+
+    orthologs = defaultdict(list)
+    for first, second in pairs_across_splits(forest.species, findings.genomes):
+        found = compare(forest, guessed, first, second)
+        weights = (found.dots_density * found.dots_orthologous)[found.anchors.block]
+        split = forest.species.lca(first.species, second.species)
+        orthologs[split] += expected(found.anchors, weights, split)
+    event = forest.species.branch_named["AC"]
+    weights = (findings.blocks.confidence * (findings.blocks.branch == event))[
+        findings.anchors.block
+    ]
+    ohnologs = {event: list(expected(findings.anchors, weights, event))}
+
+    with ThreadPoolExecutor(1) as executor:
+        kinds = find_links(findings, np.arange(forest.species.num_branches), guessed, executor)
+    rows = [{branch: list(zip(*own, strict=True)) for branch, own in k.items()} for k in kinds]
+    assert rows == [orthologs, ohnologs]

@@ -11,7 +11,7 @@ from pictures import assert_legible, texts
 
 from segrec_ete import InputError
 from segrec_ete.synteny.dots import Dots
-from segrec_ete.synteny.orthology import compare, densest_nearby, densities
+from segrec_ete.synteny.orthology import compare, densest_nearby, densities, plots_between
 
 
 def density_by_definition(dot, dots, sequences):
@@ -98,10 +98,13 @@ def test_orthologous_blocks_hold_the_true_orthologs_although_the_trees_have_erro
     assert np.mean(verdicts[False]) < 0.15  # A chain can run from one kind into the other.
 
 
-def two_genomes(doubled):
+def two_genomes(doubled, unrelated=0):
     """B has a second copy of the first genes of A, which runs backwards."""
     trees = [f"(A_{n},(B_{n},B_{n}b));" if n < doubled else f"(A_{n},B_{n});" for n in range(200)]
     genomes = [[f"{species}_{n}" for n in range(200)] for species in "AB"]
+    only_in_a = [f"A_own{n}" for n in range(unrelated)]
+    trees += [f"{gene};" for gene in only_in_a]
+    genomes[0][:0] = only_in_a
     positions = laid_out(*genomes, [f"B_{n}b" for n in reversed(range(doubled))])
     return as_given(trees, gene_order=positions)
 
@@ -172,3 +175,17 @@ def test_the_file_has_the_blocks_across_every_split(tmp_path):
 def test_species_that_cannot_be_compared(species, message):
     with pytest.raises(InputError, match=message):
         two_genomes(0).blocks_between(*species.split())
+
+
+@pytest.mark.parametrize(("copies", "whole"), [(12, True), (13, False)])
+def test_a_family_is_split_above_24_copies_in_the_two_genomes(copies, whole):
+    sides = [[f"{species}_{n}" for n in range(copies)] for species in "AB"]
+    tree = "(" + ",".join(f"({','.join(side)})" for side in sides) + ");"
+    result = as_given(tree, gene_order=laid_out(*([gene] for side in sides for gene in side)))
+    plot = next(plots_between(result.forest, *findings_of(result).genomes))
+    assert len(plot.x) == (copies**2 if whole else 0)
+
+
+def test_regions_in_no_block_do_not_lower_the_depth():
+    texts_of_plot = texts(two_genomes(200, unrelated=1000).draw_dot_plot("A", "B"))
+    assert "A (across) and B (down): depth ratio 1:2" in texts_of_plot
