@@ -63,3 +63,13 @@ def test_itol_has_a_star_on_the_called_branch(folder):
     header, data = (folder / "itol.txt").read_text().split("DATA\n")
     assert "Genome duplication (2 copies)" in header
     assert [row[0] for row in map(str.split, data.splitlines()) if row[1] == "3"] == ["AC"]
+
+
+def test_a_name_that_two_species_use_gets_its_species_in_front(tmp_path):
+    for species in "AB":
+        (tmp_path / f"{species}.bed").write_text("chr1\t0\t9\tg1\n")
+    tree, order = "(g1[&&NHX:S=A],g1[&&NHX:S=B]);", sorted(tmp_path.glob("*.bed"))
+    segrec_ete.reconcile(tree, SPECIES, gene_order=order).write(
+        tmp_path / "out", also=["blocks.gff"]
+    )
+    assert (tmp_path / "out/blocks.gff").read_text() == "aachr1\tA_g1\t1\t9\nbachr1\tB_g1\t1\t9\n"

@@ -24,8 +24,8 @@ def find_links(
 ) -> tuple[dict[int, Links], dict[int, Links]]:
     """Return the orthologs across each split, and the ohnologs of each genome duplication.
 
-    `branches_origin` gives the branch by which blocks and calls know each branch of the forest. The
-    anchors of a hybrid are no ohnologs here, because its subgenomes are species of their own.
+    `branches_origin` gives the branch by which blocks and calls know each branch of the forest. An
+    anchor that joins two subgenomes of a hybrid is left out, because they are two species here.
     """
     forest = findings.forest
     nodes_tandem = _mostly_tandem(findings) & ~nodes_guessed
@@ -59,7 +59,7 @@ def find_links(
     anchors_species = forest.nodes_lca[np.stack([anchors.gene_1, anchors.gene_2])]
     for branch in np.flatnonzero(branches_origin != NO_NODE).tolist():
         call = findings.calls[branches_origin[branch]]
-        if call.call == "genome" and not call.parents:
+        if call.call == "genome":
             clade = forest.species.clade(branch)
             inherited = ((clade[0] <= anchors_species) & (anchors_species <= branch)).all(axis=0)
             weights = findings.blocks.confidence * (

@@ -4,6 +4,7 @@ import functools
 import math
 import re
 from collections import Counter
+from dataclasses import replace
 from itertools import combinations
 
 import ete3
@@ -13,8 +14,10 @@ from genomes import SPECIES, usual, with_errors
 from hand_made import BRANCH, TREE, Pair, dated_blocks, laid_out, read
 
 from segrec_ete.synteny import neighbours
+from segrec_ete.synteny.chains import Chains
 from segrec_ete.synteny.dating import pool
-from segrec_ete.synteny.votes import Votes
+from segrec_ete.synteny.dots import Dots
+from segrec_ete.synteny.votes import Votes, count_votes
 
 SISTERS_OF_A = "BCDE"  # One for each split on the way to the root.
 
@@ -47,6 +50,15 @@ def test_the_votes_of_a_block_are_those_of_its_anchors():
     assert found.lineage.votes.voters.tolist() == voters.tolist()
 
 
+def test_an_anchor_at_a_guessed_node_does_not_vote():
+    forest, _, genomes = searched()
+    anchors = genomes["A"].anchors
+    species_split = np.array([-1, 0, 0, 1, 1, 2, 2, 3, 3], np.int32)
+    votes = count_votes(forest, anchors, anchors.block == 0, species_split)
+    assert not votes.voters[0].any()
+    assert votes.voters[1:].tolist() == genomes["A"].lineage.votes.voters[1:].tolist()
+
+
 def test_many_trees_count_as_at_most_twenty():
     voters = np.array([0, 9, 10**9])
     log_odds = Votes((voters + 1) / 2 * [0, 1, -1], voters).log_odds
@@ -76,6 +88,16 @@ def test_the_singles_of_a_block_are_the_genes_of_one_side_only():
         assert found == singles_by_definition(genome, chains, block)
 
 
+def test_the_singles_of_the_two_sides_are_interleaved():
+    # Between the anchors, one side has the markers 1, 2 and 3, and the other has 501.
+    chains = Chains(Dots(*np.array([[0, 4], [500, 502]], np.int32)), np.array([0, 2]), np.ones(1))
+    genome = laid_out("A").genome
+    families = genome.markers_family.astype(np.int32)
+    families[[500, 502]] = 0, 4
+    singles = neighbours.find_singles(replace(genome, markers_family=families), chains, 1000)
+    assert singles.family.tolist() == [1, 2, 501, 3]
+
+
 def order_evidence(sister):
     """Sixty singles lie in turn on the two sides of a block, and `sister` gives their places."""
     numbers = np.arange(60, dtype=np.int32)
@@ -102,6 +124,7 @@ def test_conservation_is_the_share_of_nearby_genes_that_are_still_neighbours():
     assert conservation(lambda n: "chr1") == 380 / 400  # Genes 20 apart are compared.
     assert conservation(lambda n: f"chr{n // 40}") == 200 / 400
     assert conservation(lambda n: f"chr{n}") == 0
+    assert conservation(lambda n: f"chr{n % 19}") < 0  # Genes far apart are nearer there.
 
 
 def test_gene_order_is_evidence_beside_the_votes():

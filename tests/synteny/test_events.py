@@ -6,19 +6,21 @@ Every genome has 1,000 markers, and the species tree is ((((A,B)AB,C)AC,D)AD,E)A
 import functools
 import math
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hand_made import BRANCH, SIZE, TREE, Pair, laid_out, read
 
 from segrec_ete.model.calls import BranchCall, Cause, untested
-from segrec_ete.synteny.ambiguity import find_ambiguities, with_ambiguities
+from segrec_ete.synteny.ambiguity import Ambiguity, find_ambiguities, with_ambiguities
 from segrec_ete.synteny.calls import call_branches
 from segrec_ete.synteny.contradictions import find_contradiction, is_patchy
 from segrec_ete.synteny.copies import copies_of_event
 from segrec_ete.synteny.haplotypes import look_like_haplotypes
 from segrec_ete.synteny.merging import Merge, log_odds_of_two, merge_events
 from segrec_ete.synteny.power import expected_coverage
+from segrec_ete.synteny.testability import why_root_is_blind
 
 A, B, AB, C, AC = (BRANCH[name] for name in ("A", "B", "AB", "C", "AC"))
 
@@ -148,16 +150,33 @@ def test_more_pairs_would_show_more_of_an_event():
     assert shares[0] < 0.1 < 0.9 < shares[1]
 
 
+def test_an_event_is_harder_to_see_among_many_other_dots():
+    found = laid_out("A")
+    crowded = replace(found, blocks=found.blocks._replace(density=0.05))
+    assert (
+        expected_coverage(forest(), crowded, A, 0.2)
+        < expected_coverage(forest(), found, A, 0.2) / 2
+    )
+
+
+def test_guessed_nodes_are_no_copies_older_than_the_root():
+    trees, table, _ = read(["((A_1,E_1),(A_2,E_2));"], {"A_1": ("chr1", 1, 2)})
+    assert why_root_is_blind(trees, table.nodes_guessed) is None
+    assert why_root_is_blind(trees, ~table.nodes_guessed).cause is Cause.CUT_AT_ROOT
+
+
 def test_an_event_must_be_inherited_on_both_sides_and_by_most():
-    def cause(with_event, without):
-        supporting = [laid_out(s, *doubled("AC")) for s in with_event]
+    def cause(with_event, without, branch="AC"):
+        supporting = [laid_out(s, *doubled(branch)) for s in with_event]
         genomes = supporting + [laid_out(s) for s in without]
-        reason = find_contradiction(forest(), AC, supporting, genomes)
+        reason = find_contradiction(forest(), BRANCH[branch], supporting, genomes)
         return reason and reason.cause
 
     assert cause("AC", "B") is None
     assert cause("AB", "") is None
     assert cause("AB", "C") is Cause.GENOMES_DISAGREE
+    assert cause("AE", "BC", "AE") is None
+    assert cause("AE", "BCD", "AE") is Cause.GENOMES_DISAGREE
 
 
 def test_a_younger_event_may_hide_an_older_one():
@@ -199,6 +218,14 @@ def test_the_branch_of_an_event_is_open_if_the_sister_is_untested_and_the_trees_
     assert after_ambiguities(divided, [], BranchCall("none")) == ("genome", "none")
     assert after_ambiguities(divided, [], blind) == ("genome", "untested")
     assert after_ambiguities(divided, doubled("B", 0, 100), blind) == ("untested", "untested")
+
+
+@pytest.mark.parametrize(("vote", "expected"), [(0, [Ambiguity(A, AB)]), (-1, [])])
+def test_a_faint_event_may_lie_on_the_parent_unless_the_trees_exclude_that(vote, expected):
+    calls = [BranchCall("none")] * TREE.num_branches
+    calls[A] = untested(Cause.FAINT_BLOCKS.of(), coverage=0.2)
+    genomes = [laid_out("A", *doubled("A", 0, 200, vote=vote))]
+    assert list(find_ambiguities(TREE, genomes, calls)) == expected
 
 
 @pytest.mark.parametrize(("is_clear", "expected"), [(True, "none"), (False, "untested")])

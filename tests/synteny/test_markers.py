@@ -40,10 +40,11 @@ def test_an_array_is_genes_of_one_family_on_one_sequence_with_gaps_up_to_ten(see
     assert found == [f"A_{first}" for first in firsts]
 
 
-def test_a_large_family_is_split_into_the_largest_subtrees_of_twelve_markers():
+@pytest.mark.parametrize("size", [12, 13, 60])
+def test_a_large_family_is_split_into_the_largest_subtrees_of_twelve_markers(size):
     random.seed(1)
     tree = ete3.Tree()
-    tree.populate(60, [f"A_{n}" for n in range(60)])
+    tree.populate(size, [f"A_{n}" for n in range(size)])
     tops = tree.iter_leaves(is_leaf_fn=lambda node: len(node) <= 12)
     genome, names = genome_of_a([tree.write(format=9)], {leaf.name: leaf.name for leaf in tree})
     found = {}
