@@ -5,19 +5,21 @@ This is the only module that uses numba's private interfaces. If anything in it 
 
 - Read-only and writable arrays share one compilation, and so do integers of all widths.
 - A kernel that another kernel calls gets no entry point for Python and no machine code of its own.
-- A kernel that counts no references is optimised once, and not twice.
+- Entry points are not optimised, and a kernel that counts no references skips a round of that.
 - The code is kept in the cache of `cache.py`.
 """
 
 import pickle
 import sys
 from collections.abc import Callable
+from types import CodeType
 from typing import Any
 
 import numba
 from numba import types
 from numba.core import codegen, compiler, registry, serialize
 from numba.core.typed_passes import NopythonRewrites
+from numba.core.untyped_passes import InlineClosureLikes
 
 from segrec_ete.jit.cache import KernelFiles
 from segrec_ete.jit.fingerprint import fingerprint
@@ -25,12 +27,12 @@ from segrec_ete.jit.fingerprint import fingerprint
 #: Raise this when a change in this module makes the code that was saved earlier unfit for use.
 _FORMAT = 1
 
+_OPTIONS = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_ENTRY_POINT_PREFIX = "_ZN7cpython"
+
 
 class CompilationFailed(Exception):
     """A kernel could not be compiled or loaded. It has not run, so it is safe to call it again."""
-
-
-_OPTIONS = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 class OuterDispatcher(registry.CPUDispatcher):
@@ -40,7 +42,7 @@ class OuterDispatcher(registry.CPUDispatcher):
 
     def __init__(self, function: Callable[..., Any], *, allocates: bool) -> None:
         options = {**_OPTIONS, "nogil": True, "_nrt": allocates}
-        pipeline = compiler.Compiler if allocates else _LeanCompiler
+        pipeline = _Compiler if allocates else _LeanCompiler
         super().__init__(function, targetoptions=options, pipeline_class=pipeline)
         version = (
             _FORMAT,
@@ -106,7 +108,17 @@ def _widened(type_: Any) -> Any:
     return types.int64 if isinstance(type_, types.Integer) and type_.signed else type_
 
 
-class _LeanLibrary(codegen.JITCodeLibrary):
+class _Library(codegen.JITCodeLibrary):
+    def add_ir_module(self, module: Any) -> None:
+        """Leave the entry point for Python as it is. It is long, but only unpacks the arguments."""
+        for function in module.functions:
+            if function.name.startswith(_ENTRY_POINT_PREFIX) and not function.is_declaration:
+                function.attributes.add("noinline")
+                function.attributes.add("optnone")
+        super().add_ir_module(module)
+
+
+class _LeanLibrary(_Library):
     def _optimize_functions(self, module: Any) -> None:
         """Skip the first round, which prepares the removal of reference counts. There are none."""
         module.data_layout = self._codegen._data_layout
@@ -121,16 +133,25 @@ class _InnerLeanLibrary(_LeanLibrary):
         self._finalized = True
 
 
-class _LeanCompiler(compiler.Compiler):
-    library_class = _LeanLibrary
+class _Compiler(compiler.Compiler):
+    library_class = _Library
 
     def define_pipelines(self) -> Any:
         name = self.state.func_id.func_qualname
         self.state.library = self.library_class(self.state.targetctx.codegen(), name)
         self.state.library.enable_object_caching()
+        return super().define_pipelines()
+
+
+class _LeanCompiler(_Compiler):
+    library_class = _LeanLibrary
+
+    def define_pipelines(self) -> Any:
         (pipeline,) = super().define_pipelines()
-        # This pass fuses arithmetic on whole arrays, which needs a new array for its result.
-        pipeline.passes = [step for step in pipeline.passes if step[0] is not NopythonRewrites]
+        needless = {NopythonRewrites}  # It fuses arithmetic that makes new arrays.
+        if not any(isinstance(each, CodeType) for each in self.state.func_id.code.co_consts):
+            needless.add(InlineClosureLikes)  # The kernel has no inner function.
+        pipeline.passes = [step for step in pipeline.passes if step[0] not in needless]
         pipeline.finalize()
         return [pipeline]
 
