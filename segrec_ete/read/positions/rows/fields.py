@@ -95,7 +95,8 @@ def look_like_ids(attribute: str, values: Sequence[str]) -> bool:
 
 def without_blanks(texts: Strings) -> Strings:
     """Empty the cells that say that they have no value, such as "NA"."""
-    return texts.only(Index(_NO_VALUE).find(texts.only(texts.sizes <= 4)) == ABSENT)
+    short = texts.only(texts.sizes <= _NO_VALUE.sizes.max())
+    return texts.only(Index(_NO_VALUE).find(short) == ABSENT) if short.present.any() else texts
 
 
 class OddRows:
