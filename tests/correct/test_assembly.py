@@ -13,6 +13,7 @@ from segrec_ete.correct.assembly import assemble
 from segrec_ete.correct.clades import Shape
 from segrec_ete.correct.interleaving import FIXED, LOSS
 from segrec_ete.correct.lineages import Links, find_groups
+from segrec_ete.prepare.fingerprints import leaf_keys
 
 
 def rebuilt(guides, orthologs, ohnologs=(), price=FIXED, fixed=()):
@@ -36,7 +37,7 @@ def rebuilt(guides, orthologs, ohnologs=(), price=FIXED, fixed=()):
     prices = np.full(forest.num_nodes, price, np.int32)
     for one, other in fixed:
         prices[meeting(forest, named[one], named[other])] = FIXED
-    keys = np.random.RandomState(1).randint(1 << 40, size=forest.num_nodes)
+    keys = leaf_keys(result.gene_trees, forest.nodes_lca)[1]
     with ThreadPoolExecutor(1) as executor:
         new = Shape.of(assemble(forest, prices, keys, groups, executor))
     names = result.gene_trees.nodes_name.take(new.nodes_given).tolist()
@@ -179,8 +180,14 @@ def test_the_tree_above_two_young_copies_with_one_ortholog_is_still_corrected():
 
 
 def test_a_family_at_the_start_of_the_share_of_a_thread_is_rebuilt_like_all_others():
-    tags = range(4000)
-    guides = [(((f"A_{n}", f"B_{n}"), f"D_{n}a"), (f"C_{n}", f"D_{n}b")) for n in tags]
-    found = rebuilt(guides, [("A+C", f"A_{n}", f"C_{n}") for n in tags])
-    expected = [((((f"A_{n}", f"B_{n}"), f"C_{n}"), f"D_{n}a"), f"D_{n}b") for n in tags]
+    tags = range(5000)
+    guides = [((f"A_{n}", f"D_{n}"), (f"B_{n}a", f"B_{n}b")) for n in tags]
+    found = rebuilt(guides, [("A+B", f"A_{n}", f"B_{n}a") for n in tags])
+    expected = [((f"A_{n}", (f"B_{n}a", f"B_{n}b")), f"D_{n}") for n in tags]
     assert list(map(shape, found)) == list(map(shape, expected))
+
+
+def test_a_gene_that_fits_two_ohnologs_equally_goes_to_the_same_one_in_any_order():
+    guides = [(("A_1", "A_2"), "B_1"), (("A_2", "A_1"), "B_1")]
+    one, other = (rebuilt([guide], [], [("A+C", "A_1", "A_2")], LOSS)[0] for guide in guides)
+    assert shape(one) == shape(other) != shape(guides[0])
