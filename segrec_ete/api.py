@@ -124,7 +124,8 @@ def reconcile(
         NotFoundError: The solver stopped before it found one that does.
     """
     stopwatch = _Stopwatch()
-    costs, chosen = Costs.of(dup_cost, loss_cost), registry.choose("solvers", solver)
+    costs = Costs.of(dup_cost, loss_cost)
+    chosen = registry.choose("solvers", solver)
     max_episodes = None if max_episodes is None else _whole(max_episodes, "max_episodes", 0)
     threads = None if threads is None else _whole(threads, "threads", 1)
     if time_limit is not None and time_limit != math.inf:
@@ -162,7 +163,8 @@ def reconcile(
         model = inputs.forest.species
         limits: dict[int, int] = {}
         for branch, most in (branch_limits or {}).items():
-            number, most = find_branch(model, branch), _whole(most, f"The limit on {branch}", 0)
+            number = find_branch(model, branch)
+            most = _whole(most, f"The limit on {branch}", 0)
             limits[number] = min(most, limits.get(number, most))
         order = None
         if gene_order is not None:
@@ -175,7 +177,9 @@ def reconcile(
             check(inputs, order)
         stopwatch.lap("read")
 
-        findings, corrections, workers = None, None, threads or available_cores()
+        findings = None
+        corrections = None
+        workers = threads or available_cores()
         if order:
             display.say("Finding blocks")
             findings = search_genomes(inputs.forest, inputs.gene_trees, order, workers)

@@ -2,7 +2,8 @@
 
 Numba compiles a kernel for the types of its arguments, and only a real call shows what those are.
 So the jobs here use the package as a user would, on tiny inputs. After you add a kernel that none
-of them reaches, add a line that does. `tests/test_compile.py` names the kernels that are left out.
+of them reaches, add a line that does. `tests/jit/test_compile.py` names the kernels that are left
+out.
 """
 
 import logging

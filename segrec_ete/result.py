@@ -162,7 +162,8 @@ class Result(ResultView):
         else:
             given = [branches] if isinstance(branches, str) or _is_pair(branches) else branches
             numbers = [find_branch(self.forest.species, branch) for branch in given]
-        problem, best = self._problem, Counts.of(self.reconciliation, self._lower_bound)
+        problem = self._problem
+        best = Counts.of(self.reconciliation, self._lower_bound)
         variants = {branch: without_episodes_on(branch, problem, best) for branch in numbers}
         with (
             Progress(shown=progress) as display,
@@ -198,7 +199,8 @@ class Result(ResultView):
         Raises:
             Interrupted: Ctrl-C was pressed. Its `partial` holds the sweep so far.
         """
-        problem, (low, high) = self._problem, check_range(ratio_from, ratio_to)
+        problem = self._problem
+        (low, high) = check_range(ratio_from, ratio_to)
         sweeper = Sweeper(problem, Counts.of(self.reconciliation, self._lower_bound), low, high)
         with (
             Progress(shown=progress) as display,

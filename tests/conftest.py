@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from libraries import Ete3, Ete4, TreeSwift
 
 # Seeded, and with no clock: a first call may compile.
 settings.register_profile(
@@ -30,6 +31,12 @@ def data():
     folder = Path(os.environ["SEGREC_DATA"])
     assert (folder / "expected.tsv").is_file(), f"SEGREC_DATA is {folder}, which lacks the data"
     return folder
+
+
+@pytest.fixture(params=[Ete3, Ete4, TreeSwift])
+def host(request):
+    """Each library of trees in turn."""
+    return request.param()
 
 
 @pytest.fixture

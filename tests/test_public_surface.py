@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 import pytest
 from genomes import read_table, usual, with_errors
-from test_view import PROMISED
+from promised import PROMISED
 
 import segrec_ete
 from segrec_ete import api, cli

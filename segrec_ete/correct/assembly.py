@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from segrec_ete.correct.interleaving import (
-    DUPLICATION,
     LOSS,
     Branches,
     Nodes,
@@ -24,6 +23,7 @@ from segrec_ete.correct.lineages import Groups
 from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.forest import Forest
+from segrec_ete.model.method import CORRECTION
 from segrec_ete.model.species import lca
 
 _NODES_AT_ONCE = 1 << 15  #: Threads share the families out in runs of about this many nodes.
@@ -64,7 +64,7 @@ def assemble(
     )
     tree = forest.species
     # An episode is paid for once, so one more duplication in a genome duplication is free.
-    duplications = np.full(tree.num_branches, DUPLICATION, np.int32)
+    duplications = np.full(tree.num_branches, CORRECTION.duplication, np.int32)
     duplications[groups.branch[groups.is_duplication]] = 0
     species = Branches(
         tree.branches_left, tree.branches_right, tree.branches_depth, tree.lca_table, duplications
@@ -118,7 +118,8 @@ def _try_to_finish(
     species: Branches, nodes: Nodes, groups: Groups, state: _State, pairs: Ints, node: int
 ) -> bool:
     """Join the two children of a node if they are finished and their plans agree."""
-    one, other = nodes.left[node], nodes.right[node]
+    one = nodes.left[node]
+    other = nodes.right[node]
     if state.nodes_finished[node] or not (
         state.nodes_finished[one] and state.nodes_finished[other]
     ):
@@ -126,7 +127,8 @@ def _try_to_finish(
     group = min(state.nodes_group[one], state.nodes_group[other])
     later = max(state.nodes_group[one], state.nodes_group[other])
     if group == NO_NODE:
-        group, later = later, NO_NODE
+        group = later
+        later = NO_NODE
     pinned = False
     if group == later != NO_NODE:
         pinned = groups.is_duplication[group]

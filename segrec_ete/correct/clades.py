@@ -57,7 +57,8 @@ def _enclose(shape: Shape, reference: Shape, leaves_reference: Ints) -> Ints:
     for node in range(len(around)):
         if shape.nodes_first[node] != node:
             # In postorder, the second child comes right before its parent.
-            one, other = around[shape.nodes_first[node - 1] - 1], around[node - 1]
+            one = around[shape.nodes_first[node - 1] - 1]
+            other = around[node - 1]
             top = max(one, other)
             while reference.nodes_first[top] > min(one, other):
                 top = reference.nodes_parent[top]
@@ -84,7 +85,8 @@ def highest_contradicted(
         for node in range(given.nodes_first[clades_around[row]], clades_around[row]):
             if given.nodes_first[node] == node:
                 inside = shape.nodes_first[clades[row]] <= genes_place[node] <= clades[row]
-                has_inside[node], has_outside[node] = inside, not inside
+                has_inside[node] = inside
+                has_outside[node] = not inside
                 continue
             left = given.nodes_first[node - 1] - 1
             has_inside[node] = has_inside[left] or has_inside[node - 1]

@@ -12,14 +12,13 @@ import numpy as np
 from segrec_ete.errors import WARNING
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.forest import Forest
-
-#: Up to this many families say too little about a species tree.
-_FEW = 9
+from segrec_ete.model.method import CORRECTION
 
 
 def doubt_species_tree(given: Forest, nodes_kept: Ints) -> Iterator[str]:
     """Yield a warning if the given trees mostly contradict some clades in the same way."""
-    species, names = given.species, given.species.branches_name
+    species = given.species
+    names = given.species.branches_name
     inner = np.flatnonzero(given.nodes_left != NO_NODE)
     speciations = inner[~given.must_duplicate(inner)]
     agreeing = _count_families(given, speciations, given.nodes_lca[speciations])
@@ -30,7 +29,8 @@ def doubt_species_tree(given: Forest, nodes_kept: Ints) -> Iterator[str]:
     children = np.concatenate([given.nodes_left[broken], given.nodes_right[broken]])
     skipping = _count_families(given, children, _grandchildren(given, children))
 
-    doubted = np.flatnonzero(skipping > np.maximum(agreeing[species.branches_parent], _FEW))
+    is_outvoted = skipping > agreeing[species.branches_parent]
+    doubted = np.flatnonzero(is_outvoted & (skipping >= CORRECTION.least_families))
     splits = []
     for branch in doubted[np.argsort(-skipping[doubted], kind="stable")].tolist():
         clade = species.branches_parent[branch]
@@ -50,7 +50,8 @@ def _grandchildren(forest: Forest, children: Ints) -> Ints:
 
     A child on a daughter of the split itself skips no clade, and gets NO_NODE.
     """
-    species, branches = forest.species, forest.nodes_lca[children]
+    species = forest.species
+    branches = forest.nodes_lca[children]
     steps = forest.nodes_lca[forest.nodes_parent[children]]
     for _ in range(2):
         left = species.branches_left[steps]
@@ -61,6 +62,7 @@ def _grandchildren(forest: Forest, children: Ints) -> Ints:
 
 def _count_families(forest: Forest, nodes: Ints, branches: Ints) -> Ints:
     """Count, for each branch, the families that have one of the nodes with that branch."""
-    count, known = forest.species.num_branches, branches != NO_NODE
+    count = forest.species.num_branches
+    known = branches != NO_NODE
     keys = np.unique(forest.nodes_family[nodes[known]] * np.int64(count) + branches[known])
     return np.bincount(keys % count, minlength=count)

@@ -16,16 +16,13 @@ import numpy as np
 
 from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
+from segrec_ete.model.method import CORRECTION
 from segrec_ete.model.species import lca
 
-#: Prices are whole numbers, so that sums are exact. This is the price of one loss.
-LOSS = 100
-#: Duplications are rarer than losses. The ratio is the default of the model.
-DUPLICATION = 3 * LOSS
+#: The unit of all prices.
+LOSS = CORRECTION.loss
 #: The price of an edge that may not be contradicted.
 FIXED = 1 << 24
-#: A subtree sinks through at most this many duplications, which bounds the work in large families.
-MOST_NESTED = 3
 
 # The columns of the table of pairs. A pair is two subtrees that could be joined directly.
 _ONE, _OTHER, _ABOVE, _NESTED, _TOLL, _COST, _CHOICE, _ZIPPED, _TOP = range(9)
@@ -56,7 +53,7 @@ class Nodes(NamedTuple):
 
 def table_of_pairs(num_branches: int) -> Ints:
     """Make room for the pairs of one join. Each duplication on the way can make four of one."""
-    return np.empty((num_branches * 4 ** (MOST_NESTED + 1), 9), np.int64)
+    return np.empty((num_branches * 4 ** (CORRECTION.most_nested + 1), 9), np.int64)
 
 
 @lean_kernel
@@ -128,7 +125,8 @@ def _add_pair(
 @lean_kernel
 def _open(species: Branches, nodes: Nodes, pairs: Ints, count: int, pair: int) -> int:
     """Add the pairs that arise if one subtree sinks into the other, or both are zipped."""
-    one, other = pairs[pair, _ONE], pairs[pair, _OTHER]
+    one = pairs[pair, _ONE]
+    other = pairs[pair, _OTHER]
     branch = lca(species.lca_table, nodes.branch[one], nodes.branch[other])
     if species.left[branch] == NO_NODE:  # Within one species, every shape costs the same.
         return count
@@ -149,8 +147,9 @@ def _open(species: Branches, nodes: Nodes, pairs: Ints, count: int, pair: int) -
             if nodes.branch[guest] != branch:
                 child = _half(species, nodes, host, nodes.branch[guest])
                 count = _add_pair(species, nodes, pairs, count, child, guest, pair, toll)
-        elif pairs[pair, _NESTED] < MOST_NESTED:
-            left, right = nodes.left[host], nodes.right[host]
+        elif pairs[pair, _NESTED] < CORRECTION.most_nested:
+            left = nodes.left[host]
+            right = nodes.right[host]
             for child in (left, right) if nodes.key[left] < nodes.key[right] else (right, left):
                 count = _add_pair(species, nodes, pairs, count, child, guest, pair, toll)
                 pairs[count - 1, _NESTED] += 1
@@ -178,8 +177,10 @@ def _half(species: Branches, nodes: Nodes, speciation: int, branch: int) -> int:
 @lean_kernel
 def _rebuild(species: Branches, nodes: Nodes, pairs: Ints, pair: int) -> None:
     """Carry out the choice of a pair. A node that is opened becomes the top of a pair below."""
-    one, other = pairs[pair, _ONE], pairs[pair, _OTHER]
-    top, choice = pairs[pair, _TOP], pairs[pair, _CHOICE]
+    one = pairs[pair, _ONE]
+    other = pairs[pair, _OTHER]
+    top = pairs[pair, _TOP]
+    choice = pairs[pair, _CHOICE]
     branch = lca(species.lca_table, nodes.branch[one], nodes.branch[other])
     nodes.key[top] = nodes.key[one] + nodes.key[other]
     if choice == NO_NODE:

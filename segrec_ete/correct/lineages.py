@@ -83,7 +83,8 @@ def find_groups(
 
 def _keys(nodes_leader: Ints, links: Links) -> Ints:
     """Return one number for the pair of lineages that each link joins."""
-    ones, others = _leaders(nodes_leader, links.gene_1), _leaders(nodes_leader, links.gene_2)
+    ones = _leaders(nodes_leader, links.gene_1)
+    others = _leaders(nodes_leader, links.gene_2)
     return np.minimum(ones, others) * np.int64(len(nodes_leader)) + np.maximum(ones, others)
 
 
@@ -128,7 +129,8 @@ def _unite(nodes_leader: Ints, pairs: _Pairs, banned: Ints) -> Bools:
     joined = np.zeros(len(pairs.one), np.bool_)
     lineages_next = np.arange(len(nodes_leader))  # The lineages of each new group form a ring.
     for pair in range(len(pairs.one)):
-        one, other = pairs.one[pair], pairs.other[pair]
+        one = pairs.one[pair]
+        other = pairs.other[pair]
         alone = lineages_next[one] == one and lineages_next[other] == other
         if (
             _leader(nodes_leader, one) != _leader(nodes_leader, other)
@@ -144,7 +146,8 @@ def _unite(nodes_leader: Ints, pairs: _Pairs, banned: Ints) -> Bools:
 @kernel
 def _is_banned(lineages_next: Ints, one: int, other: int, banned: Ints) -> bool:
     """Tell whether the key of any lineage of one ring with any of the other ring is banned."""
-    first, second = np.int64(one), np.int64(other)
+    first = np.int64(one)
+    second = np.int64(other)
     while len(banned):
         key = min(first, second) * len(lineages_next) + max(first, second)
         at = np.searchsorted(banned, key)
@@ -178,7 +181,8 @@ def _number_groups(
             nodes_leader[_leader(nodes_leader, others[end])] = _leader(nodes_leader, ones[end])
             end += 1
         # The genes of a row led their lineages before this step, so they know their last groups.
-        ones_last, others_last = leaders_group[ones[start:end]], leaders_group[others[start:end]]
+        ones_last = leaders_group[ones[start:end]]
+        others_last = leaders_group[others[start:end]]
         for row in range(start, end):
             leader = _leader(nodes_leader, ones[row])
             if leaders_group[leader] < start:

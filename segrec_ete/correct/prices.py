@@ -10,10 +10,8 @@ import numpy as np
 from segrec_ete.correct.interleaving import FIXED, LOSS
 from segrec_ete.model.arrays import NO_NODE, Floats, Ints
 from segrec_ete.model.lengths import root_distances
+from segrec_ete.model.method import CORRECTION
 from segrec_ete.model.trees import Trees
-
-#: An edge with this percentage of support is never contradicted by the species tree alone.
-WELL_SUPPORTED = 90
 
 
 def price_edges(trees: Trees, nodes_percent: Floats) -> Ints:
@@ -25,7 +23,7 @@ def price_edges(trees: Trees, nodes_percent: Floats) -> Ints:
     odds = nodes_percent / np.maximum(100 - nodes_percent, 1)
     losses = np.fmax(np.where(np.isnan(odds), _relative_lengths(trees), odds), 1)
     prices = np.minimum(np.rint(losses * LOSS), FIXED).astype(np.int32)
-    prices[nodes_percent >= WELL_SUPPORTED] = FIXED
+    prices[nodes_percent >= CORRECTION.well_supported] = FIXED
     prices[trees.nodes_invented] = 0
     return prices
 

@@ -7,7 +7,8 @@ from fractions import Fraction
 
 from segrec_ete.errors import InputError, quoted
 
-_SMALLEST, _LARGEST = "1e-100", "1e+100"
+_SMALLEST = "1e-100"
+_LARGEST = "1e+100"
 
 
 @dataclass(frozen=True)

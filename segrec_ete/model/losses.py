@@ -17,16 +17,22 @@ class Losses(NamedTuple):
 
 def list_losses(reconciliation: Reconciliation) -> Losses:
     """A lineage that passes into one branch without a speciation is lost in the sister branch."""
-    species, counts = reconciliation.forest.species, reconciliation.nodes_losses
-    lefts, rights = species.branches_left, species.branches_right
+    species = reconciliation.forest.species
+    counts = reconciliation.nodes_losses
+    lefts = species.branches_left
+    rights = species.branches_right
     parents = species.branches_parent
     sisters = lefts[parents] + rights[parents] - np.arange(species.num_branches)
 
     branches = np.empty(reconciliation.num_losses, np.int32)
     nodes = np.flatnonzero(counts)
-    passed, left, rows = reconciliation.nodes_branch[nodes], counts[nodes], counts.cumsum()[nodes]
+    passed = reconciliation.nodes_branch[nodes]
+    left = counts[nodes]
+    rows = counts.cumsum()[nodes]
     while len(rows):  # Climb from each node's branch, one step for each loss above the node.
         branches[rows - 1] = sisters[passed]
         more = left > 1
-        passed, left, rows = parents[passed[more]], left[more] - 1, rows[more] - 1
+        passed = parents[passed[more]]
+        left = left[more] - 1
+        rows = rows[more] - 1
     return Losses(np.repeat(nodes, counts[nodes]), branches)

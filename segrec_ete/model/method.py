@@ -85,6 +85,10 @@ class DatingConstants(NamedTuple):
     partners: int = 8
     #: Those pairs share genes, so their counts vary about twice as much as independent ones.
     overdispersion: int = 2
+    #: The ratio of neighbours across and within the sides is tried in this many even steps up to 1.
+    ratio_steps: int = 20
+    #: Most blocks have a baseline ratio near 1, so its prior is the ratio to this high power.
+    baseline_power: int = 8
     #: At most so many single genes of a block are paired. More would change no block's branch.
     most_singles: int = 100
     #: The best conserved genome of a sister clade is sought among this many, to bound the work.

@@ -19,7 +19,8 @@ def pair_batches(found: Reconciliation, *, paralogs: bool) -> Iterator[tuple[Int
     """
     forest = found.forest
     is_gene = forest.nodes_left == NO_NODE
-    genes, genes_so_far = np.flatnonzero(is_gene), is_gene.cumsum(dtype=np.int64)
+    genes = np.flatnonzero(is_gene)
+    genes_so_far = is_gene.cumsum(dtype=np.int64)
     nodes = np.flatnonzero(~is_gene & ((found.nodes_level > 0) == paralogs))
     # A node's left side is genes[firsts:middles], and its right side the next `widths` genes.
     firsts = genes_so_far[forest.nodes_first[nodes]] - 1

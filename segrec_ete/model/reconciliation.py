@@ -82,10 +82,15 @@ def _derive(species: BranchArrays, forest: NodeArrays, events: _Events, counts: 
     _, branches_left, branches_right, branches_depth, table = species
     nodes_left, nodes_right, nodes_lca = forest
     nodes_branch, nodes_level, nodes_losses = events
-    episodes, duplications, losses, crossings = counts[0], counts[1], counts[2], counts[3]
+    episodes = counts[0]
+    duplications = counts[1]
+    losses = counts[2]
+    crossings = counts[3]
 
     for node in range(len(nodes_branch)):
-        branch, left, right = nodes_branch[node], nodes_left[node], nodes_right[node]
+        branch = nodes_branch[node]
+        left = nodes_left[node]
+        right = nodes_right[node]
         if left == NO_NODE:
             if branch != nodes_lca[node]:
                 return node
@@ -111,7 +116,8 @@ def _derive(species: BranchArrays, forest: NodeArrays, events: _Events, counts: 
 
     # A lineage that enters one branch is lost in its sister, unless a speciation started it.
     for branch in range(len(branches_left)):
-        left, right = branches_left[branch], branches_right[branch]
+        left = branches_left[branch]
+        right = branches_right[branch]
         if left != NO_NODE:
             losses[left] += crossings[right]
             losses[right] += crossings[left]

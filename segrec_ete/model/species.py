@@ -54,7 +54,8 @@ class SpeciesTree:
         first_leaf = list(labels)
         sizes = [1] * len(labels)
         for node, parent in enumerate(nodes_parent):
-            if pair := children[node]:
+            pair = children[node]
+            if pair:
                 pair.sort(key=lambda child: (first_leaf[child].casefold(), first_leaf[child]))
                 first_leaf[node] = first_leaf[pair[0]]
                 sizes[node] = sizes[pair[0]] + sizes[pair[1]]
@@ -65,9 +66,11 @@ class SpeciesTree:
         parents, lefts, rights = np.full((3, len(labels)), NO_NODE, np.int32)
         depths = np.zeros(len(labels), np.int32)
         for node in reversed(range(len(labels))):
-            if pair := children[node]:
+            pair = children[node]
+            if pair:
                 branch = nodes_branch[node]
-                left, right = branch - 2 * sizes[pair[1]], branch - 1
+                left = branch - 2 * sizes[pair[1]]
+                right = branch - 1
                 nodes_branch[pair] = lefts[branch], rights[branch] = left, right
                 parents[left] = parents[right] = branch
                 depths[left] = depths[right] = depths[branch] + 1
@@ -130,7 +133,8 @@ class SpeciesTree:
 @lean_kernel
 def lca(table: Ints, one: int, other: int) -> int:
     """The last common ancestor: in postorder, the highest parent from one branch to the other."""
-    low, high = min(one, other), max(one, other)
+    low = min(one, other)
+    high = max(one, other)
     if low == high:
         return low
     row = 0

@@ -81,9 +81,11 @@ class Strings:
             return self
         if not self.present.any():
             return other
-        data, shift = self.data, 0
+        data = self.data
+        shift = 0
         if other.data is not data:
-            data, shift = as_array(b"".join([data.data, other.data.data])), len(data)
+            shift = len(data)
+            data = as_array(b"".join([data.data, other.data.data]))
         starts = np.where(filled, other.starts + shift, self.starts)
         return Strings(data, starts, np.where(filled, other.ends + shift, self.ends))
 
@@ -92,8 +94,10 @@ class Strings:
         if len(rows) == 0:
             return self
         added = Strings.of(strings)
-        starts, ends = self.starts.copy(), self.ends.copy()
-        starts[rows], ends[rows] = added.starts + len(self.data), added.ends + len(self.data)
+        starts = self.starts.copy()
+        ends = self.ends.copy()
+        starts[rows] = added.starts + len(self.data)
+        ends[rows] = added.ends + len(self.data)
         return Strings(as_array(b"".join([self.data.data, added.data.data])), starts, ends)
 
     def escaped(self, escape: Callable[[str], str], triggers: bytes) -> Strings:
@@ -195,13 +199,19 @@ _ZERO, _NINE, _POINT, _PLUS, _MINUS, _SLASH, _E, _CAPITAL_E = b"09.+-/eE"
 @lean_kernel
 def number_end(data: Bytes, start: int, end: int) -> int:
     """Where the decimal number that begins at `start` ends; `start` if there is none."""
-    stop, digits, point, exponent, may_sign = start, False, False, False, True
+    stop = start
+    digits = False
+    point = False
+    exponent = False
+    may_sign = True
     for at in range(start, end):
         byte = data[at]
         if _ZERO <= byte <= _NINE:
-            stop, digits = at + 1, True
+            stop = at + 1
+            digits = True
         elif byte == _POINT and not (point or exponent):
-            stop, point = at + 1 if digits else stop, True
+            stop = at + 1 if digits else stop
+            point = True
         elif byte in (_E, _CAPITAL_E) and digits and not exponent:
             exponent = may_sign = True
             continue
@@ -214,7 +224,8 @@ def number_end(data: Bytes, start: int, end: int) -> int:
 @lean_kernel
 def _mark_numbers(data: Bytes, starts: Ints, ends: Ints, is_number: Bools) -> None:
     for row in range(len(starts)):
-        at, end = np.int64(starts[row]), np.int64(ends[row])
+        at = np.int64(starts[row])
+        end = np.int64(ends[row])
         while at < end:
             after = number_end(data, at, end)  # type: ignore[arg-type]
             is_number[row] = after == end

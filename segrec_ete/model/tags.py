@@ -7,7 +7,8 @@ SPECIES_KEYS = ("S", "species")
 #: On a root, the name of the family. Only this package writes it.
 FAMILY_KEY = "FAMILY"
 #: ETE's own `reconcile` draws each loss as leaves with this tag and value.
-EVENT_KEY, LOSS_EVENT = "evoltype", "L"
+EVENT_KEY = "evoltype"
+LOSS_EVENT = "L"
 #: Notung draws each loss as a leaf whose name ends so.
 LOST = "*LOST"
 

@@ -72,7 +72,8 @@ class Trees:
     def subset(self, trees_kept: Bools) -> Trees:
         """Keep some freshly read trees, as if the others had never been read."""
         kept = trees_kept[self.nodes_tree]
-        parents, numbers = self.nodes_parent[kept], kept.cumsum(dtype=np.int32) - 1
+        parents = self.nodes_parent[kept]
+        numbers = kept.cumsum(dtype=np.int32) - 1
         return Trees(
             list(compress(self.sources, trees_kept)),
             np.where(parents == NO_NODE, parents, numbers[parents]),

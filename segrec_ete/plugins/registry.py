@@ -66,7 +66,8 @@ def _load() -> dict[str, dict[str, Entry]]:
             continue
         for kind, name, item in offers:
             entry = Entry(item, plugin)
-            if objection := _objection(kind, name, entry, loaded[kind]):
+            objection = _objection(kind, name, entry, loaded[kind])
+            if objection:
                 warn_broken(plugin, f"{name!r} from segrec_{kind} is left out: {objection}.")
             else:
                 loaded[kind][name] = entry

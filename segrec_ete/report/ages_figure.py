@@ -21,7 +21,9 @@ from segrec_ete.report.style import (
 )
 from segrec_ete.view import ResultView
 
-_WIDTH, _HEIGHT, _BINS = 280.0, 140.0, 20
+_WIDTH = 280.0
+_HEIGHT = 140.0
+_BINS = 20
 _MODES = {
     BLOCK: (VERMILION, "In blocks"),
     TANDEM: (BLUE, "Tandem"),

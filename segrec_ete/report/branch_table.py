@@ -54,7 +54,8 @@ def draw_calls(sheet: Sheet, left: float, rows: Sequence[Row]) -> float:
     threshold = bars + _BAR_WIDTH * CALLS.genome_coverage
     sheet.lines([[(threshold, -ROW / 2), (threshold, rows[-1].y + ROW / 2)]], GREY, width=0.3)
     for _, record, y in rows:
-        bold, is_tested = bool(record.copies), record.call != "untested"
+        bold = bool(record.copies)
+        is_tested = record.call != "untested"
         sheet.text(left, y, label(record.branch), colour=_name_colour(record), bold=bold)
         call = f"genome ×{record.copies}" if bold else record.call
         sheet.text(calls, y, call, colour=INK if is_tested else GREY, bold=bold)

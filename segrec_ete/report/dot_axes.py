@@ -12,7 +12,8 @@ from segrec_ete.report.sheet import GAP, ROW, Sheet
 from segrec_ete.report.style import LIGHT_GREY, label
 
 SIDE = 400.0
-_NAME_SIZE, _LONGEST_NAME = 6.0, 24
+_NAME_SIZE = 6.0
+_LONGEST_NAME = 24
 _MOST_SEQUENCES = 50
 #: Shares of the genome: a sequence this large is always drawn,
 _LARGE = 0.01

@@ -21,7 +21,8 @@ def dot_plot(result: ResultView, species: int, stressed: int | None = None) -> P
     """Draw a species. If a branch is `stressed`, only its blocks are in colour."""
     synteny = needing_gene_order(result.synteny, "A dot plot")
     check_has_positions(synteny, result.forest.species, species, "dot plot")
-    order, anchors = synteny.order, synteny.anchors
+    order = synteny.order
+    anchors = synteny.anchors
     blocks = np.flatnonzero(synteny.blocks.species == species)
     blocks = blocks[np.argsort(-np.bincount(anchors.block)[blocks], kind="stable")]
     axis = Axis.of(order, species, synteny.blocks.loci[blocks, :, 0].ravel())
@@ -32,7 +33,8 @@ def dot_plot(result: ResultView, species: int, stressed: int | None = None) -> P
     dots_branch = np.tile(synteny.blocks.branch[anchors.block[rows]], 2)
     groups = list(_groups(result, synteny, species, dots_branch, stressed))
 
-    sheet, name = Sheet(), label(result.forest.species.branches_name[species])
+    sheet = Sheet()
+    name = label(result.forest.species.branches_name[species])
     top = draw_frame(sheet, axis, axis)
     sheet.title(top - 1.4 * ROW, f"Duplicated blocks in the genome of {name}")
     bottom = draw_dots(sheet, dots, groups)
@@ -53,13 +55,15 @@ def _groups(
     coloured = list(dict.fromkeys([*called, *by_size])) if stressed is None else [stressed]
     palette = PALETTE if called or stressed is not None else PALETTE[1:]  # Orange means a call.
     for branch, colour in zip(coloured, palette, strict=False):
-        copies, name = synteny.calls[branch].copies, result.forest.species.branches_name[branch]
+        copies = synteny.calls[branch].copies
+        name = result.forest.species.branches_name[branch]
         blocks = counted(int(np.sum(blocks_branch == branch)), "block")
         event = f"genome duplication ×{copies}, " if copies else ""
         suspects = int(np.sum(blocks_haplotype[blocks_branch == branch]))
         doubt = f" ({suspects:,} may be unmerged haplotypes)" if suspects else ""
         yield dots_branch == branch, colour, f"Branch {label(name)}: {event}{blocks}{doubt}"
-    if rest := int(np.isin(blocks_branch, coloured[: len(palette)], invert=True).sum()):
+    rest = int(np.isin(blocks_branch, coloured[: len(palette)], invert=True).sum())
+    if rest:
         others = ~np.isin(dots_branch, coloured[: len(palette)])
         yield others, MID_GREY, f"Other branches: {counted(rest, 'block')}"
 

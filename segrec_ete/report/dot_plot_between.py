@@ -32,8 +32,10 @@ def dot_plot_between(result: ResultView, first: str, second: str) -> Picture:
             (~orthologous, MID_GREY, "Older than the split of the two species"),
         )
     ]
-    first, second = label(first), label(second)
-    title, meaning = f"{first} (across) and {second} (down)", "No orthologous block was found."
+    first = label(first)
+    second = label(second)
+    title = f"{first} (across) and {second} (down)"
+    meaning = "No orthologous block was found."
     if orthologous.any():
         title += f": depth ratio {found.depths[0]}:{found.depths[1]}"
         meaning = (

@@ -17,7 +17,9 @@ from segrec_ete.view import ResultView
 MOST_GENES = 500
 
 _MOST_NAMED_LOSSES = 60  # Beyond this, losses are counted on their edges and not drawn one by one.
-_TREE_WIDTH, _SHORTEST_STEP, _LONGEST_STEP = 240.0, 7.0, 24.0
+_TREE_WIDTH = 240.0
+_SHORTEST_STEP = 7.0
+_LONGEST_STEP = 24.0
 _COUNT_SIZE = 6.5
 #: The shape, colour and meaning of a duplication's mark, by whether it is raised.
 _DUPLICATIONS = {
@@ -49,7 +51,8 @@ class _Node:
 @own_settings()
 def family_figure(result: ResultView, family: int) -> Picture:
     """Draw the family with this index."""
-    name, numbers = result.families[family], result.gene_trees.nodes_of(family)
+    name = result.families[family]
+    numbers = result.gene_trees.nodes_of(family)
     num_genes = (len(numbers) + 1) // 2
     if num_genes > MOST_GENES:
         raise InputError(
@@ -69,7 +72,8 @@ def family_figure(result: ResultView, family: int) -> Picture:
     _draw_corrections(sheet, nodes)
     _draw_duplications(sheet, duplications)
     totals = f"{counted(num_genes, 'gene')}, {counted(len(duplications), 'duplication')}"
-    if episodes := {node.name for node in duplications}:
+    episodes = {node.name for node in duplications}
+    if episodes:
         totals += f" in {counted(len(episodes), 'episode')}"
     sheet.title(-3.2 * ROW, label(name))
     sheet.text(0, -1.9 * ROW, f"{totals}, {counted(num_losses, 'loss', 'losses')}", colour=GREY)
@@ -79,15 +83,18 @@ def family_figure(result: ResultView, family: int) -> Picture:
 
 def _describe(result: ResultView, numbers: range, name_losses: bool) -> list[_Node]:
     """The family's nodes in postorder."""
-    reconciliation, forest = result.reconciliation, result.forest
+    reconciliation = result.reconciliation
+    forest = result.forest
     branches_name = result.forest.species.branches_name
     changes = result.tree_changes
     losses_end = reconciliation.nodes_losses.cumsum()
     nodes: dict[int, _Node] = {}
     for number in numbers:
-        branch, episode = reconciliation.nodes_branch[number], result.nodes_episode[number]
+        branch = reconciliation.nodes_branch[number]
+        episode = result.nodes_episode[number]
         if forest.nodes_left[number] == NO_NODE:
-            children, name = [], result.gene_trees.nodes_name[number]
+            children = []
+            name = result.gene_trees.nodes_name[number]
         else:
             children = [nodes[forest.nodes_left[number]], nodes[forest.nodes_right[number]]]
             name = "" if episode == NO_NODE else result.episodes[episode].episode
@@ -111,13 +118,15 @@ def _place_down(nodes: list[_Node]) -> float:
     y = 0.0
     for node in nodes:
         if not node.children:
-            node.y, y = y, y + ROW
+            node.y = y
+            y = y + ROW
         elif not node.name:
             node.y = (node.children[0].y + node.children[1].y) / 2
         node.last_y = y - ROW
         y += ROW * len(node.lost)
         if node in duplication_after:
-            duplication_after[node].y, y = y, y + ROW
+            duplication_after[node].y = y
+            y = y + ROW
     return y
 
 
@@ -163,7 +172,8 @@ def _draw_edges(sheet: Sheet, nodes: list[_Node]) -> None:
             stubs.append([(x, node.y), (x, y), (x + 6, y)])
             sheet.text(x + 11, y, f"lost in {label(branch)}", colour=GREY)
         if node.num_losses and not node.lost:
-            x, half = (parent.x + node.x) / 2 - 1, width_of(_count(node), size=_COUNT_SIZE) / 2 + 1
+            x = (parent.x + node.x) / 2 - 1
+            half = width_of(_count(node), size=_COUNT_SIZE) / 2 + 1
             blanks.append((x - half, node.y - 1, x + half, node.y + 1))
             sheet.text(x, node.y, _count(node), align="center", colour=GREY, size=_COUNT_SIZE)
     sheet.lines(stubs, GREY, width=0.6, dashed=True)

@@ -22,7 +22,9 @@ from segrec_ete.view.blocks import GenomeDuplication
 from segrec_ete.view.branches import Branch
 from segrec_ete.write.atomic import staged_file
 
-_DPI, _COLOURS = 150, 32  # Of a dot plot. Thousands of dots are far smaller as pixels than as SVG.
+# The thousands of dots of a dot plot are far smaller as pixels than as SVG.
+_DPI = 150
+_COLOURS = 32
 
 
 class _Call(NamedTuple):
@@ -57,10 +59,12 @@ def write_page(result: ResultView, path: str | os.PathLike[str]) -> None:
 
 def _calls(result: ResultView) -> Iterator[_Call]:
     """Each call with the dot plot of the species that shows it best, the oldest first."""
-    numbers, records = result.forest.species.branch_named, {b.branch: b for b in result.branches}
+    numbers = result.forest.species.branch_named
+    records = {b.branch: b for b in result.branches}
     for event in reversed(result.genome_duplications or []):
         plot = dot_plot(result, numbers[event.species[0]], numbers[event.branch])
-        image, packed = Image.open(io.BytesIO(png(plot.figure, _DPI))), io.BytesIO()
+        image = Image.open(io.BytesIO(png(plot.figure, _DPI)))
+        packed = io.BytesIO()
         image.convert("RGB").quantize(_COLOURS, Image.Quantize.MAXCOVERAGE).save(packed, "png")
         yield _Call(event, records[event.branch], base64.b64encode(packed.getvalue()).decode())
 

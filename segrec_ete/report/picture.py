@@ -15,7 +15,8 @@ from segrec_ete.write.atomic import staged_file
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_PIXELS, _LONGEST_SIDE = 50_000_000, 32_000
+_MOST_PIXELS = 50_000_000
+_LONGEST_SIDE = 32_000
 
 
 class Picture:

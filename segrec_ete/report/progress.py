@@ -31,7 +31,8 @@ class Progress:
 
     def say(self, text: str) -> None:
         """Name the work that is going on."""
-        self._text, self._bounds = text, None
+        self._text = text
+        self._bounds = None
 
     def say_bounds(self, best: Fraction | None, bound: Fraction) -> None:
         """Add the best cost and the lower bound so far."""

@@ -63,14 +63,16 @@ class Sheet:
         """Write one line, centred on `y`, and return where it ends."""
         width = width_of(text, size=size, bold=bold)
         left = x - width * {"left": 0, "center": 0.5, "right": 1}[align]
-        baseline, font = y + 0.35 * size, _font(size, bold)
+        baseline = y + 0.35 * size
+        font = _font(size, bold)
         self._axes.text(x, baseline, text, ha=align, color=colour, font=font, parse_math=False)
         self._axes.update_datalim([(left, y - size / 2), (left + width, y + size / 2)])
         return left + width
 
     def upright_text(self, x: float, y: float, text: str, *, size: float = SIZE) -> float:
         """Write one line upwards from `y`, centred on `x`, and return the y at which it ends."""
-        top, font = y - width_of(text, size=size), _font(size, False)
+        top = y - width_of(text, size=size)
+        font = _font(size, False)
         written = self._axes.text(x + 0.35 * size, y, text, color=INK, font=font, parse_math=False)
         written.set(rotation=90, rotation_mode="anchor")
         self._axes.update_datalim([(x - size / 2, top), (x + size / 2, y)])
@@ -103,7 +105,8 @@ class Sheet:
         dashed: bool = False,
     ) -> None:
         """Draw many lines as one with breaks, so that they are one element of an SVG file."""
-        if points := [point for line in lines for point in (*line, (math.nan, math.nan))]:
+        points = [point for line in lines for point in (*line, (math.nan, math.nan))]
+        if points:
             (line,) = self._axes.plot(
                 *zip(*points, strict=True), color=colour, linewidth=width, clip_on=False, zorder=1
             )

@@ -35,7 +35,9 @@ from segrec_ete.view.branches import Branch
 MOST_SPECIES = 500
 
 _MOST_ROWS = 60  # Beyond this, an ancestor with nothing to show gets none.
-_TREE_WIDTH, _SHORTEST_EDGE, _LONGEST_EDGE = 190.0, 4.0, 24.0
+_TREE_WIDTH = 190.0
+_SHORTEST_EDGE = 4.0
+_LONGEST_EDGE = 24.0
 _BADGE = 10.5
 _LONGEST_SENTENCE = 400
 
@@ -51,7 +53,8 @@ def species_figure(result: ResultView) -> Picture:
         shown = [branch for branch in shown if _needs_row(result, records[branch])]
     rows = [Row(branch, records[branch], row * ROW) for row, branch in enumerate(shown)]
 
-    sheet, nodes = Sheet(), _place_nodes(species, {row.branch: row.y for row in rows})
+    sheet = Sheet()
+    nodes = _place_nodes(species, {row.branch: row.y for row in rows})
     tips = max(x for x, _ in nodes)
     guides = [[nodes[row.branch], (tips, row.y)] for row in rows if row.record.num_species > 1]
     sheet.lines(guides, LIGHT_GREY, width=0.4)
@@ -59,12 +62,14 @@ def species_figure(result: ResultView) -> Picture:
         _draw_parents(sheet, _edges(species, nodes), result.synteny.calls)
         _draw_calls(sheet, _edges(species, nodes), records)
         right = branch_table.draw_calls(sheet, tips + GAP, rows)
-        title, caption = "Genome duplications", _calls_caption(result)
+        title = "Genome duplications"
+        caption = _calls_caption(result)
     else:
         sheet.lines(_edges(species, nodes))
         sheet.marks([nodes[row.branch] for row in rows if row.record.episodes], "o", BLUE, size=4)
         right = branch_table.draw_ranking(sheet, tips + 0.7 * GAP, rows)
-        title, caption = "Episodes and evidence by branch", _ranking_caption(result)
+        title = "Episodes and evidence by branch"
+        caption = _ranking_caption(result)
     sheet.title(HEADER - 1.8 * ROW, title)
     sheet.caption((len(rows) + 0.6) * ROW, right, *caption)
     return sheet.finish()
@@ -153,7 +158,7 @@ def _calls_caption(result: ResultView) -> Iterator[str]:
     yield calls_sentence(result)
     yield (
         "An orange circle is a genome duplication, with the number of copies it made. A blue "
-        "diamond marks segmental duplications only. A dashed grey branch could not be tested, and "
+        "diamond marks duplicated segments only. A dashed grey branch could not be tested, and "
         "on a black one without a mark no event was found."
     )
     for event in result.genome_duplications or ():

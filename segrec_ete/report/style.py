@@ -6,12 +6,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 # These colours are Okabe and Ito's, which colour-blind readers can tell apart.
-BLUE, VERMILION, PALE_VERMILION = "#0072b2", "#d55e00", "#fbe9dc"
-GREEN, PURPLE, YELLOW, SKY_BLUE = "#009e73", "#cc79a7", "#e69f00", "#56b4e9"
+BLUE = "#0072b2"
+VERMILION = "#d55e00"
+PALE_VERMILION = "#fbe9dc"
+GREEN = "#009e73"
+PURPLE = "#cc79a7"
+YELLOW = "#e69f00"
+SKY_BLUE = "#56b4e9"
 PALETTE = (VERMILION, BLUE, GREEN, PURPLE, YELLOW)
 SUBGENOME_COLOURS = (SKY_BLUE, GREEN, PURPLE, YELLOW)
-INK, GREY, MID_GREY = "#1a1a1a", "#666666", "#999999"
-LIGHT_GREY, PALE_GREY, WHITE = "#cccccc", "#e8e8e8", "#ffffff"
+INK = "#1a1a1a"
+GREY = "#666666"
+MID_GREY = "#999999"
+LIGHT_GREY = "#cccccc"
+PALE_GREY = "#e8e8e8"
+WHITE = "#ffffff"
 
 _NOT_TEXT = {"Cc", "Cn", "Cs", "Zl", "Zp"}  # Controls, non-characters, surrogates, line breaks.
 _SETTINGS = {
@@ -30,7 +39,8 @@ def printable(text: str) -> str:
 
 def label(name: str, longest: int = 80) -> str:
     """A name fit for a picture. A very long one loses its middle, as names differ at the ends."""
-    text, half = printable(name), longest // 2
+    text = printable(name)
+    half = longest // 2
     return text if len(text) <= longest else f"{text[: half - 1]}…{text[-half:]}"
 
 

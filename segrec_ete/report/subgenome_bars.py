@@ -11,7 +11,9 @@ from segrec_ete.report.style import SUBGENOME_COLOURS, label
 from segrec_ete.view import ResultView, needing_gene_order
 from segrec_ete.view.genes import ancestry
 
-_NEAR, _FAR = SIDE + 1.5, SIDE + 5  # The two long sides of a bar.
+# The two long sides of a bar.
+_NEAR = SIDE + 1.5
+_FAR = SIDE + 5
 
 
 def draw_subgenomes(sheet: Sheet, result: ResultView, across: Axis, down: Axis, y: float) -> float:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from segrec_ete.errors import WARNING, counted, listed
+from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.view import ResultView
 from segrec_ete.view.blocks import GenomeDuplication
 from segrec_ete.view.branches import Branch
@@ -22,7 +23,8 @@ NOT_TESTED = (
 
 _MOST_NAMED = 5
 #: Duplications without any overlap are worth a note from this number and this share on.
-_MANY, _MANY_SHARE = 20, 0.05
+_MANY = 20
+_MANY_SHARE = 0.05
 
 
 def number(value: Fraction | float | Any) -> str:
@@ -57,7 +59,8 @@ def verdict(result: ResultView) -> str:
 
 def headline(result: ResultView) -> list[str]:
     """What was reconciled, the events, and the cost."""
-    forest, parameters = result.forest, result.parameters
+    forest = result.forest
+    parameters = result.parameters
     num_species = len(forest.species.leaf_named)
     return [
         f"{counted(forest.num_families, 'family', 'families')}, "
@@ -94,6 +97,15 @@ def advise_correction(result: ResultView) -> Iterator[str]:
     """Yield a note if many duplications look like errors in trees that were not corrected."""
     duplications = np.flatnonzero(result.reconciliation.nodes_level)
     duplications = duplications[result.forest.must_duplicate(duplications)]
+    # A hybrid's genes disagree with the species tree without any error, so their subtrees are left
+    # out.
+    from_hybrids = np.zeros(result.forest.num_nodes + 1, np.int32)
+    for hybrid in result.synteny.subgenomes if result.synteny else ():
+        from_hybrids[hybrid.genes + 1] = 1
+    before = from_hybrids.cumsum()
+    duplications = duplications[
+        before[duplications] == before[result.forest.nodes_first[duplications]]
+    ]
     dubious = np.count_nonzero(result.nodes_overlap[duplications] == 0)
     if not result.tree_changes and dubious >= max(_MANY, _MANY_SHARE * len(duplications)):
         yield (
@@ -119,8 +131,10 @@ def num_witnesses(result: ResultView, branch: str) -> int:
     """The number of species below a branch that have gene positions."""
     species = result.forest.species
     placed = {match.species for match in result.id_matches or () if match.matched}
-    clade = species.clade(species.branch_named[branch])
-    return sum(species.branches_name[member] in placed for member in clade)
+    first = last = species.branch_named[branch]
+    while species.branches_left[first] != NO_NODE:  # A clade is one run of branches.
+        first = species.branches_left[first]
+    return len(placed.intersection(species.branches_name[first : last + 1]))
 
 
 def calls(result: ResultView) -> Iterator[str]:
@@ -137,8 +151,9 @@ def calls(result: ResultView) -> Iterator[str]:
         )
         if event.parents:
             yield f"  {'':<{width}}  {hybrid_sentence(result, event)}"
-    if names := [branch.branch for branch in result.branches if branch.call == "segmental"]:
-        yield f"Segmental duplications only: {listed(names, len(names), most=_MOST_NAMED)}"
+    names = [branch.branch for branch in result.branches if branch.call == "segmental"]
+    if names:
+        yield f"Duplicated segments only: {listed(names, len(names), most=_MOST_NAMED)}"
     for reason, names in untested_by_reason(result).items():
         yield f"Untested, because {reason}: {listed(names, len(names), most=_MOST_NAMED)}"
 

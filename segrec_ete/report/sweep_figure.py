@@ -29,7 +29,9 @@ from segrec_ete.report.style import (
 
 MOST_BRANCHES = 250
 
-_WIDTH, _HEIGHT = 360.0, 120.0  # Of the staircase, whose top left corner is at y = 0.
+# The size of the staircase, whose top left corner is at y = 0.
+_WIDTH = 360.0
+_HEIGHT = 120.0
 _TICK = 3.0
 
 
@@ -66,7 +68,8 @@ def sweep_figure(segments: Sequence[Segment], species: SpeciesTree) -> Picture:
     """Draw the segments of a sweep."""
     most: dict[str, int] = {}
     for name in (species.branches_name[branch] for branch in top_to_bottom(species)):
-        if episodes := max(segment.episodes.get(name, 0) for segment in segments):
+        episodes = max(segment.episodes.get(name, 0) for segment in segments)
+        if episodes:
             most[name] = episodes
     busiest = set(sorted(most, key=lambda name: -most[name])[:MOST_BRANCHES])
     names = [name for name in most if name in busiest]
@@ -141,7 +144,8 @@ def _draw_strips(
         sheet.text(axis.left - 2 * _TICK, y, label(name), align="right")
         for episodes, start, end in _runs(segments, name):
             if episodes:
-                x0, x1 = axis.x(start), axis.x(end)
+                x0 = axis.x(start)
+                x1 = axis.x(end)
                 darkness = 0.15 + 0.8 * episodes / max(most, 4)
                 cells[to_hex(colormaps["Blues"](darkness))].append((x0, y - 5, x1, y + 5))
                 _label_within(sheet, x0, x1, y, episodes, WHITE if darkness > 0.68 else INK)
@@ -182,7 +186,8 @@ def _label_ratios(sheet: Sheet, axis: _Axis, y: float, ratios: Iterable[float]) 
     """Label each ratio that the earlier ones leave room for, and return their places."""
     taken: list[tuple[float, float]] = []
     for ratio in ratios:
-        x, text = axis.x(ratio), f"{ratio:,.6g}" if ratio >= 100 else f"{ratio:.4g}"
+        x = axis.x(ratio)
+        text = f"{ratio:,.6g}" if ratio >= 100 else f"{ratio:.4g}"
         reach = width_of(text) / 2 + 2
         if all(abs(x - other) >= reach + its_reach for other, its_reach in taken):
             taken.append((x, reach))

@@ -24,12 +24,15 @@ def assemble(chromosomes: list[Chromosome], contig_size: int | None, dice: Dice)
 
     Sequences are numbered at random, and read from a random end.
     """
-    prefix, sequences = "chr", chromosomes
+    prefix = "chr"
+    sequences = chromosomes
     if contig_size:
-        prefix, sequences = "contig", _break_up(chromosomes, contig_size, dice)
+        prefix = "contig"
+        sequences = _break_up(chromosomes, contig_size, dice)
     loci = []
     for number, genes in enumerate(dice.shuffled(sequences), 1):
-        name, end = f"{prefix}{number}", 0
+        name = f"{prefix}{number}"
+        end = 0
         for gene in reverse(genes) if dice.below(2) else genes:
             start = end + 1 + dice.choice(_GAP_BASES)
             end = start + 3 * dice.choice(_GENE_CODONS) - 1

@@ -48,7 +48,8 @@ class Dice:
             first = last = self.uniform()
             odd = True
             while (draw := self.uniform()) < last:
-                last, odd = draw, not odd
+                last = draw
+                odd = not odd
             if odd:
                 return whole + first
             whole += 1

@@ -38,7 +38,8 @@ def evolve_genomes(
 ) -> Genomes:
     """Take one genome, with one gene of each family, from the root to every species."""
     assert settings.gene_order
-    species, lineages = tree.species, Lineages(settings.num_families)
+    species = tree.species
+    lineages = Lineages(settings.num_families)
     process = _Process(settings, settings.gene_order, dice)
     chromosomes = _ancestral_order(settings.num_families, settings.gene_order.chromosomes, dice)
     ancestor = Genome(chromosomes, lineages, dice)
@@ -49,7 +50,8 @@ def evolve_genomes(
     while waiting:
         branch, genome, time = waiting.pop()
         say(f"Simulating genome {species.num_branches - branch:,} of {species.num_branches:,}")
-        if stops := branches_stops[branch]:
+        stops = branches_stops[branch]
+        if stops:
             stop_time, number = stops[0]
             wgd = wgds[number]
             if wgd.branch == branch and wgd.donor is not None and number not in donated:
@@ -100,7 +102,8 @@ class _Process:
     def __init__(self, settings: Settings, genome_settings: GenomeSettings, dice: Dice) -> None:
         self._dice = dice
         self._gene_limit = max(MIN_GENE_LIMIT, MAX_GROWTH * settings.num_families)
-        self._segment_size, self._segments = genome_settings.segment_size, count()
+        self._segment_size = genome_settings.segment_size
+        self._segments = count()
         rates = {
             "loss": settings.loss_rate,
             "inversion": genome_settings.inversion_rate,
@@ -110,7 +113,8 @@ class _Process:
             "segmental": genome_settings.segmental_rate,
             "copy loss": settings.copy_loss_rate,  # Last, so that it is easily left out.
         }
-        self._changes, self._summed_rates = list(rates), list(accumulate(rates.values()))
+        self._changes = list(rates)
+        self._summed_rates = list(accumulate(rates.values()))
 
     def run(self, genome: Genome, branch: int, time: float, end: float) -> None:
         """Let the time pass until `end`."""

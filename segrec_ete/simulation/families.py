@@ -21,7 +21,8 @@ class FamilyGrower:
     def __init__(
         self, tree: DatedTree, wgds: Sequence[Wgd], settings: Settings, dice: Dice
     ) -> None:
-        self._settings, self._dice = settings, dice
+        self._settings = settings
+        self._dice = dice
         species = tree.species
         self._root = species.root
         self._children = list(
@@ -62,7 +63,8 @@ class FamilyGrower:
 
     def _events(self) -> Iterator[Event]:
         """All that happens to one gene at the root, in preorder from right to left."""
-        settings, dice = self._settings, self._dice
+        settings = self._settings
+        dice = self._dice
         rate_after_wgd = settings.loss_rate + settings.copy_loss_rate
         # A gene is its branch, its next stop there, the time, and the rate at which it is lost.
         genes = [(self._root, 0, 0.0, settings.loss_rate)]

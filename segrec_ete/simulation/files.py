@@ -34,7 +34,8 @@ def write_trees(
     wgds_families: Counter[int | None] = Counter()
     with create(folder / "genes.nwk") as genes, create(folder / "truth.nhx") as truth:
         for number, family in enumerate(families, 1):
-            events, family_tag = family.nodes_event, f"FAMILY={family_name(number)}"
+            events = family.nodes_event
+            family_tag = f"FAMILY={family_name(number)}"
             labels = [
                 quote_label(leaf_name(names[event.branch], event.gene)) if event.gene else ""
                 for event in events

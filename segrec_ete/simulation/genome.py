@@ -31,8 +31,10 @@ class Lineages:
 
     def split(self, gene: int, event: Event) -> tuple[int, int]:
         """End a gene's lineage, and return its two daughters, on the same strand."""
-        lineage, child = abs(gene), len(self._lineages_end)
-        self._lineages_end[lineage], self._lineages_first_child[lineage] = event, child
+        lineage = abs(gene)
+        child = len(self._lineages_end)
+        self._lineages_end[lineage] = event
+        self._lineages_first_child[lineage] = child
         self._lineages_end += _LOSS, _LOSS
         self._lineages_first_child += 0, 0
         self.lineages_group += [self.lineages_group[lineage]] * 2
@@ -49,7 +51,8 @@ class Lineages:
         while stack:
             lineage = stack.pop()
             yield self._lineages_end[lineage]
-            if child := self._lineages_first_child[lineage]:
+            child = self._lineages_first_child[lineage]
+            if child:
                 stack += child, child + 1
 
 
@@ -65,7 +68,8 @@ class Genome:
 
     def __init__(self, chromosomes: list[Chromosome], lineages: Lineages, dice: Dice) -> None:
         self.chromosomes = chromosomes
-        self._lineages, self._dice = lineages, dice
+        self._lineages = lineages
+        self._dice = dice
         self._count_genes()
 
     @property
@@ -97,14 +101,16 @@ class Genome:
 
     def invert(self, site: Site) -> None:
         """Reverse a segment. Most are short, but one can span the whole chromosome."""
-        chromosome, draw = site.chromosome, self._dice.uniform()
+        chromosome = site.chromosome
+        draw = self._dice.uniform()
         segment = _segment_around(site, 1 + int(draw * draw * draw * len(chromosome)))
         chromosome[segment] = reverse(chromosome[segment])
 
     def translocate(self, site: Site) -> None:
         """Exchange the end of a chromosome for either end of another."""
         one, rank = site
-        if others := [other for other in self.chromosomes if other and other is not one]:
+        others = [other for other in self.chromosomes if other and other is not one]
+        if others:
             other = self._dice.choice(others)
             other[:] = self._on_either_strand(other)
             cut = 1 + self._dice.below(len(other))
@@ -121,7 +127,8 @@ class Genome:
 
     def duplicate_segment(self, site: Site, mean_size: int, event: Event) -> None:
         """Put a copy of a segment anywhere in the genome, but not inside the segment itself."""
-        chromosome, half = site.chromosome, mean_size // 2
+        chromosome = site.chromosome
+        half = mean_size // 2
         segment = _segment_around(site, mean_size - half + self._dice.below(2 * half + 1))
         target = self.random_site()
         if target.chromosome is chromosome and segment.start <= target.rank < segment.stop:

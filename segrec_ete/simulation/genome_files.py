@@ -11,7 +11,9 @@ from segrec_ete.simulation.files import create, family_name, gene_id, leaf_name
 from segrec_ete.simulation.history import Event, Family
 from segrec_ete.write.tsv import cell, write_table
 
-POSITIONS, TRUE_PAIRS, ANNOTATIONS = "positions.tsv", "true_pairs.tsv", "annotations"
+POSITIONS = "positions.tsv"
+TRUE_PAIRS = "true_pairs.tsv"
+ANNOTATIONS = "annotations"
 POSITION_COLUMNS = ("gene", "sequence", "start", "end", "strand")
 PAIR_COLUMNS = ("gene_1", "gene_2", "species", "family", "mode", "branch", "wgd", "segment")
 
@@ -55,7 +57,8 @@ def write_gff3(path: Path, annotation: Annotation) -> None:
     with create(path) as file:
         file.write("##gff-version 3\n")
         for gene, sequence, start, end, strand in annotation.loci:
-            source, parent = f"{sequence}\tsegrec", f"gene:{gene_id(gene)}"
+            source = f"{sequence}\tsegrec"
+            parent = f"gene:{gene_id(gene)}"
             file.write(f"{source}\tgene\t{start}\t{end}\t.\t{strand}\t.\tID={parent}\n")
             for isoform in annotation.isoforms(gene):
                 name = gene_id(gene, isoform)

@@ -71,7 +71,8 @@ def surviving_family(events: Sequence[Event]) -> Family:
             continue
         node = len(family.nodes_event)
         if event.kind != "leaf":
-            right, left = subtrees.pop(), subtrees.pop()
+            right = subtrees.pop()
+            left = subtrees.pop()
             if NO_NODE in (left, right):
                 subtrees.append(right if left == NO_NODE else left)
                 continue

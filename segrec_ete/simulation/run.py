@@ -57,7 +57,8 @@ def simulate(
     say: Callable[[str], None] = lambda _progress: None,
 ) -> Simulation:
     """Do what `segrec simulate` does, and write the files to `folder`. `say` hears the progress."""
-    folder, dice = output_path(folder), Dice(settings.seed)
+    folder = output_path(folder)
+    dice = Dice(settings.seed)
     notes: list[str] = []
     if settings.species_tree is None:
         tree = random_tree(settings.species, dice)
@@ -97,7 +98,9 @@ def _write_genomes(
     dice: Dice,
 ) -> None:
     """Add the faults of real data. Each has its own dice, so that it changes nothing else."""
-    assembly_dice, isoform_dice, edge_dice = dice.spawn(), dice.spawn(), dice.spawn()
+    assembly_dice = dice.spawn()
+    isoform_dice = dice.spawn()
+    edge_dice = dice.spawn()
     names = tree.species.branches_name
     species_genes: dict[int, set[int]] = {branch: set() for branch in genomes.species_chromosomes}
     for family in genomes.families:

@@ -14,14 +14,19 @@ def with_wrong_edges(tree: LabelledTree, share: float, dice: Dice) -> LabelledTr
     """
     if not share:
         return tree
-    parents, children = list(tree.nodes_parent), _children(tree)
+    parents = list(tree.nodes_parent)
+    children = _children(tree)
     for node in range(len(parents) - 1):
         if children[node] and dice.uniform() < share:
             parent = parents[node]
-            side, other_side = dice.below(2), 1 - children[parent].index(node)
-            child, sister = children[node][side], children[parent][other_side]
-            children[node][side], children[parent][other_side] = sister, child
-            parents[sister], parents[child] = node, parent
+            side = dice.below(2)
+            other_side = 1 - children[parent].index(node)
+            child = children[node][side]
+            sister = children[parent][other_side]
+            children[node][side] = sister
+            children[parent][other_side] = child
+            parents[sister] = node
+            parents[child] = parent
     return _in_postorder(children, len(parents) - 1, tree)
 
 
@@ -29,10 +34,13 @@ def with_isoforms(tree: LabelledTree, isoforms: Mapping[str, str]) -> LabelledTr
     """Give each leaf whose label is in `isoforms` a sister with that value, at no distance."""
     if not isoforms:
         return tree
-    children, labels, lengths = _children(tree), list(tree.nodes_label), list(tree.nodes_length)
+    children = _children(tree)
+    labels = list(tree.nodes_label)
+    lengths = list(tree.nodes_length)
     for node, label in enumerate(tree.nodes_label):
         if label in isoforms:
-            children[node], labels[node] = [len(labels), len(labels) + 1], ""
+            children[node] = [len(labels), len(labels) + 1]
+            labels[node] = ""
             children += [], []
             labels += label, isoforms[label]
             lengths += 0.0, 0.0
@@ -48,7 +56,9 @@ def _children(tree: LabelledTree) -> list[list[int]]:
 
 def _in_postorder(nodes_children: list[list[int]], root: int, old: LabelledTree) -> LabelledTree:
     """The tree of `nodes_children`, with the labels and lengths that its nodes have in `old`."""
-    order, parents, stack = [], [], [(root, NO_NODE)]
+    order = []
+    parents = []
+    stack = [(root, NO_NODE)]
     while stack:
         node, parent = stack.pop()
         order.append(node)

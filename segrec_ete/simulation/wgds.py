@@ -36,7 +36,8 @@ def plant_wgds(tree: DatedTree, settings: Settings, dice: Dice) -> list[Wgd]:
     wgds = []
     for branch in {request.branch for request in requests}:
         on_branch = [request for request in requests if request.branch == branch]
-        start, end = tree.start(branch), tree.branches_end[branch]
+        start = tree.start(branch)
+        end = tree.branches_end[branch]
         if branch == species.root and settings.gene_order:
             start = -ROOT_LENGTH
         step = (end - start) / (len(on_branch) + 1)

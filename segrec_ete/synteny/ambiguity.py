@@ -51,7 +51,9 @@ def find_ambiguities(
     # The subgenomes of a hybrid have been apart since its parents split, and can look that old.
     for hybrid in (branch for branch, call in enumerate(calls) if call.parents):
         for older, call in enumerate(calls[hybrid + 1 :], hybrid + 1):
-            if call.species and set(call.species) <= set(species.clade(hybrid)):
+            showing = [f for f in genomes if f.coverage(older) >= CALLS.genome_coverage / 2]
+            is_strong = (call.coverage or 0) >= CALLS.genome_coverage
+            if is_strong and showing == below(showing, hybrid):
                 yield Ambiguity(older, hybrid, Cause.ONLY_IN_HYBRID)
 
 

@@ -47,7 +47,8 @@ class GenomeComparer:
 
     def _compare(self, first: Genome, second: Genome) -> BlocksBetween:
         comparison = compare(self._forest, self._nodes_guessed, first, second)
-        chains, orthologous = comparison.blocks.chains, comparison.blocks_orthologous
+        chains = comparison.blocks.chains
+        orthologous = comparison.blocks_orthologous
         anchors_block = comparison.dots_block[comparison.anchors.block]
         rows = np.argsort(anchors_block, kind="stable")
         genes = np.column_stack([comparison.anchors.gene_1, comparison.anchors.gene_2])

@@ -20,8 +20,8 @@ _ABSENT, _APART, _NEAR = range(3)
 
 # The ratio is how often pairs across the sides are neighbours, over how often pairs within a side
 # are. A block has a baseline ratio, which is 1 unless the block holds stretches that do not belong.
-_RATIOS = np.linspace(0.05, 1, 20)
-_BASELINE_PRIOR = _RATIOS**8 / (_RATIOS**8).sum()
+_RATIOS = np.linspace(1 / DATING.ratio_steps, 1, DATING.ratio_steps)
+_BASELINE_PRIOR = _RATIOS**DATING.baseline_power / (_RATIOS**DATING.baseline_power).sum()
 
 
 class FamilyIndex(NamedTuple):

@@ -34,9 +34,7 @@ def why_root_is_blind(forest: Forest, nodes_guessed: Bools) -> Reason | None:
     older = on_root[forest.nodes_left] & on_root[forest.nodes_right] & ~nodes_guessed
     if np.count_nonzero(older) >= TESTABILITY.min_extra_copies * forest.num_families:
         return None
-    return Cause.CUT_AT_ROOT.of(
-        "the families may have been cut there, so add an outgroup to test it"
-    )
+    return Cause.CUT_AT_ROOT.of("to test it, give gene trees that hold an outgroup")
 
 
 def why_all_genomes_are_blind(

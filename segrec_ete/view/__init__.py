@@ -80,8 +80,10 @@ class ResultView:
         synteny: Synteny | None,
         provenance: Provenance,
     ) -> None:
-        self._reconciliation, self._synteny = read_only(reconciliation), read_only(synteny)
-        self._cost, self._lower_bound = reconciliation.cost(costs), lower_bound
+        self._reconciliation = read_only(reconciliation)
+        self._synteny = read_only(synteny)
+        self._cost = reconciliation.cost(costs)
+        self._lower_bound = lower_bound
         self._provenance = read_only(provenance)
         self._labels = Labels(self.gene_trees)
 
@@ -147,7 +149,8 @@ class ResultView:
 
         Without any species, it compares a few genomes across each split of the species tree.
         """
-        synteny, tree = needing_gene_order(self.synteny, "blocks_between"), self.forest.species
+        synteny = needing_gene_order(self.synteny, "blocks_between")
+        tree = self.forest.species
         if species:
             comparisons = [synteny.between.compare(*two_genomes(synteny, tree, species))]
         else:

@@ -46,14 +46,17 @@ def _ages(nodes: _Nodes) -> Floats:
         if nodes.level[node] == 0:
             exits[node] = nodes.depth[node]
             continue
-        total, seen = 0.0, 0
+        total = 0.0
+        seen = 0
         for child in (np.int64(nodes.left[node]), np.int64(node - 1)):
             if nodes.losses[child] == 0 and not np.isnan(exits[child]):
-                total, seen = total + exits[child], seen + 1
+                total = total + exits[child]
+                seen = seen + 1
         if seen:
             exits[node] = total / seen
 
-    entries, ages = np.full(count, np.nan), np.full(count, np.nan)
+    entries = np.full(count, np.nan)
+    ages = np.full(count, np.nan)
     for node in range(count - 1, -1, -1):
         parent = nodes.parent[node]
         if nodes.level[node] and parent != NO_NODE and nodes.losses[node] == 0:

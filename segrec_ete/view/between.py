@@ -58,7 +58,8 @@ def check_has_positions(synteny: Synteny, tree: SpeciesTree, species: int, lacki
     placed = np.unique(synteny.order.sequences_species)
     if species not in placed:
         nearest = placed[max(int(placed.searchsorted(species)) - 1, 0)]  # Below it, if one is.
-        name, other = tree.branches_name[species], tree.branches_name[nearest]
+        name = tree.branches_name[species]
+        other = tree.branches_name[nearest]
         flaw = "has no gene positions" if name in tree.leaf_named else "is an ancestor"
         raise InputError(
             f"There is no {lacking} of {quoted(name)}, because it {flaw}. "
@@ -104,5 +105,6 @@ def between_records(
 def _side(order: GeneOrder, tree: SpeciesTree, first: int, last: int) -> tuple[str, str, int, int]:
     sequence = order.loci_sequence[first]
     species = tree.branches_name[order.sequences_species[sequence]]
-    start, end = int(order.loci_start[first]), int(order.loci_end[last])
+    start = int(order.loci_start[first])
+    end = int(order.loci_end[last])
     return species, order.sequences_name[sequence], start, end

@@ -113,7 +113,9 @@ def genome_duplication_records(synteny: Synteny, species: SpeciesTree) -> list[G
 
 def block_records(synteny: Synteny, species: SpeciesTree) -> list[Block]:
     """One record for each block, by species and then by position."""
-    blocks, order, names = synteny.blocks, synteny.order, species.branches_name
+    blocks = synteny.blocks
+    order = synteny.order
+    names = species.branches_name
     sides = [
         column
         for firsts, lasts in blocks.loci.transpose(1, 2, 0)

@@ -101,8 +101,10 @@ def branch_records(reconciliation: Reconciliation, synteny: Synteny | None) -> l
 
 
 def _from_trees(reconciliation: Reconciliation) -> list[Branch]:
-    forest, species = reconciliation.forest, reconciliation.forest.species
-    episodes, duplications = reconciliation.branches_episodes, reconciliation.branches_duplications
+    forest = reconciliation.forest
+    species = reconciliation.forest.species
+    episodes = reconciliation.branches_episodes
+    duplications = reconciliation.branches_duplications
     present, retained = np.zeros((2, species.num_branches), np.int64)
     firsts = episodes.cumsum() - episodes
     episodes_families = np.zeros(reconciliation.num_episodes, np.int64)
@@ -161,10 +163,12 @@ def _count_families(species: _Species, nodes: _Nodes, counts: _FamilyCounts) -> 
     root = NO_NODE
     for node in range(len(nodes_parent) - 1, -1, -1):
         root = node if nodes_parent[node] == NO_NODE else root
-        branch, left = nodes_branch[node], nodes_left[node]
+        branch = nodes_branch[node]
+        left = nodes_left[node]
         if left == NO_NODE:
             while branch != branches_parent[nodes_branch[root]] and present_in[branch] != root:
-                present[branch], present_in[branch] = present[branch] + 1, root
+                present[branch] = present[branch] + 1
+                present_in[branch] = root
                 branch = branches_parent[branch]
         if nodes_level[node] == 0:
             continue
@@ -180,6 +184,8 @@ def _count_families(species: _Species, nodes: _Nodes, counts: _FamilyCounts) -> 
                 if nodes_left[below] == NO_NODE and below <= left:
                     left_of[gene_species] = node
                 elif nodes_left[below] == NO_NODE and left_of[gene_species] == node:
-                    shared, left_of[gene_species] = shared + 1, NO_NODE
+                    shared = shared + 1
+                    left_of[gene_species] = NO_NODE
             if 2 * shared >= branches_num_sampled[branch]:
-                retained[branch], retained_in[branch] = retained[branch] + 1, root
+                retained[branch] = retained[branch] + 1
+                retained_in[branch] = root

@@ -32,14 +32,16 @@ class Episode:
 
 def number_episodes(reconciliation: Reconciliation) -> Ints:
     """The episode of each gene node, or NO_NODE. Episodes are numbered branch by branch."""
-    counts, levels = reconciliation.branches_episodes, reconciliation.nodes_level
+    counts = reconciliation.branches_episodes
+    levels = reconciliation.nodes_level
     firsts = (counts.cumsum() - counts).astype(np.int32)
     return np.where(levels > 0, firsts[reconciliation.nodes_branch] + levels - 1, NO_NODE)
 
 
 def episode_names(reconciliation: Reconciliation) -> list[str]:
     """The name of each episode, such as "A+B#2"."""
-    names, counts = reconciliation.forest.species.branches_name, reconciliation.branches_episodes
+    names = reconciliation.forest.species.branches_name
+    counts = reconciliation.branches_episodes
     pairs = zip(names, counts.tolist(), strict=True)
     return [f"{name}#{level}" for name, count in pairs for level in range(1, count + 1)]
 
@@ -52,7 +54,8 @@ def count_distinct(groups: Ints, values: Ints, num_groups: int) -> list[int]:
 
 def episode_records(reconciliation: Reconciliation, synteny: Synteny | None) -> list[Episode]:
     """One record for each episode."""
-    forest, total = reconciliation.forest, reconciliation.num_episodes
+    forest = reconciliation.forest
+    total = reconciliation.num_episodes
     nodes = np.flatnonzero(reconciliation.nodes_level)
     episodes = number_episodes(reconciliation)[nodes]
 

@@ -52,8 +52,10 @@ class Loss:
 def family_records(reconciliation: Reconciliation, labels: Labels) -> list[Family]:
     """One record for each family, in input order."""
     forest = reconciliation.forest
-    families, roots = forest.nodes_family, forest.families_root
-    genes, duplications = forest.nodes_left == NO_NODE, reconciliation.nodes_level > 0
+    families = forest.nodes_family
+    roots = forest.families_root
+    genes = forest.nodes_left == NO_NODE
+    duplications = reconciliation.nodes_level > 0
     episodes = number_episodes(reconciliation)
 
     def count(nodes: Ints | Bools) -> list[int]:

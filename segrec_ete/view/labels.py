@@ -34,7 +34,8 @@ class Labels:
 
     def nodes(self, nodes: Ints) -> Strings:
         """The name of each gene, and an id such as "f3n12" for each internal node."""
-        trees, is_gene = self._trees, self._trees.nodes_is_leaf[nodes]
+        trees = self._trees
+        is_gene = self._trees.nodes_is_leaf[nodes]
         if is_gene.all():
             return trees.nodes_name.take(nodes)
         families = trees.nodes_tree[nodes]
@@ -48,7 +49,8 @@ class Labels:
 
     @cached_property
     def _numerals(self) -> tuple[Strings, Strings]:
-        num_families, largest = len(self._trees.sources), np.max(self._trees.trees_size)
+        num_families = len(self._trees.sources)
+        largest = np.max(self._trees.trees_size)
         return (
             Strings.of(f"f{number + 1}" for number in range(num_families)),
             Strings.of(f"n{number + 1}" for number in range(largest)),

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 from correcting import SPECIES, corrected, shape, trees_of
-from test_hosts import host, snapshot  # noqa: F401
+from libraries import snapshot
 
 from segrec_ete import InfeasibleError, InputError
 
@@ -28,7 +28,7 @@ def mark(node, value):
 
 
 @pytest.fixture
-def library(host):  # noqa: F811
+def library(host):
     return host
 
 

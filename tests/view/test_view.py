@@ -1,28 +1,16 @@
 """The view of a result cannot be changed, and the built-in plugins need nothing but it."""
 
 import functools
-import re
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from genomes import with_errors
+from promised import PROMISED
 
 from segrec_ete import ResultView
 from segrec_ete.plugins import registry
 
-ROWS = re.findall(
-    r"^\| (`.*?) \| (`.*?) \|",
-    (Path(__file__).parents[1] / "docs" / "plugins.md").read_text().partition("## Arrays")[2],
-    re.M,
-)
-#: The attributes that the manual promises, by the path from the view to their owner.
-PROMISED = {
-    owner: re.findall(r"`(\w+)`", names)
-    for owners, names in ROWS
-    for owner in re.findall(r"`([\w.]+)`", owners)
-}
 BUILT_IN = {
     kind: {name: entry.item for name, entry in registry.entries(kind).items() if entry.built_in}
     for kind in ("writers", "gene_features", "species_features")

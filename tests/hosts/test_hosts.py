@@ -6,6 +6,7 @@ import sys
 import ete3
 import pytest
 import treeswift
+from libraries import Ete3, TreeSwift, snapshot
 
 import segrec_ete
 
@@ -15,60 +16,9 @@ ANCHOR = "(((A_1:1,B_1:2)x:3,(A_2:4,B_2:5)y:6)z:7,C_1:8);"
 LIFTED = "((A_3:1,A_4:1)v:1,C_2:1);"
 
 
-class Ete3:
-    def read(self, text):
-        return ete3.Tree(text, format=1)
-
-    def nodes(self, tree):
-        return list(tree.traverse("postorder"))
-
-    def name(self, node):
-        return node.name
-
-    def length(self, node):
-        return node.dist
-
-    def features(self, node):
-        return {name: getattr(node, name) for name in node.features}
-
-
-class Ete4(Ete3):
-    def read(self, text):
-        return pytest.importorskip("ete4").PhyloTree(text, parser=1)
-
-    def features(self, node):
-        return dict(node.props)
-
-
-class TreeSwift:
-    def read(self, text):
-        return treeswift.read_tree_newick(text)
-
-    def nodes(self, tree):
-        return list(tree.traverse_postorder())
-
-    def name(self, node):
-        return node.label
-
-    def length(self, node):
-        return node.edge_length
-
-    def features(self, node):
-        return {k: v for k, v in vars(node).items() if k not in ("parent", "children")}
-
-
-@pytest.fixture(params=[Ete3, Ete4, TreeSwift])
-def host(request):
-    return request.param()
-
-
 def ours(host, tree, name):
     (node,) = (node for node in host.nodes(tree) if host.name(node) == name)
     return {k: v for k, v in host.features(node).items() if k.startswith(("segrec", "evol"))}
-
-
-def snapshot(host, tree):
-    return [(id(n), list(map(id, n.children)), host.features(n)) for n in host.nodes(tree)]
 
 
 def clusters(host, tree):

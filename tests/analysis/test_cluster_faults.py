@@ -7,7 +7,7 @@ import sys
 
 import pytest
 from files import in_an_empty_folder, write  # noqa: F401
-from test_plugins import add_plugin, offering
+from installed import add_plugin, offering
 
 resource = pytest.importorskip("resource")
 

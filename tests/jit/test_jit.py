@@ -20,7 +20,7 @@ from segrec_ete import jit
 from segrec_ete.jit import cache, compiled, numba_private, waiting
 from segrec_ete.solve.frontier import widening
 
-EXAMPLE = Path(__file__).parents[1] / "examples" / "ete_script.py"
+EXAMPLE = Path(__file__).parents[2] / "examples" / "ete_script.py"
 
 
 @pytest.fixture

@@ -8,8 +8,9 @@ from pathlib import Path
 
 import pytest
 from genomes import usual
+from installed import add_plugin, offering
 
-EXAMPLE = Path(__file__).parents[1] / "examples" / "segrec_dendropy"
+EXAMPLE = Path(__file__).parents[2] / "examples" / "segrec_dendropy"
 GENES, SPECIES = "((A_1,B_1),(A_2,B_2)); (A_3,A_4);", "((A,B),C);"
 
 
@@ -17,18 +18,6 @@ def python(site, code):
     environment = {**os.environ, "PYTHONPATH": str(site)}
     command = [sys.executable, "-c", f"GENES, SPECIES = {GENES!r}, {SPECIES!r}\n{code}"]
     return subprocess.run(command, env=environment, cwd=site, capture_output=True, text=True)
-
-
-def add_plugin(site, name, body):
-    """Leave in `site` what an installer would."""
-    (site / f"{name}.py").write_text(f"from segrec_ete import *\n{body}\n")
-    (info := site / f"{name}-1.dist-info").mkdir()
-    (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {name}\nVersion: 1\n")
-    (info / "entry_points.txt").write_text(f"[segrec_ete]\nmain = {name}\n")
-
-
-def offering(kind, what):
-    return f"@hookimpl\ndef segrec_{kind}(): return {what}"
 
 
 def test_the_example_plugin_installs_and_works(tmp_path, segrec):
