@@ -170,6 +170,33 @@ def test_a_folder_with_gene_order_reads_whole(tmp_path):
     assert all(list(old.values())[:7] == list(new.values())[:7] for old, new in rows)
 
 
+def test_a_folder_with_corrections_and_parents_reads_whole(tmp_path):
+    """Release 1.2.0 wrote it. Its trees are the corrected ones, so they give the same events."""
+    folder = HERE / "format_1_corrected"
+    stored = json.loads((folder / "summary.json").read_text())
+    result = segrec_ete.reconcile(folder, gene_order=folder / "positions.tsv.gz")
+    again = result.write(tmp_path / "given", also=["genes.tsv"])
+    for key in ("cost", "num_episodes", "num_duplications", "num_losses", "num_genes"):
+        assert again[key] == stored[key]
+    (old,), (new,) = stored["genome_duplications"], again["genome_duplications"]
+    assert (new["branch"], new["parents"]) == (old["branch"], old["parents"]) == ("H", ["A", "B"])
+
+    old, new = (read_table(place / "genes.tsv") for place in (folder, tmp_path / "given"))
+    for before, after in zip(old, new, strict=True):
+        assert list(after)[: len(before)] == list(before)
+        assert after["gene"] == before["gene"]
+        assert len({before["parent"], after["parent"]} - {""}) <= 1
+
+    corrections = read_table(folder / "corrections.tsv")
+    assert len(corrections) == stored["corrections"]["clades_changed"]
+    labels = result.node_labels(range(result.forest.num_nodes)).tolist()
+    assert {row["node"] for row in corrections} <= set(labels)
+    corrected = segrec_ete.reconcile("(((A_1,C_1),B_1),D_1);", "(((A,B),C),D);", correct_trees=True)
+    assert set(stored["corrections"]) <= set(corrected.write(tmp_path)["corrections"])
+    header = list(read_table(tmp_path / "corrections.tsv")[0])
+    assert header[: len(corrections[0])] == list(corrections[0])
+
+
 def test_a_folder_of_a_later_format_is_refused(tmp_path):
     summary = segrec_ete.reconcile(HERE / "format_1").write(tmp_path)
     (tmp_path / "summary.json").write_text(json.dumps({**summary, "format_version": 999}))
