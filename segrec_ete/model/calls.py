@@ -32,7 +32,7 @@ class Cause(Enum):
 
 
 class Reason(NamedTuple):
-    """A cause, with the species and the numbers that it has on one branch."""
+    """Why one branch is untested: the cause, and text with the species and numbers behind it."""
 
     cause: Cause
     details: str
@@ -43,13 +43,15 @@ class Reason(NamedTuple):
 
 @dataclass(frozen=True)
 class BranchCall:
-    """The verdict on one branch."""
+    """The call on one branch, with its evidence or the reason why the branch is untested."""
 
     call: Call
-    why: Reason | None = None  #: It is set only if the branch is untested.
+    #: Why the branch is untested, or None if it was tested.
+    why: Reason | None = None
     coverage: float | None = None
     copies: int | None = None
-    species: tuple[int, ...] = ()  #: Those that support a genome duplication, the best first.
+    #: The species that support a genome duplication, the best first.
+    species: tuple[int, ...] = ()
     parents: tuple[int, ...] = ()  #: For a hybrid, the closest relative of each subgenome.
 
     @property

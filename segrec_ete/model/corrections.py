@@ -1,4 +1,4 @@
-"""What tree correction changed."""
+"""The record of what the correction of the gene trees changed."""
 
 from dataclasses import dataclass
 
@@ -16,6 +16,7 @@ class Corrections:
     nodes_evidence: Ints  #: An index into EVIDENCE for each new clade, and NO_NODE for other nodes.
     #: For each new clade, the highest support among the edges that it contradicts, or NaN.
     nodes_contradicted: Floats
-    #: The duplications and losses of the LCA mapping, which needs no solver and no costs.
+    #: The numbers of duplications and of losses before the correction and after it. Both are
+    #: counted in the LCA mapping, which needs no solver and no costs.
     events_before: tuple[int, int]
     events_after: tuple[int, int]

@@ -20,16 +20,19 @@ class Costs:
 
     @classmethod
     def of(cls, dup_cost: object, loss_cost: object) -> Costs:
-        """Check the two options, and make them exact."""
+        """Check the options `dup_cost` and `loss_cost`, and return them as exact fractions."""
         return cls(exact(dup_cost, "dup_cost"), exact(loss_cost, "loss_cost"))
 
     def total(self, episodes: int, losses: int) -> Fraction:
-        """The cost of a reconciliation with these counts."""
+        """Return the cost of a reconciliation with these numbers of episodes and losses."""
         return self.dup * episodes + self.loss * losses
 
 
 def exact(value: object, option: str) -> Fraction:
-    """A number that is not negative, as it was written: 0.1 is one tenth."""
+    """Return an option's value as the fraction that was written, so that 0.1 is one tenth.
+
+    Raise InputError if it is not a number, is negative, or is extremely small or large.
+    """
     try:
         if isinstance(value, Fraction) or "e" not in str(value).lower():
             number = Fraction(str(value))
@@ -48,5 +51,5 @@ def exact(value: object, option: str) -> Fraction:
 
 
 def plain(number: Fraction) -> float:
-    """An int if the number is whole, and else the nearest float."""
+    """Return a fraction as an int if it is whole, and otherwise as the nearest float."""
     return int(number) if number.denominator == 1 else float(number)

@@ -25,7 +25,10 @@ class Forest:
 
     @classmethod
     def from_postorder(cls, species: SpeciesTree, nodes_parent: Ints, nodes_leaf: Ints) -> Forest:
-        """`nodes_leaf` gives each gene's species. Its value at an internal node is not read."""
+        """Build a forest and its LCA mapping from the parents of nodes that are in postorder.
+
+        `nodes_leaf` gives each gene's species. Its value at an internal node is not read.
+        """
         lefts, rights = np.full((2, len(nodes_parent)), NO_NODE, np.int32)
         lcas = nodes_leaf.astype(np.int32)
         _link(species.lca_table, nodes_parent, lefts, rights, lcas)
@@ -33,33 +36,36 @@ class Forest:
 
     @property
     def num_nodes(self) -> int:
-        """The number of gene nodes in all families, with the leaves."""
+        """Return the number of gene nodes in all families, including the leaves."""
         return len(self.nodes_parent)
 
     @property
     def num_families(self) -> int:
-        """The number of gene trees."""
+        """Return the number of gene trees."""
         return len(self.families_root)
 
     @property
     def num_genes(self) -> int:
-        """The number of leaves in all families."""
+        """Return the number of leaves in all families."""
         return (self.num_nodes + self.num_families) // 2
 
     @cached_property
     def families_root(self) -> Ints:
-        """The root of each family, which is its last node."""
+        """Return the root of each family, which is its last node."""
         return (self.nodes_parent == NO_NODE).nonzero()[0]
 
     @cached_property
     def nodes_family(self) -> Ints:
-        """The family of each node."""
+        """Return the number of the family that each node belongs to."""
         sizes = np.diff(self.families_root, prepend=-1)
         return np.repeat(np.arange(self.num_families, dtype=np.int32), sizes)
 
     @cached_property
     def nodes_first(self) -> Ints:
-        """The first leaf under each node. A subtree is the run of nodes from there to its root."""
+        """Return the first leaf under each node.
+
+        A subtree is the run of nodes from that leaf to the subtree's root.
+        """
         return first_leaves(self.nodes_parent)
 
     def must_duplicate(self, nodes: Ints) -> Bools:
@@ -71,7 +77,7 @@ class Forest:
 
 
 class NodeArrays(NamedTuple):
-    """The shape of a forest, as kernels take it."""
+    """The children and the LCA mapping of each gene node, in a tuple that kernels can take."""
 
     left: Ints
     right: Ints
@@ -79,12 +85,12 @@ class NodeArrays(NamedTuple):
 
     @classmethod
     def of(cls, forest: Forest) -> NodeArrays:
-        """The arrays of a forest."""
+        """Return the arrays of a forest that kernels need, without copying them."""
         return cls(forest.nodes_left, forest.nodes_right, forest.nodes_lca)
 
 
 def first_leaves(nodes_parent: Ints) -> Ints:
-    """The first leaf under each node of some trees in postorder."""
+    """Return the first leaf under each node, for trees whose nodes are in postorder."""
     nodes_first = np.full(len(nodes_parent), NO_NODE, np.int32)
     _find_first_leaves(nodes_parent, nodes_first)
     return nodes_first

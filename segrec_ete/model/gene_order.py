@@ -39,7 +39,7 @@ class IdMatch:
 
 @dataclass(frozen=True, eq=False)
 class GeneOrder:
-    """A locus is the place of one gene. All its isoforms share it.
+    """The loci of the genes of a forest. A locus is one gene's place, which its isoforms share.
 
     Sequences are sorted by species and then by name, with "chr2" before "chr10". Loci are sorted
     by sequence, start and end, and genes with the same span are one locus. So no number here
@@ -47,14 +47,19 @@ class GeneOrder:
     Only loci that hold a leaf are kept, and only sequences that hold such a locus.
     """
 
-    nodes_locus: Ints  #: For each node of the forest. NO_NODE unless it is a gene with a position.
+    #: The locus of each node of the forest, or NO_NODE unless it is a gene with a position.
+    nodes_locus: Ints
     loci_sequence: Ints
-    loci_start: Ints  #: Counted from 1, like the end, which is part of the gene.
+    #: The first base of each locus, counted from 1. `loci_end` is its last base.
+    loci_start: Ints
     loci_end: Ints
-    loci_strand: Ints  #: 1, -1, or 0 if it is not known.
+    #: The strand of each locus: 1, -1, or 0 if it is not known.
+    loci_strand: Ints
     sequences_name: Sequence[str]
-    sequences_species: Ints  #: The branch of the species.
-    matches: Sequence[IdMatch]  #: One for each species, in the order of their branches.
+    #: The branch of the species that each sequence belongs to.
+    sequences_species: Ints
+    #: How well each species' genes were found, in the order of the branches.
+    matches: Sequence[IdMatch]
 
     def leaves_of_loci(self, nodes_name: Strings) -> Ints:
         """Return one leaf for each locus. Of several isoforms, it is the first by name."""

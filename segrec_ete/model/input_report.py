@@ -16,10 +16,12 @@ class InputReport:
     num_rerooted: int
     num_resolved: int
     num_collapsed: int
-    pruned: tuple[tuple[str, str], ...]  #: Family and gene.
+    #: The family and the name of each gene that was pruned.
+    pruned: tuple[tuple[str, str], ...]
     skipped: tuple[str, ...]  #: Where each skipped tree was, and why it could not be used.
     empty_species: tuple[str, ...]  #: The species with no genes, whether or not they were dropped.
     #: The names of the branches that were made to resolve the species tree.
     guessed_branches: tuple[str, ...] = ()
-    notes: list[str]  #: Those that may change a conclusion start with "Warning: ".
+    #: Messages for the user. Those that may change a conclusion start with "Warning: ".
+    notes: list[str]
     files: list[Path]  #: The files that were read, which no output may replace.

@@ -9,7 +9,7 @@ from segrec_ete.model.trees import Trees
 
 
 def root_distances(trees: Trees) -> Floats:
-    """Each node's distance from its root, or NaN in a tree without lengths.
+    """Return each node's distance from its root, or NaN in a tree without lengths.
 
     A missing or negative length counts as 0. A tree whose lengths are all 0 or 1 has none, since
     that is how ete3 and some programs fill them in.

@@ -9,14 +9,17 @@ from segrec_ete.model.reconciliation import Reconciliation
 
 
 class Losses(NamedTuple):
-    """One item for each loss. They come by gene node, and on one edge from the oldest."""
+    """The losses as two parallel arrays, sorted by gene node and, on one edge, oldest first."""
 
     nodes: Ints  #: The gene node below the edge on which the loss happened.
     branches: Ints  #: The branch on which the copy was lost.
 
 
 def list_losses(reconciliation: Reconciliation) -> Losses:
-    """A lineage that passes into one branch without a speciation is lost in the sister branch."""
+    """Return the gene node and the branch of every loss.
+
+    A lineage that passes into one branch without a speciation is lost in the sister branch.
+    """
     species = reconciliation.forest.species
     counts = reconciliation.nodes_losses
     lefts = species.branches_left

@@ -8,7 +8,7 @@ from segrec_ete.model.forest import Forest
 
 
 def species_overlap(forest: Forest) -> Floats:
-    """Return, for each node, the species on both of its sides over the species on either side."""
+    """Return, for each node, the share of the species below it that are on both of its sides."""
     return _overlap(
         forest.nodes_parent, forest.nodes_first, forest.nodes_lca, forest.species.num_branches
     )
@@ -16,7 +16,11 @@ def species_overlap(forest: Forest) -> Floats:
 
 @kernel
 def _overlap(nodes_parent: Ints, nodes_first: Ints, nodes_lca: Ints, num_branches: int) -> Floats:
-    """A species is on both sides of a node if two successive genes of it meet there."""
+    """Compute the overlap of all nodes in one pass, without building sets of species.
+
+    A species is on both sides of a node if two of its genes that are successive in postorder meet
+    there.
+    """
     shared = np.zeros(len(nodes_parent), np.int32)
     distinct = np.zeros(len(nodes_parent), np.int32)
     species_last = np.full(num_branches, NO_NODE, np.int32)

@@ -34,14 +34,14 @@ class Problem:
     progress: Callable[[Fraction | None, Fraction], None] | None = None
 
     def allows(self, reconciliation: Reconciliation) -> bool:
-        """Whether a reconciliation keeps to the limits on episodes."""
+        """Tell whether a reconciliation keeps to the limits on episodes."""
         if self.max_episodes is not None and reconciliation.num_episodes > self.max_episodes:
             return False
         episodes = reconciliation.branches_episodes
         return all(episodes[branch] <= most for branch, most in self.branch_limits.items())
 
     def describe_limits(self) -> str:
-        """The limits on episodes in words, for messages."""
+        """Return the limits on episodes in words, for use in messages."""
         names = self.forest.species.branches_name
         limits = [f"{most} on {names[branch]}" for branch, most in self.branch_limits.items()]
         if self.max_episodes is not None:
@@ -51,7 +51,7 @@ class Problem:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """What a solver answers.
+    """A solver's answer: the best mapping that it found, and a lower bound on the optimum.
 
     Attributes:
         mapping: A branch number for each gene node of the forest.

@@ -33,9 +33,11 @@ class Reconciliation:
             raise SegrecError("A mapping must give one branch number for each gene node.")
         self.forest = forest
         self.nodes_branch: Ints = mapping.astype(np.int32)
-        #: How many duplications are nested on the node's branch up to it; 0 if it is none itself.
+        #: For each duplication, the length of the longest chain of duplications on its branch that
+        #: descends from it, itself included. Equal levels on a branch form an episode. Other nodes
+        #: have 0.
         self.nodes_level: Ints = np.zeros(forest.num_nodes, np.int32)
-        #: Losses on the edge above the node.
+        #: The number of losses on the edge above each node.
         self.nodes_losses: Ints = np.zeros(forest.num_nodes, np.int32)
         counts = np.zeros((4, species.num_branches), np.int64)
         misplaced = _derive(
@@ -58,19 +60,23 @@ class Reconciliation:
         self.num_losses: int = totals[2]
 
     def cost(self, costs: Costs) -> Fraction:
-        """δ × episodes + λ × losses."""
+        """Return the total cost, which is δ × episodes + λ × losses."""
         return costs.total(self.num_episodes, self.num_losses)
 
     def rank(self, costs: Costs) -> tuple[Fraction, int, int]:
-        """The tie rule: the lowest cost, then the fewest episodes, then the fewest losses."""
+        """Return the key that sorts reconciliations from best to worst.
+
+        The lowest cost wins. Ties go to the fewest episodes, and then to the fewest losses.
+        """
         return self.cost(costs), self.num_episodes, self.num_losses
 
 
 @lean_kernel
 def lowest_place(forest: NodeArrays, nodes_branch: Ints, node: int) -> int:
-    """The last common ancestor of the branches of a node's children, in a valid mapping.
+    """Return the lowest branch that a node may map to, given a valid mapping of its children.
 
-    Each child is below the node's LCA mapping or is an ancestor of it, and ancestors have higher
+    That is the last common ancestor of the children's branches. A maximum finds it, because each
+    child maps below the node's LCA mapping or to an ancestor of it, and ancestors have higher
     numbers.
     """
     return max(forest.lca[node], nodes_branch[forest.left[node]], nodes_branch[forest.right[node]])

@@ -25,14 +25,14 @@ class BranchArrays(NamedTuple):
 
     @classmethod
     def of(cls, species: SpeciesTree) -> BranchArrays:
-        """The arrays of a species tree."""
+        """Return the arrays of a species tree that kernels need, without copying them."""
         links = species.branches_parent, species.branches_left, species.branches_right
         return cls(*links, species.branches_depth, species.lca_table)
 
 
 @dataclass(frozen=True, eq=False)
 class SpeciesTree:
-    """A branch is a species node with the edge above it.
+    """The species tree as arrays indexed by branch: a species node with the edge above it.
 
     Branches are numbered in a canonical postorder: the child that holds the alphabetically first
     species comes first. Whatever breaks a tie by branch number is therefore blind to the order in
@@ -49,7 +49,9 @@ class SpeciesTree:
 
     @classmethod
     def from_postorder(cls, nodes_parent: Sequence[int], labels: Sequence[str]) -> SpeciesTree:
-        """Build it from a binary tree whose leaves have distinct labels."""
+        """Build a species tree from a binary tree in postorder whose leaves have distinct
+        labels.
+        """
         children: list[list[int]] = [[] for _ in labels]
         first_leaf = list(labels)
         sizes = [1] * len(labels)
@@ -89,27 +91,30 @@ class SpeciesTree:
 
     @property
     def num_branches(self) -> int:
-        """The number of species nodes, with the leaves and the root."""
+        """Return the number of species nodes, including the leaves and the root."""
         return len(self.branches_name)
 
     @property
     def root(self) -> int:
-        """The root's number, which is the highest."""
+        """Return the number of the root, which is the highest."""
         return self.num_branches - 1
 
     @cached_property
     def branch_named(self) -> dict[str, int]:
-        """The number of each branch, by its name."""
+        """Return a dictionary from the name of each branch to its number."""
         return {name: branch for branch, name in enumerate(self.branches_name)}
 
     @cached_property
     def leaf_named(self) -> dict[str, int]:
-        """The number of each species' branch, by its name."""
+        """Return a dictionary from the name of each species to the number of its branch."""
         return {n: b for n, b in self.branch_named.items() if self.branches_left[b] == NO_NODE}
 
     @cached_property
     def lca_table(self) -> Ints:
-        """Row j holds the highest parent in each run of 2**j branches. See `lca`."""
+        """Return the table in which `lca` looks up last common ancestors.
+
+        Cell [j, b] holds the highest-numbered parent of the 2**j branches that start at branch b.
+        """
         table = np.tile(self.branches_parent, (self.num_branches.bit_length(), 1))
         for row in range(1, len(table)):
             half = 1 << (row - 1)
@@ -126,13 +131,17 @@ class SpeciesTree:
         return int(self.branches_left[parent] + self.branches_right[parent] - branch)
 
     def lca(self, one: int, other: int) -> int:
-        """The last common ancestor of two branches."""
+        """Return the last common ancestor of two branches."""
         return int(lca(self.lca_table, one, other))
 
 
 @lean_kernel
 def lca(table: Ints, one: int, other: int) -> int:
-    """The last common ancestor: in postorder, the highest parent from one branch to the other."""
+    """Return the last common ancestor of two branches, using `SpeciesTree.lca_table`.
+
+    In postorder it is the highest-numbered parent of the branches from the lower of the two up to,
+    but not including, the higher. Two overlapping runs of the table cover that range.
+    """
     low = min(one, other)
     high = max(one, other)
     if low == high:
@@ -144,7 +153,10 @@ def lca(table: Ints, one: int, other: int) -> int:
 
 
 def _unique_names(labels: Sequence[str], nodes_sides: Sequence[Sequence[str]]) -> list[str]:
-    """Keep each unique label. Call any other ancestor 'A+B', after a species on each side."""
+    """Return a distinct name for each node, which is its label if that is unique.
+
+    Any other ancestor is called 'A+B', after a species on each of its sides.
+    """
     uses = Counter(labels)
     names = list(labels)
     for sides, node in sorted((sides, node) for node, sides in enumerate(nodes_sides) if sides):

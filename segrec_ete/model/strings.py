@@ -26,21 +26,21 @@ class Strings:
 
     @classmethod
     def of(cls, strings: Iterable[str]) -> Strings:
-        """Make a column of Python strings."""
+        """Return a column that holds the given Python strings."""
         encoded = [string.encode(errors="replace") for string in strings]
         offsets = np.array([0, *map(len, encoded)], np.int32).cumsum(dtype=np.int32)
         return cls(as_array(b"".join(encoded)), offsets[:-1], offsets[1:])
 
     @classmethod
     def concatenate(cls, columns: Sequence[Strings]) -> Strings:
-        """Put columns one below another."""
+        """Return one column with the rows of all the given columns, one column after another."""
         sizes = np.concatenate([column.sizes for column in columns])
         ends = sizes.cumsum(dtype=np.int32)
         return cls(as_array(b"".join(join_rows([c]) for c in columns)), ends - sizes, ends)
 
     @classmethod
     def joined(cls, columns: Sequence[Strings]) -> Strings:
-        """Join the strings of each row into one."""
+        """Return a column in which each row is that row's strings in all the columns, joined."""
         sizes = np.sum([column.sizes for column in columns], axis=0, dtype=np.int32)
         ends = sizes.cumsum(dtype=np.int32)
         return cls(as_array(join_rows(columns)), ends - sizes, ends)
@@ -53,30 +53,30 @@ class Strings:
 
     @property
     def sizes(self) -> Ints:
-        """The length of each string, in bytes."""
+        """Return the length of each string, in bytes."""
         return self.ends - self.starts
 
     @property
     def present(self) -> Bools:
-        """Which strings are not empty."""
+        """Mark the strings that are not empty."""
         return self.ends > self.starts
 
     def tolist(self) -> list[str]:
-        """Decode every string."""
+        """Return the column as a list of Python strings."""
         view = self.data.data
         spans = zip(self.starts.tolist(), self.ends.tolist(), strict=True)
         return [str(view[start:end], "utf-8", "replace") for start, end in spans]
 
     def take(self, rows: Ints | Bools | slice) -> Strings:
-        """Choose rows, without copying their text."""
+        """Return a column of the chosen rows, without copying their text."""
         return Strings(self.data, self.starts[rows], self.ends[rows])
 
     def only(self, kept: Bools) -> Strings:
-        """The same rows, emptied where `kept` is false."""
+        """Return a column of the same length, with empty strings where `kept` is false."""
         return Strings(self.data, self.starts, np.where(kept, self.ends, self.starts))
 
     def or_else(self, other: Strings) -> Strings:
-        """Fill the empty rows from another column."""
+        """Return this column with its empty rows filled from another column."""
         if not (filled := other.present & ~self.present).any():
             return self
         if not self.present.any():
@@ -90,7 +90,7 @@ class Strings:
         return Strings(data, starts, np.where(filled, other.ends + shift, self.ends))
 
     def replaced(self, rows: Ints, strings: Iterable[str]) -> Strings:
-        """The same column, with new strings in some rows."""
+        """Return a copy of this column in which the given rows hold new strings."""
         if len(rows) == 0:
             return self
         added = Strings.of(strings)
@@ -101,7 +101,7 @@ class Strings:
         return Strings(as_array(b"".join([self.data.data, added.data.data])), starts, ends)
 
     def escaped(self, escape: Callable[[str], str], triggers: bytes) -> Strings:
-        """Apply `escape` to the strings that hold one of the bytes in `triggers`."""
+        """Return the column with `escape` applied to each string that has a byte of `triggers`."""
         bytes_trigger = np.zeros(256, np.bool_)
         bytes_trigger[list(triggers)] = True
         holds = np.zeros(len(self.starts), np.bool_)
@@ -110,27 +110,30 @@ class Strings:
         return self.replaced(rows, map(escape, self.take(rows).tolist()))
 
     def numeric(self) -> Bools:
-        """Which strings are a number, or numbers between slashes such as `95.2/100`."""
+        """Mark the strings that are a number, or numbers between slashes such as `95.2/100`."""
         is_number = np.zeros(len(self.starts), np.bool_)
         _mark_numbers(self.data, self.starts, self.ends, is_number)
         return is_number
 
     def last_numbers(self) -> Floats:
-        """The value of each string, all of which are `numeric`. Of `95.2/100` the last counts."""
+        """Return the value of each string, or its last number if it is like `95.2/100`.
+
+        Every string must be `numeric`.
+        """
         text = join_rows([self, " "])
         if b"/" in text:
             text = re.sub(rb"\S*/", b"", text)
         return np.fromiter(map(float, text.split()), np.float64, len(self))
 
     def hashes(self) -> Ints:
-        """A 64-bit hash of each string."""
+        """Return a 64-bit hash of each string."""
         keys = np.empty(len(self.starts), np.uint64)
         _fill_hashes(self.data, self.starts, self.ends, keys)
         return keys.view(np.int64)
 
 
 class Spans(NamedTuple):
-    """`Strings` as kernels take them."""
+    """The three arrays of a `Strings`, in a tuple that kernels can take."""
 
     data: Bytes
     starts: Ints
@@ -143,7 +146,7 @@ class Spans(NamedTuple):
 
 
 def is_numeric(text: str) -> bool:
-    """`Strings.numeric` for one string."""
+    """Tell whether a text is a number, or numbers between slashes, as `Strings.numeric` does."""
     return _NUMERIC.fullmatch(text) is not None
 
 
@@ -153,7 +156,10 @@ def as_array(data: bytes) -> Bytes:
 
 
 def join_rows(columns: Sequence[Strings | str]) -> bytes:
-    """The text of a table, row after row. A plain string stands for itself in every row."""
+    """Return the text of a table, row after row, with nothing added between the cells.
+
+    A column that is a plain string is repeated in every row, and so can serve as a separator.
+    """
     count = next(len(column) for column in columns if isinstance(column, Strings))
     first = np.zeros(count, np.int32)
     filled = [Strings.of([c]).take(first) if isinstance(c, str) else c for c in columns]
@@ -198,7 +204,7 @@ _ZERO, _NINE, _POINT, _PLUS, _MINUS, _SLASH, _E, _CAPITAL_E = b"09.+-/eE"
 
 @lean_kernel
 def number_end(data: Bytes, start: int, end: int) -> int:
-    """Where the decimal number that begins at `start` ends; `start` if there is none."""
+    """Return the end of the decimal number that begins at `start`, or `start` if none does."""
     stop = start
     digits = False
     point = False

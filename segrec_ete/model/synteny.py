@@ -16,24 +16,31 @@ UNKNOWN, DISPERSED, TANDEM, BLOCK = range(4)
 
 
 class BlockTable(NamedTuple):
-    """One row for each block, sorted by species and then by position."""
+    """The blocks within genomes, as arrays with a row for each, sorted by species and position."""
 
     species: Ints
-    loci: Ints  #: The outermost anchors, indexed by block, side and end (first or last).
-    forward: Bools  #: Both sides run the same way.
+    #: The loci of the outermost anchors, indexed by block, side and end (first or last).
+    loci: Ints
+    #: Whether both sides run the same way.
+    forward: Bools
     score: Floats
     branch: Ints
     confidence: Floats
-    distance: Floats  #: NaN if the trees have no lengths.
+    #: The median distance in the trees between paired genes, or NaN if they have no lengths.
+    distance: Floats
     haplotype: Bools
 
 
 class AnchorTable(NamedTuple):
-    """One row for each anchor, sorted by block and then by position. Genes are leaves."""
+    """The anchors of all blocks, as arrays with a row for each, sorted by block and position.
+
+    A gene is given as the number of its leaf in the forest.
+    """
 
     gene_1: Ints
     gene_2: Ints
-    node: Ints  #: Where the two genes meet.
+    #: The gene node at which the two genes meet.
+    node: Ints
     block: Ints
 
 
@@ -62,10 +69,12 @@ class Comparer(Protocol):
     """Finds blocks between genomes on demand."""
 
     def compare(self, first: int, second: int) -> BlocksBetween:
-        """Compare the genomes of two species, which must both have positions."""
+        """Return the blocks between the genomes of two species, which must both have positions."""
 
     def across_splits(self) -> list[BlocksBetween]:
-        """Compare a few genomes across each split of the species tree."""
+        """Return the blocks between a few pairs of genomes across each split of the species
+        tree.
+        """
 
 
 class Subgenomes(NamedTuple):
@@ -80,14 +89,17 @@ class Subgenomes(NamedTuple):
 @final
 @dataclass(frozen=True, eq=False)
 class Synteny:
-    """All that was learnt from a `GeneOrder`."""
+    """All that gene order shows: the blocks, the calls, and how each duplication arose."""
 
     order: GeneOrder
     blocks: BlockTable
     anchors: AnchorTable
-    calls: Sequence[BranchCall]  #: One for each branch.
+    #: The call on each branch.
+    calls: Sequence[BranchCall]
     nodes_mode: Ints  #: An index into MODES for each duplication, and NO_NODE for other nodes.
-    nodes_block_branch: Ints  #: The branch that most of a node's anchors have, or NO_NODE.
+    #: For each node, the branch to which most of the anchors that meet there are dated, or NO_NODE.
+    nodes_block_branch: Ints
     notes: Sequence[str]
     between: Comparer
-    subgenomes: Sequence[Subgenomes]  #: One for each call that has parents, children first.
+    #: The subgenomes of each hybrid whose parents are named, with children before their ancestors.
+    subgenomes: Sequence[Subgenomes]

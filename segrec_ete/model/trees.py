@@ -19,16 +19,22 @@ class Source:
     """Where one tree came from."""
 
     family: str
-    place: str  #: For messages: "genes.nwk, tree 212 (OG0000211)".
-    rooted: bool | None = None  #: What `[&R]` or `[&U]` declared.
-    is_object: bool = False  #: It is the caller's object, and not our own copy.
+    #: What messages call the tree, such as "genes.nwk, tree 212 (OG0000211)".
+    place: str
+    #: True if the tree declares `[&R]`, False if it declares `[&U]`, and otherwise None.
+    rooted: bool | None = None
+    #: Whether the tree is the caller's object, and not our own copy.
+    is_object: bool = False
     #: If the tree states each gene's species for certain, what messages call that source.
     species_from: str | None = None
-    file: str = ""  #: The place of the file or text that holds it.
-    number: int = 1  #: Its number there.
-    #: Its file was found in a folder, which may have others of its family.
+    #: What messages call the file or text that holds the tree.
+    file: str = ""
+    #: The tree's number in that file or text, counted from 1.
+    number: int = 1
+    #: Whether its file was found in a folder, which may hold other files of the same family.
     may_repeat: bool = False
-    has_tree: bool = True  #: If not, it is one node with all the family's genes as children.
+    #: Whether the family came with a tree. If not, all its genes are children of one node.
+    has_tree: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +57,7 @@ class Trees:
 
     @classmethod
     def concatenate(cls, parts: Sequence[Trees]) -> Trees:
-        """Put freshly read trees one after another."""
+        """Join several sets of freshly read trees into one, and number their nodes anew."""
         if len(parts) == 1:
             return parts[0]
         sizes = [part.num_nodes for part in parts]
@@ -87,66 +93,72 @@ class Trees:
 
     @property
     def num_nodes(self) -> int:
-        """The nodes of all trees together."""
+        """Return the number of nodes in all trees together."""
         return len(self.nodes_parent)
 
     @cached_property
     def trees_root(self) -> Ints:
-        """Each tree's root, which is its last node."""
+        """Return the root of each tree, which is its last node."""
         return (self.nodes_parent == NO_NODE).nonzero()[0]
 
     @cached_property
     def trees_size(self) -> Ints:
-        """Each tree's number of nodes."""
+        """Return the number of nodes in each tree."""
         return np.diff(self.trees_root, prepend=-1)
 
     @cached_property
     def nodes_tree(self) -> Ints:
-        """The tree that each node belongs to."""
+        """Return the number of the tree that each node belongs to."""
         return np.repeat(np.arange(len(self.sources), dtype=np.int32), self.trees_size)
 
     @cached_property
     def nodes_degree(self) -> Ints:
-        """The number of children."""
+        """Return the number of children of each node."""
         nodes_degree = np.zeros(len(self.nodes_parent), np.int32)
         _count_children(self.nodes_parent, nodes_degree)
         return nodes_degree
 
     @cached_property
     def nodes_is_leaf(self) -> Bools:
-        """Which nodes have no children."""
+        """Mark the nodes that have no children."""
         return self.nodes_degree == 0
 
     @property
     def nodes_invented(self) -> Bools:
-        """Which nodes have an edge above them that we made, and that is therefore no evidence."""
+        """Mark the nodes below an edge that the input did not have, and so is no evidence."""
         return (self.nodes_edge == NO_NODE) & (self.nodes_parent != NO_NODE)
 
     @property
     def nodes_guessed(self) -> Bools:
-        """Which nodes we made to resolve a polytomy, with its top. Their events are no evidence."""
+        """Mark the nodes that were made to resolve a polytomy, and the polytomy's own node.
+
+        The input does not say how their children are joined, so their events are no evidence.
+        """
         guessed = self.nodes_invented
         guessed[self.nodes_parent[guessed]] = True
         return guessed
 
     def nodes_of(self, tree: int) -> range:
-        """The numbers of one tree's nodes."""
+        """Return the numbers of one tree's nodes."""
         end = int(self.trees_root[tree]) + 1
         return range(end - int(self.trees_size[tree]), end)
 
     def place_of(self, node: int | np.integer) -> str:
-        """What messages call the tree of a node."""
+        """Return the words by which messages refer to the tree that holds a node."""
         return self.sources[self.nodes_tree[node]].place
 
     def leaves_under(self, node: int | np.integer) -> Strings:
-        """The names of a node's leaves. In postorder they lie in one run that ends at the node."""
+        """Return the names of the leaves under a node.
+
+        In postorder they lie in one run of nodes that ends at the node.
+        """
         before = self.nodes_parent[:node]
         outside = np.flatnonzero((before > node) | (before == NO_NODE))
         run = slice(outside[-1] + 1 if len(outside) else 0, node + 1)
         return self.nodes_name.take(run).take(self.nodes_is_leaf[run])
 
     def trees_with(self, nodes_marked: Bools) -> Bools:
-        """Which trees hold a marked node."""
+        """Mark the trees that hold at least one marked node."""
         return np.bincount(self.nodes_tree[nodes_marked], minlength=len(self.sources)) > 0
 
 
