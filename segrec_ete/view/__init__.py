@@ -91,44 +91,44 @@ class ResultView:
 
     @property
     def cost(self) -> float:
-        """The total cost: `dup_cost` for each episode, plus `loss_cost` for each loss."""
+        """Return the total cost: `dup_cost` for each episode, plus `loss_cost` for each loss."""
         return plain(self._cost)
 
     @property
     def optimal(self) -> bool:
-        """Whether it is proven that nothing is cheaper, for the trees as they are written."""
+        """Tell whether it is proven that nothing is cheaper, for the trees as they are written."""
         return self._lower_bound >= self._cost
 
     @property
     def lower_bound(self) -> float:
-        """A cost that is never above the optimum."""
+        """Return a cost that is proven not to be above the optimum."""
         return plain(self._lower_bound)
 
     @property
     def gap(self) -> float:
-        """The most by which `cost` can be above the optimum. It is 0 if the result is optimal."""
+        """Return the most by which `cost` can be above the optimum, or 0 if it is optimal."""
         return plain(max(self._cost - self._lower_bound, Fraction(0)))
 
     @property
     def num_episodes(self) -> int:
-        """The number of episodes on all branches together."""
+        """Return the number of episodes on all branches together."""
         return self.reconciliation.num_episodes
 
     @property
     def num_duplications(self) -> int:
-        """The number of gene nodes that are duplications."""
+        """Return the number of gene nodes that are duplications."""
         return self.reconciliation.num_duplications
 
     @property
     def num_losses(self) -> int:
-        """The number of gene copies that were lost."""
+        """Return the number of gene copies that were lost."""
         return self.reconciliation.num_losses
 
     # Records
 
     @cached_property
     def genome_duplications(self) -> list[GenomeDuplication] | None:
-        """The genome duplications that were called. None if no gene order was given.
+        """Return the genome duplications that were called, or None if no gene order was given.
 
         An empty list does not show that there was none: look for "untested" in `branches`.
         """
@@ -136,12 +136,12 @@ class ResultView:
 
     @cached_property
     def blocks(self) -> list[Block] | None:
-        """The collinear blocks within each genome. None if no gene order was given."""
+        """Return the collinear blocks within each genome, or None if no gene order was given."""
         return self.synteny and block_records(self.synteny, self.forest.species)
 
     @cached_property
     def anchors(self) -> list[Anchor] | None:
-        """The gene pairs of all blocks, among them the ohnologs. None without gene order."""
+        """Return the gene pairs of all blocks, ohnologs included, or None without gene order."""
         return self.synteny and anchor_records(self.synteny, self.forest.species, self._labels)
 
     def blocks_between(self, *species: str) -> list[BlockBetween]:
@@ -159,50 +159,50 @@ class ResultView:
 
     @cached_property
     def corrections(self) -> list[Correction] | None:
-        """The clades that `correct_trees` made. None if that option was not given."""
+        """Return the clades that `correct_trees` made, or None if that option was not given."""
         return correction_records(self.tree_changes, self._labels) if self.tree_changes else None
 
     @cached_property
     def id_matches(self) -> list[IdMatch] | None:
-        """For each species, how its genes were found in the gene order. None if none was given."""
+        """Return how well each species' genes were given positions, or None without gene order."""
         return self.synteny and list(self.synteny.order.matches)
 
     @cached_property
     def branches(self) -> list[Branch]:
-        """One record for each branch of the species tree, children first."""
+        """Return one record for each branch of the species tree, children first."""
         return branch_records(self.reconciliation, self.synteny)
 
     @cached_property
     def episodes(self) -> list[Episode]:
-        """One record for each episode, in the order of the branches."""
+        """Return one record for each episode, in the order of the branches."""
         return episode_records(self.reconciliation, self.synteny)
 
     @property
     def families(self) -> list[str]:
-        """The names of the families, in input order."""
+        """Return the names of the families, in input order."""
         return list(self._labels.families)
 
     @cached_property
     def family_records(self) -> list[Family]:
-        """One record of counts for each family, in input order."""
+        """Return one record of counts for each family, in input order."""
         return family_records(self.reconciliation, self._labels)
 
     @cached_property
     def genes(self) -> list[Gene]:
-        """One record for each gene: its mode of duplication and, in a hybrid, its parent."""
+        """Return one record for each gene, with how it was duplicated and any hybrid parent."""
         return gene_records(self.reconciliation, self.synteny, self._labels)
 
     @cached_property
     def losses(self) -> list[Loss]:
-        """One record for each loss: its family, its branch and the gene node below it."""
+        """Return one record for each loss: its family, its branch and the gene node below it."""
         return loss_records(self.reconciliation, self._labels)
 
     def orthologs(self) -> Iterator[tuple[str, str, str]]:
-        """Family, gene and gene for each pair whose last common ancestor is a speciation."""
+        """Yield (family, gene, gene) for each pair of genes that meet at a speciation."""
         return self._pairs(paralogs=False)
 
     def paralogs(self) -> Iterator[tuple[str, str, str]]:
-        """Family, gene and gene for each pair whose last common ancestor is a duplication."""
+        """Yield (family, gene, gene) for each pair of genes that meet at a duplication."""
         return self._pairs(paralogs=True)
 
     def _pairs(self, *, paralogs: bool) -> Iterator[tuple[str, str, str]]:
@@ -214,64 +214,73 @@ class ResultView:
 
     @property
     def notes(self) -> list[str]:
-        """What was assumed, changed or left out. Those that start with "Warning: " come first."""
+        """Return the messages that say what was assumed, changed or left out.
+
+        Those that start with "Warning: " come first.
+        """
         return sorted(self.input_report.notes, key=lambda note: not note.startswith(WARNING))
 
     @property
     def input_report(self) -> InputReport:
-        """How the trees were read. It has the keys of "input" in summary.json as attributes."""
+        """Return the account of how the trees were read.
+
+        Its attributes are the keys of "input" in summary.json.
+        """
         return self._provenance.input_report
 
     @property
     def parameters(self) -> Mapping[str, object]:
-        """The options of the run, by their names in `reconcile`."""
+        """Return the options of the run, by their names in `reconcile`."""
         return MappingProxyType(self._provenance.parameters)
 
     @property
     def seconds(self) -> Mapping[str, float]:
-        """How long each stage of the run took."""
+        """Return the number of seconds that each stage of the run took."""
         return MappingProxyType(self._provenance.seconds)
 
     # Arrays
 
     @property
     def forest(self) -> Forest:
-        """The shapes of the gene trees and of the species tree."""
+        """Return the shapes of the gene trees and of the species tree, as arrays."""
         return self.reconciliation.forest
 
     @property
     def gene_trees(self) -> Trees:
-        """The names, lengths and supports of the nodes of `forest`."""
+        """Return the names, lengths and supports of the nodes of `forest`."""
         return self._provenance.gene_trees
 
     @property
     def species_tree(self) -> Trees:
-        """The species tree as it was written. Node i is branch `forest.species.given_order[i]`."""
+        """Return the species tree with its nodes in the order in which they were written.
+
+        Node i is branch `forest.species.given_order[i]`.
+        """
         return self._provenance.species_tree
 
     @property
     def mapping(self) -> Ints:
-        """The branch of each node of `forest`."""
+        """Return the branch to which each node of `forest` is mapped."""
         return self.reconciliation.nodes_branch
 
     @property
     def reconciliation(self) -> Reconciliation:
-        """The events that follow from `mapping`, for each node and for each branch."""
+        """Return the events that follow from `mapping`, for each node and for each branch."""
         return self._reconciliation
 
     @property
     def synteny(self) -> Synteny | None:
-        """Positions, blocks, anchors and modes. None if no gene order was given."""
+        """Return the arrays of positions, blocks, anchors and modes, or None without gene order."""
         return self._synteny
 
     @property
     def tree_changes(self) -> Corrections | None:
-        """The new clades of the corrected trees. None without `correct_trees`."""
+        """Return the arrays that mark the corrected clades, or None without `correct_trees`."""
         return self._provenance.corrections
 
     @cached_property
     def nodes_overlap(self) -> Floats:
-        """For each duplication, the species on both of its sides over those on either side.
+        """Return, for each duplication, the share of its species that are on both of its sides.
 
         It is NaN at other nodes.
         """
@@ -280,12 +289,15 @@ class ResultView:
 
     @cached_property
     def nodes_episode(self) -> Ints:
-        """For each node, the index of its episode in `episodes`, or -1 if it is no duplication."""
+        """Return each node's episode as an index into `episodes`, or -1 if it has none.
+
+        Only duplications have one.
+        """
         return read_only(number_episodes(self.reconciliation))
 
     @cached_property
     def nodes_age(self) -> Floats:
-        """The relative age of each duplication: 0 at the young end of its branch, 1 at the old.
+        """Return each duplication's relative age, from 0 at its branch's young end to 1.
 
         It is NaN at other nodes, in trees without lengths, and where losses hide an end.
         """
@@ -293,16 +305,23 @@ class ResultView:
 
     @cached_property
     def losses_branch(self) -> Ints:
-        """The branch of each loss. Node by node, each has `reconciliation.nodes_losses` of them."""
+        """Return the branch of each loss, in the order of the gene nodes below the losses.
+
+        `reconciliation.nodes_losses` says how many of them belong to each node.
+        """
         return read_only(list_losses(self.reconciliation).branches)
 
     def node_labels(self, nodes: Ints) -> Strings:
-        """The labels of some nodes in all outputs: a gene's name, or an id such as "f3n12".
+        """Return the labels that all outputs use for the given nodes.
 
-        That id means the twelfth node of the third family. Call `tolist()` on the returned column.
+        A label is a gene's name, or an id such as "f3n12", which means the twelfth node of the
+        third family. Call `tolist()` on the returned column to get Python strings.
         """
         return self._labels.nodes(np.asarray(nodes, np.intp))
 
     def pair_batches(self, *, paralogs: bool) -> Iterator[tuple[Ints, Ints, Ints]]:
-        """Orthologs or paralogs, in batches of three arrays: where they meet, gene and gene."""
+        """Yield the pairs of paralogs, or else of orthologs, in batches of three arrays.
+
+        They hold the node at which each pair meets, its first gene and its second gene.
+        """
         return pair_batches(self.reconciliation, paralogs=paralogs)

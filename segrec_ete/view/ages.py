@@ -20,11 +20,12 @@ class _Nodes(NamedTuple):
 
 
 def relative_ages(reconciliation: Reconciliation, trees: Trees) -> Floats:
-    """For each duplication, a number from 0 (the young end of its branch) to 1 (the old end).
+    """Return each duplication's age, from 0 at the young end of its branch to 1 at the old end.
 
-    It is the node's distance down to the speciations or genes that end its branch, over the length
-    of its lineage on the branch. A loss hides where a lineage enters or leaves the branch, so the
-    age is NaN unless the entry and at least one exit are seen. It is NaN at all other nodes too.
+    It is the node's distance down to the speciations or genes that end its branch, divided by the
+    length of its lineage on the branch. A loss hides where a lineage enters or leaves the branch,
+    so the age is NaN unless the entry and at least one exit are seen. It is NaN at all other nodes
+    too.
     """
     forest = reconciliation.forest
     return _ages(

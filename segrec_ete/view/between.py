@@ -1,4 +1,4 @@
-"""The blocks between two genomes, by name."""
+"""Records of the blocks between two genomes, with names in the place of numbers."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -23,11 +23,11 @@ class BlockBetween:
         species_1: The species of its first side.
         sequence_1: The chromosome or scaffold of that side.
         start_1: Where the first anchor gene of that side starts.
-        end_1: Where the last one ends.
-        species_2: The same for its second side.
-        sequence_2: The same for its second side.
-        start_2: The same for its second side.
-        end_2: The same for its second side.
+        end_1: Where the last anchor gene of that side ends.
+        species_2: The species of its second side.
+        sequence_2: The chromosome or scaffold of its second side.
+        start_2: Where the first anchor gene of the second side starts.
+        end_2: Where the last anchor gene of the second side ends.
         orientation: "forward" if both sides run the same way, and otherwise "reverse".
         anchors: The number of gene pairs that join the two sides.
         score: The higher it is, the less likely the block is to arise by chance.
@@ -54,7 +54,10 @@ class BlockBetween:
 
 
 def check_has_positions(synteny: Synteny, tree: SpeciesTree, species: int, lacking: str) -> None:
-    """Explain why there is no `lacking` of a branch that is not a species with positions."""
+    """Raise InputError unless the branch `species` is a species with gene positions.
+
+    `lacking` is the message's word for what cannot be made, such as "comparison".
+    """
     placed = np.unique(synteny.order.sequences_species)
     if species not in placed:
         nearest = placed[max(int(placed.searchsorted(species)) - 1, 0)]  # Below it, if one is.

@@ -1,4 +1,4 @@
-"""What gene order showed, by name: genome duplications, blocks and their anchors."""
+"""Records of what gene order showed: genome duplications, blocks and their anchors."""
 
 import math
 from collections.abc import Sequence
@@ -40,10 +40,10 @@ class Block:
         species: The species in whose genome it lies.
         sequence_1: The chromosome or scaffold of its first side.
         start_1: Where the first anchor gene of that side starts.
-        end_1: Where the last one ends.
-        sequence_2: The same for its second side.
-        start_2: The same for its second side.
-        end_2: The same for its second side.
+        end_1: Where the last anchor gene of that side ends.
+        sequence_2: The chromosome or scaffold of its second side.
+        start_2: Where the first anchor gene of the second side starts.
+        end_2: Where the last anchor gene of the second side ends.
         orientation: "forward" if both sides run the same way, and otherwise "reverse".
         anchors: The number of gene pairs that join the two sides.
         score: The higher it is, the less likely the block is to arise by chance.
@@ -96,7 +96,7 @@ class Anchor:
 
 
 def genome_duplication_records(synteny: Synteny, species: SpeciesTree) -> list[GenomeDuplication]:
-    """One record for each branch whose call is "genome", children first."""
+    """Return one record for each branch whose call is "genome", children first."""
     names = species.branches_name
     return [
         GenomeDuplication(
@@ -112,7 +112,7 @@ def genome_duplication_records(synteny: Synteny, species: SpeciesTree) -> list[G
 
 
 def block_records(synteny: Synteny, species: SpeciesTree) -> list[Block]:
-    """One record for each block, by species and then by position."""
+    """Return one record for each block, sorted by species and then by position."""
     blocks = synteny.blocks
     order = synteny.order
     names = species.branches_name
@@ -141,7 +141,7 @@ def block_records(synteny: Synteny, species: SpeciesTree) -> list[Block]:
 
 
 def anchor_records(synteny: Synteny, species: SpeciesTree, labels: Labels) -> list[Anchor]:
-    """One record for each anchor, block by block."""
+    """Return one record for each anchor, block by block."""
     anchors = synteny.anchors
     columns = (
         labels.nodes(anchors.gene_1).tolist(),

@@ -1,4 +1,4 @@
-"""For each branch: its counts, how many families speak for a duplication on it, and its call."""
+"""Records of the branches: their events, the families that were duplicated there, and the calls."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -60,7 +60,8 @@ class Branch:
 
 class _Species(NamedTuple):
     branches_parent: Ints
-    branches_num_sampled: Ints  #: The species below that have a gene in some family.
+    #: The number of species below each branch that have a gene in some family.
+    branches_num_sampled: Ints
     branches_first_episode: Ints
 
 
@@ -79,7 +80,7 @@ class _FamilyCounts(NamedTuple):
 
 
 def branch_records(reconciliation: Reconciliation, synteny: Synteny | None) -> list[Branch]:
-    """One record for each branch, in the order of their numbers."""
+    """Return one record for each branch, in the order of their numbers."""
     records = _from_trees(reconciliation)
     if synteny is None:
         return records
@@ -140,7 +141,7 @@ def _from_trees(reconciliation: Reconciliation) -> list[Branch]:
 
 
 def _sampled_species(forest: Forest) -> Ints:
-    """For each branch, how many of the species under it have a gene in some family."""
+    """Return, for each branch, how many of the species under it have a gene in some family."""
     species = forest.species
     sampled = np.zeros(species.num_branches + 1, np.int32)
     sampled[1:][forest.nodes_lca[forest.nodes_left == NO_NODE]] = 1

@@ -1,4 +1,4 @@
-"""What tree correction changed, by name."""
+"""Records and totals of what the correction of the gene trees changed."""
 
 import math
 from dataclasses import dataclass

@@ -31,7 +31,10 @@ class Episode:
 
 
 def number_episodes(reconciliation: Reconciliation) -> Ints:
-    """The episode of each gene node, or NO_NODE. Episodes are numbered branch by branch."""
+    """Return the episode of each duplication, and NO_NODE for other nodes.
+
+    Episodes are numbered branch by branch, and on one branch from the youngest.
+    """
     counts = reconciliation.branches_episodes
     levels = reconciliation.nodes_level
     firsts = (counts.cumsum() - counts).astype(np.int32)
@@ -39,7 +42,7 @@ def number_episodes(reconciliation: Reconciliation) -> Ints:
 
 
 def episode_names(reconciliation: Reconciliation) -> list[str]:
-    """The name of each episode, such as "A+B#2"."""
+    """Return the name of each episode, such as "A+B#2", in the order of their numbers."""
     names = reconciliation.forest.species.branches_name
     counts = reconciliation.branches_episodes
     pairs = zip(names, counts.tolist(), strict=True)
@@ -47,13 +50,13 @@ def episode_names(reconciliation: Reconciliation) -> list[str]:
 
 
 def count_distinct(groups: Ints, values: Ints, num_groups: int) -> list[int]:
-    """The number of different values in each group."""
+    """Return the number of different values in each group, given each value's group."""
     pairs = np.sort(groups.astype(np.int64) << 32 | values)
     return np.bincount(pairs[np.diff(pairs, prepend=-1) > 0] >> 32, minlength=num_groups).tolist()
 
 
 def episode_records(reconciliation: Reconciliation, synteny: Synteny | None) -> list[Episode]:
-    """One record for each episode."""
+    """Return one record for each episode, branch by branch and the youngest first."""
     forest = reconciliation.forest
     total = reconciliation.num_episodes
     nodes = np.flatnonzero(reconciliation.nodes_level)

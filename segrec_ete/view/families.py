@@ -50,7 +50,7 @@ class Loss:
 
 
 def family_records(reconciliation: Reconciliation, labels: Labels) -> list[Family]:
-    """One record for each family, in input order."""
+    """Return one record for each family, in input order."""
     forest = reconciliation.forest
     families = forest.nodes_family
     roots = forest.families_root
@@ -76,7 +76,7 @@ def family_records(reconciliation: Reconciliation, labels: Labels) -> list[Famil
 
 
 def loss_records(reconciliation: Reconciliation, labels: Labels) -> list[Loss]:
-    """One record for each loss, family by family."""
+    """Return one record for each loss, family by family."""
     nodes, branches = list_losses(reconciliation)
     names = map(reconciliation.forest.species.branches_name.__getitem__, branches.tolist())
     return list(map(Loss, labels.families_of(nodes), names, labels.nodes(nodes).tolist()))

@@ -12,7 +12,7 @@ from segrec_ete.model.reconciliation import Reconciliation
 from segrec_ete.model.synteny import MODES, UNKNOWN, Synteny
 from segrec_ete.view.labels import Labels
 
-#: The modes of genes. The last is that of a gene which descends from no duplication.
+#: The modes that a gene can have. A gene that descends from no duplication is "single".
 GENE_MODES = (*MODES, "single")
 
 
@@ -40,14 +40,20 @@ class Gene:
 
 
 class Ancestry(NamedTuple):
-    """For each node, its subgenome counted from 0, and that parent's branch. Most have NO_NODE."""
+    """For each node, its subgenome counted from 0, and the branch of the parent that gave it.
+
+    Both are NO_NODE except at the genes of a hybrid whose subgenome is sure.
+    """
 
     nodes_subgenome: Ints
     nodes_parent_branch: Ints
 
 
 def ancestry(forest: Forest, synteny: Synteny | None) -> Ancestry:
-    """Return the sure parent of each gene in the youngest hybrid that it descends from."""
+    """Return the subgenome and the parent of each gene of a hybrid, where these are sure.
+
+    If a gene descends from several hybrids, the youngest counts.
+    """
     found = Ancestry(*np.full((2, forest.num_nodes), NO_NODE, np.int32))
     for hybrid in reversed(synteny.subgenomes) if synteny else ():
         assert synteny
@@ -67,7 +73,7 @@ def gene_modes(reconciliation: Reconciliation, synteny: Synteny | None) -> Ints:
 
 @kernel
 def _inherited(nodes_parent: Ints, nodes_value: Ints) -> Ints:
-    """Give each node without a value that of its nearest ancestor that has one."""
+    """Fill in each missing value from the nearest ancestor that has one, and return the array."""
     for node in range(len(nodes_parent) - 1, -1, -1):
         if nodes_value[node] == NO_NODE and nodes_parent[node] != NO_NODE:
             nodes_value[node] = nodes_value[nodes_parent[node]]

@@ -17,7 +17,7 @@ class Labels:
 
     @cached_property
     def families(self) -> list[str]:
-        """Unique names: a repeated one gets "#2", "#3" and so on."""
+        """Return a distinct name for each family. A repeated name gets "#2", "#3" and so on."""
         names: dict[str, None] = {}
         uses: dict[str, int] = {}
         for source in self._trees.sources:
@@ -29,11 +29,11 @@ class Labels:
         return list(names)
 
     def families_of(self, nodes: Ints) -> list[str]:
-        """The name of each node's family."""
+        """Return the name of each given node's family."""
         return [self.families[family] for family in self._trees.nodes_tree[nodes].tolist()]
 
     def nodes(self, nodes: Ints) -> Strings:
-        """The name of each gene, and an id such as "f3n12" for each internal node."""
+        """Return a label for each given node: a gene's name, or else an id such as "f3n12"."""
         trees = self._trees
         is_gene = self._trees.nodes_is_leaf[nodes]
         if is_gene.all():

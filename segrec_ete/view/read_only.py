@@ -13,7 +13,7 @@ Value = TypeVar("Value")
 
 
 def read_only(value: Value) -> Value:
-    """The same value, with every array in it replaced by a view that cannot be written to."""
+    """Return a copy of a value in which every array is a view that cannot be written to."""
     guarded: Any = value
     if isinstance(value, np.ndarray):
         guarded = value.view()
