@@ -1,1 +1,1 @@
-"""From trees as they were given to the rooted binary forest that the model needs."""
+"""Turns the trees as they were given into the rooted binary forest that the model needs."""

@@ -27,7 +27,7 @@ def without_leaves(trees: Trees, leaves_gone: Bools) -> Trees:
 
 
 def without_unary(trees: Trees) -> Trees:
-    """Remove each node with one child, which inherits its edge."""
+    """Remove each node that has only one child, and join the edges above and below it."""
     unary = trees.nodes_degree == 1
     if not unary.any():
         return trees
@@ -72,7 +72,11 @@ def relinked(trees: Trees, nodes_parent: Ints, trees_root: Ints, nodes_edge: Int
 
 
 def rearranged(trees: Trees, nodes_parent: Ints, nodes_old: Ints) -> Trees:
-    """Return trees of a new shape. Each node is an old one with its edge, or blank for NO_NODE."""
+    """Return trees of a new shape, given the parent of each new node.
+
+    `nodes_old` names the old node whose labels and edge each one takes, or is NO_NODE for a blank
+    node.
+    """
     is_new = nodes_old == NO_NODE
     return Trees(
         trees.sources,
@@ -87,7 +91,7 @@ def rearranged(trees: Trees, nodes_parent: Ints, nodes_old: Ints) -> Trees:
 
 
 def format_length(length: float) -> str:
-    """Write a length that we computed. One that overflowed is left out."""
+    """Return a computed length as text, or "" if it overflowed."""
     return f"{length:.12g}" if math.isfinite(length) else ""
 
 
@@ -134,7 +138,7 @@ def _above(nodes_parent: Ints, nodes_marked: Bools) -> Bools:
 
 @kernel
 def child_lists(nodes_parent: Ints) -> tuple[Ints, Ints]:
-    """Each node's first child and next sibling, or NO_NODE."""
+    """Return two arrays: each node's first child and its next sibling, or NO_NODE for none."""
     nodes_child = np.full(len(nodes_parent), NO_NODE, np.int32)
     nodes_sibling = np.full(len(nodes_parent), NO_NODE, np.int32)
     for node in range(len(nodes_parent) - 1, -1, -1):

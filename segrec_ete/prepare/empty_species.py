@@ -17,7 +17,7 @@ def find_empty(species: SpeciesTree, nodes_species: Ints) -> tuple[str, ...]:
 
 
 def describe_empty(empty: tuple[str, ...], *, dropped: bool) -> str:
-    """The note that names the species with no genes."""
+    """Return the note that names the species with no genes, and says how they were treated."""
     count = counted(len(empty), "species", "species")
     names = listed(map(quoted, empty), len(empty))
     if dropped:

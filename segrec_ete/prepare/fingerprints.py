@@ -11,7 +11,7 @@ from segrec_ete.model.trees import Trees
 
 
 def leaf_keys(trees: Trees, nodes_leaf: Ints) -> tuple[Ints, Ints]:
-    """Two keys for each leaf: one of its species, and one of its name."""
+    """Return two arrays of keys for `fingerprints`: one from species, and one from gene names."""
     names = trees.nodes_name
     return nodes_leaf.astype(np.int64) + 1, _hash_strings(names.data, names.starts, names.ends)
 
@@ -36,7 +36,11 @@ def _hash_strings(data: Bytes, starts: Ints, ends: Ints) -> Ints:
 
 @kernel
 def fingerprints(nodes_parent: Ints, nodes_degree: Ints, leaves_key: Ints) -> Ints:
-    """Three rows: each subtree; the tree rooted at the node; the tree rooted on its edge."""
+    """Return three rows of hashes, each with a column for every node.
+
+    Row 0 describes the node's subtree. Row 1 describes the whole tree if it is rooted at the node,
+    and row 2 if it is rooted on the edge above the node.
+    """
     keys = np.zeros((3, len(nodes_parent)), np.int64)
     below = keys[0]
     at_node = keys[1]

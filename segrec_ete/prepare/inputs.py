@@ -1,4 +1,4 @@
-"""The whole way from what the caller gave to a `Forest`: read, screen and reshape."""
+"""Reads, screens and reshapes the trees that the caller gave, to make a `Forest` of them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -35,15 +35,19 @@ class Inputs:
     """The input, ready to be solved."""
 
     forest: Forest
-    gene_trees: Trees  #: Numbered as `forest` is. `nodes_name` holds each gene's name as given.
-    species_tree: Trees  #: Its node `i` is branch `forest.species.given_order[i]`.
+    #: The gene trees, numbered as `forest` is. `nodes_name` holds each gene's name as given.
+    gene_trees: Trees
+    #: The species tree as written. Its node `i` is branch `forest.species.given_order[i]`.
+    species_tree: Trees
     report: InputReport
     screened: Screened
     reshaped: Reshaped
-    #: The caller's objects by the number of their tree, each with the origin of its first node.
+    #: The caller's tree objects by the number of their tree, each with the number that its first
+    #: node had when it was read.
     gene_objects: Mapping[int, tuple[HostTree, int]]
     species_object: HostTree | None
-    species_object_shape: Trees | None  #: If that object is to be rooted on the outgroup.
+    #: The shape to give `species_object` if it is to be rooted on the outgroup, and otherwise None.
+    species_object_shape: Trees | None
 
 
 def prepare_inputs(
@@ -117,7 +121,7 @@ def prepare_inputs(
 
 
 def _own_species(genes: TreeInput) -> object:
-    """The species tree that came with the gene trees."""
+    """Return the species tree that came with the gene trees. Fail unless there is exactly one."""
     if len(genes.species_trees) != 1:
         raise InputError(
             "No species tree was given. Give one (-s, species_tree).",
@@ -127,7 +131,7 @@ def _own_species(genes: TreeInput) -> object:
 
 
 def _on_final_tree(old: SpeciesTree, table: Trees, genes: Screened) -> tuple[SpeciesTree, Screened]:
-    """Return the model of a species tree that has changed, and the genes with its numbers."""
+    """Return the model of a changed species tree, and the genes renumbered for its branches."""
     species = as_model(table)
     renumbered = np.full(old.num_branches + 1, NO_NODE, np.int32)  # The last slot is NO_NODE's.
     for name, branch in species.leaf_named.items():
@@ -136,7 +140,10 @@ def _on_final_tree(old: SpeciesTree, table: Trees, genes: Screened) -> tuple[Spe
 
 
 def _shape_for_object(table: Trees, options: Options, notes: list[str]) -> Trees | None:
-    """The species tree, if it has a new root and the caller's object may be given that too."""
+    """Return the species tree if it has a new root that the caller's object should get too.
+
+    Otherwise return None, with a note if the object keeps an old root.
+    """
     if not table.sources[0].is_object or table.nodes_origin[-1] != NO_NODE:
         return None
     if not options.reshape:

@@ -16,8 +16,8 @@ from segrec_ete.prepare.species_names import Matches, Side, SpeciesNames
 from segrec_ete.read.gene_map import GeneMap, read_maps
 from segrec_ete.read.tags import BY_TAGS
 
-#: ETE's custom, as in Hsa1. It is the last resort, since it needs no mark after the species.
-#: It cuts no number in two, and no plain word such as "cattle".
+#: Takes the first three letters as the species, as ETE does with Hsa1. It is the last resort, since
+#: it needs no mark after the species. It cuts no number in two, and no plain word such as "cattle".
 _THREE_LETTERS = re.compile(r"^(?![a-z]{4,}$)[A-Za-z]{2}(?:[A-Za-z]|\d(?!\d))")
 _SAMPLE = 2000  #: Rules are first tried on about this many genes.
 _MANY = 20  #: A field that is the same in this many genes does not tell their species.
@@ -25,13 +25,14 @@ _MANY = 20  #: A field that is the same in this many genes does not tell their s
 
 @dataclass(frozen=True)
 class _Rule:
-    title: str  #: Completes "Leaves were read by ...".
+    #: The words that complete "Leaves were read by ...".
+    title: str
     texts: Strings  #: For each gene, the text that should name its species.
     side: Side = "whole"
 
 
 class Matching:
-    """The species of some leaves of `trees`, and the words to explain it."""
+    """Finds the species of some leaves of `trees`, and can explain the rule that it used."""
 
     def __init__(
         self, trees: Trees, leaves: Ints, species: SpeciesTree, options: Options, notes: list[str]
@@ -61,7 +62,7 @@ class Matching:
             )
 
     def describe_mismatch(self, leaf: np.integer) -> str:
-        """Say that a leaf matches no species, and which species come closest."""
+        """Return a message that says that a leaf matches no species, and names the closest."""
         gene = np.searchsorted(self._leaves, leaf)
         name = self._genes[gene]
         text = self._rule.texts[gene]
@@ -131,7 +132,11 @@ class Matching:
         return _Rule(title, Strings.of(texts))
 
     def _detect(self) -> tuple[_Rule, Matches]:
-        """Take the rule that matches the most genes, and of those the most to the letter."""
+        """Return the rule that matches the most genes, with its matches.
+
+        A tie goes to the rule with the most exact spellings. Raise InputError if two rules are
+        equally good and disagree about a gene.
+        """
         fits = [(rule, self._names.find(rule.texts, rule.side)) for rule in self._likely_rules()]
         best = max(_score(matches) for _, matches in fits)
         if best[0] == 0 and not self._tags.present.any():
@@ -187,7 +192,11 @@ class Matching:
         return rules
 
     def _title(self, rule: _Rule, matches: Matches) -> str:
-        """A rule on names is shown by a form such as SPECIES_gene, taken from the first match."""
+        """Return the words that describe a rule in messages.
+
+        A rule that has no title is described by a form such as SPECIES_gene, taken from its first
+        match.
+        """
         if rule.title:
             return rule.title
         matched = matches.branches != NO_NODE

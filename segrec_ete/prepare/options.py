@@ -66,27 +66,32 @@ class Options:
 
     @property
     def detects(self) -> bool:
-        """Whether it is left to us to find the rule that matches genes to species."""
+        """Tell whether the rule that matches genes to species must be detected, as none is
+        given.
+        """
         return (self.separator, self.pattern) == (None, None) and (
             self.species_of is None and not self.use_tags
         )
 
     @property
     def map_paths(self) -> tuple[FilePath, ...]:
-        """The mapping files and folders in `species_of`."""
+        """Return the paths of the maps in `species_of`, or () if it is not made of paths."""
         given = self.species_of if isinstance(self.species_of, list | tuple) else [self.species_of]
         paths = tuple(path for path in given if isinstance(path, str | os.PathLike))
         return paths if len(paths) == len(given) else ()
 
     @property
     def outgroup_names(self) -> tuple[str, ...]:
-        """The items of `outgroup`, of which there may be none."""
+        """Return the items of `outgroup` as a tuple, which is empty if none was given."""
         if isinstance(self.outgroup, tuple):
             return tuple(map(str, self.outgroup))
         return () if self.outgroup is None else (str(self.outgroup),)
 
     def recorded(self) -> dict[str, object]:
-        """The choices for a summary. `InputReport.matched_by` describes `species_of`."""
+        """Return the options as plain values, for the record of the run.
+
+        `species_of` is left out, because `InputReport.matched_by` describes it.
+        """
         values = {**vars(self), "pattern": self.pattern and re.compile(self.pattern).pattern}
         simple = {
             name: value if isinstance(value, str | int | None) else float(value)
@@ -97,5 +102,5 @@ class Options:
 
     @property
     def asks_to_reshape(self) -> bool:
-        """Whether the caller allows tree objects to be rooted and resolved."""
+        """Tell whether any option allows the caller's tree objects to be rooted and resolved."""
         return self.reshape or self.reroot or self.correct_trees or self.min_support is not None

@@ -30,7 +30,10 @@ _IN_GENES = str.maketrans(":,()", "____")
 def with_recorded_species(
     trees: Trees, run: OrthoFinderRun, species: SpeciesTree, notes: list[str]
 ) -> Trees:
-    """State the species of the run's genes. If its records do not fit the trees, change nothing."""
+    """Return the trees with the species that OrthoFinder recorded for the genes of its run.
+
+    If those records do not fit the trees, return the trees unchanged.
+    """
     table = _Orthogroups(run.orthogroups) if run.orthogroups else None
     recorded = list(dict.fromkeys([*(table.species if table else ()), *_leaves(run.species_tree)]))
     in_run = np.array([source.file in run.gene_files for source in trees.sources], np.bool_)
@@ -63,9 +66,10 @@ def with_recorded_species(
 
 
 def refuse_numbered_trees(trees: Trees, species: Collection[str]) -> None:
-    """Name the folder to give instead of OrthoFinder's working copy, whose leaves are as `0_12`.
+    """Refuse trees from OrthoFinder's working directory, whose leaves are numbers like `0_12`.
 
-    That copy can be used with a species tree whose species are numbers too.
+    The error names the folder to give instead. Such trees are accepted if the species tree names
+    its species by numbers too.
     """
     for tree, source in enumerate(trees.sources[:1]):
         place = _WORKING_COPY.match(source.file)
@@ -87,7 +91,7 @@ def _leaves(document: Document | None) -> list[str]:
 def _in_species_tree(
     recorded: Sequence[str], species: SpeciesTree, notes: list[str]
 ) -> dict[str, str]:
-    """What the species tree calls those of OrthoFinder's species that it has.
+    """Return the species tree's name for each of OrthoFinder's species that it has.
 
     OrthoFinder names a species after a file, so `Mus.pep` may be `Mus`, unless it also had a `Mus`.
     """
@@ -108,7 +112,9 @@ def _in_species_tree(
 
 
 class _Orthogroups:
-    """Orthogroups.tsv has a row for each family, and a column of genes for each species."""
+    """An index of Orthogroups.tsv, which has a row for each family and a column for each
+    species.
+    """
 
     def __init__(self, document: Document) -> None:
         header, *rows = document.text.decode().split("\n")
@@ -118,7 +124,10 @@ class _Orthogroups:
         self._leaves_species = dict[str, str]()
 
     def species_of(self, family: str, leaf: str) -> str:
-        """The species of a leaf, or "". Asking for one family after another is fastest."""
+        """Return the species of a leaf, or "" if the table does not tell.
+
+        One family is indexed at a time, so it is fastest to ask family by family.
+        """
         if family != self._family:
             self._leaves_species = self._index([self._rows.get(family, "")])
             self._family = family
@@ -131,7 +140,10 @@ class _Orthogroups:
         return self._index(list(self._rows.values()))
 
     def _index(self, rows: list[str]) -> dict[str, str]:
-        """The species of each name that a leaf may have. A name in two species gets none."""
+        """Return the species of each name that a leaf of these rows may have.
+
+        A name that occurs in two species gets "".
+        """
         prefixed: dict[str, str] = {}
         bare: dict[str, str] = {}
         for row in rows:

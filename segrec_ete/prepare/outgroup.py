@@ -14,7 +14,10 @@ from segrec_ete.prepare.species_names import SpeciesNames
 
 
 def root_on_outgroup(tree: Trees, outgroup: Sequence[str], notes: list[str]) -> Trees:
-    """Root one tree that has no nodes with one child. If its root is right, return it as it is."""
+    """Return the species tree rooted on the outgroup, or unchanged if it already is.
+
+    The tree must have no nodes with one child.
+    """
     place = tree.sources[0].place
     root = tree.num_nodes - 1
     outside = _outgroup_leaves(tree, outgroup)
@@ -58,7 +61,10 @@ def root_on_outgroup(tree: Trees, outgroup: Sequence[str], notes: list[str]) -> 
 
 
 def _outgroup_leaves(tree: Trees, outgroup: Sequence[str]) -> Bools:
-    """Each item names a species or a clade, or lists some with commas between."""
+    """Mark the leaves of the outgroup.
+
+    Each item of `outgroup` names a species or a clade, or lists several with commas between them.
+    """
     labels = tree.nodes_name.tolist()
     order = np.argsort(tree.nodes_is_leaf, kind="stable").tolist()  # A species' name wins.
     node_named = {labels[node]: node for node in order if labels[node]}

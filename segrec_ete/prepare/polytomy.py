@@ -1,7 +1,7 @@
-"""The fewest duplications and losses with which one node's children can be joined.
+"""Scores the best way to resolve a polytomy: that with the fewest duplications and losses.
 
-This is the dynamic programme over copy numbers of Lafond, Swenson and El-Mabrouk (2012). It
-works on the branches that lie between the children and their last common ancestor.
+This is the dynamic programme over copy numbers of Lafond, Swenson and El-Mabrouk (2012). It works
+on the branches that lie between the children and their last common ancestor.
 """
 
 from typing import NamedTuple
@@ -40,14 +40,14 @@ class Table(NamedTuple):
 
 
 def species_arrays(species: SpeciesTree) -> Species:
-    """Gather the arrays for one run of a kernel."""
+    """Return the species tree's arrays, with fresh scratch space for one run of a kernel."""
     marks = np.full(species.num_branches, NO_NODE, np.int32)
     return Species(species.branches_parent, species.branches_depth, species.lca_table, marks)
 
 
 @kernel
 def best_score(species: Species, children: Ints) -> int:
-    """The score of joining subtrees that map to the branches `children`."""
+    """Return the lowest score with which subtrees on the branches `children` can be joined."""
     if len(children) == 1:
         return 0
     if len(children) > 2:
@@ -64,7 +64,11 @@ def best_score(species: Species, children: Ints) -> int:
 
 @kernel
 def make_plan(species: Species, children: Ints) -> Ints:
-    """For each branch: its number, how many children map to it, and the columns below it."""
+    """Return a column for each branch from the children up to their last common ancestor.
+
+    It holds the branch's number, how many children map to it, and the columns of the two branches
+    below it, or NO_NODE for one that is not involved.
+    """
     parents = species.branches_parent
     table = species.lca_table
     marks = species.branches_mark
@@ -102,7 +106,7 @@ def make_plan(species: Species, children: Ints) -> Ints:
 
 @kernel
 def score_table(plan: Ints) -> Table:
-    """The best score below each branch, by the number of lineages that enter it.
+    """Return the best score below each branch, for each number of lineages that enter it.
 
     A row ends at the number that needs no duplication. Any further lineage is only lost.
     """
@@ -124,7 +128,7 @@ def score_table(plan: Ints) -> Table:
 
 @lean_kernel
 def score_entering(table: Table, column: int, copies: int) -> int:
-    """The score with `copies` lineages at the top of a branch."""
+    """Return the best score below a branch if `copies` lineages enter it at the top."""
     starts, cells = table
     useful = min(copies, starts[column + 1] - starts[column] - 1)
     return cells[starts[column] + useful] + LOSS * (copies - useful)
@@ -132,7 +136,10 @@ def score_entering(table: Table, column: int, copies: int) -> int:
 
 @lean_kernel
 def score_at_foot(plan: Ints, table: Table, column: int, copies: int) -> int:
-    """The score with `copies` lineages at the foot of a branch: its own, and some that speciate."""
+    """Return the best score below a branch if `copies` lineages reach its lower end.
+
+    Some of them are the children that map to the branch, and the others speciate there.
+    """
     speciating = copies - plan[OWN, column]
     if speciating < 0:
         return IMPOSSIBLE

@@ -28,12 +28,12 @@ class Obstacles:
 
     @cached_property
     def trees_bad(self) -> Bools:
-        """Which trees hold a stray leaf or a misshapen node."""
+        """Mark the trees with a leaf that matches no species, or a shape that is not allowed."""
         trees = self.trees.nodes_tree[np.concatenate([self.strays, self.misshapen])]
         return np.bincount(trees, minlength=len(self.trees.sources)) > 0
 
     def reasons(self) -> list[str]:
-        """One line for each tree that cannot be used."""
+        """Return a line for each tree that cannot be used, which says why."""
         trees = self.trees
         first_stray = {trees.nodes_tree[leaf]: leaf for leaf in self.strays[::-1]}
         return [*self.faults] + [
@@ -48,7 +48,7 @@ class Obstacles:
 
 
 def refusal(obstacles: Obstacles, matching: Matching, options: Options) -> InputError:
-    """One error that lists the obstacles, the first few in full."""
+    """Return one error that describes the first few obstacles and advises how to go on."""
     faults = obstacles.faults
     strays = obstacles.strays
     misshapen = obstacles.misshapen

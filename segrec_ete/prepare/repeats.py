@@ -13,9 +13,10 @@ from segrec_ete.model.trees import Trees
 from segrec_ete.prepare.species_names import SpeciesNames
 from segrec_ete.read.file_names import Kind, classify
 
-#: What MrBayes and BEAST call the trees of a sample.
+#: Matches the names that MrBayes and BEAST give to the trees of a sample.
 _SAMPLED_TREE = re.compile(r"(?i)(gen|rep|state)[._]\d+")
-#: The start of "adh_rooted" or "adh.mcc". That of "adh_2" is no match, since it is another family.
+#: Matches where a word is added to a family's name, as in "adh_rooted" or "adh.mcc". It does not
+#: match in "adh_2", since that is another family.
 _BEFORE_A_WORD = re.compile(r"(?=[._-][^\W\d_])")
 
 
@@ -30,7 +31,7 @@ class _FamilyFile:
 
 
 def one_tree_for_each_family(trees: Trees, names: SpeciesNames, notes: list[str]) -> Trees:
-    """Of the files in a folder that have one family's name and its genes, keep the best.
+    """Keep only the best of the files in a folder that share a family's name and its genes.
 
     The same genes alone prove nothing, since simulations use the same names in every family.
     """
@@ -67,7 +68,7 @@ def one_tree_for_each_family(trees: Trees, names: SpeciesNames, notes: list[str]
 
 
 def note_repeated_files(trees: Trees, same_texts: list[list[str]], notes: list[str]) -> None:
-    """Say which files were read although they have the text of an earlier one."""
+    """Add a note that names the files which were read although an earlier one has their text."""
     read = {source.file for source in trees.sources} if same_texts else set()
     groups = ([place for place in places if place in read] for places in same_texts)
     repeats = [f"{place} as {group[0]}" for group in groups for place in group[1:]]
@@ -81,7 +82,10 @@ def note_repeated_files(trees: Trees, same_texts: list[list[str]], notes: list[s
 def note_repeated_genes(
     trees: Trees, nodes_species: Ints, names: SpeciesNames, notes: list[str]
 ) -> None:
-    """Warn if a gene is in several trees. A leaf that is only a species' name is no such gene."""
+    """Warn if a gene is in several trees.
+
+    Leaves that bear only the name of a species are ignored, since any family may have them.
+    """
     leaves = np.flatnonzero(trees.nodes_is_leaf)
     genes = trees.nodes_name.take(leaves)
     keys = genes.hashes() + nodes_species[leaves]
@@ -140,7 +144,10 @@ def _files_by_family(trees: Trees, names: SpeciesNames) -> list[list[_FamilyFile
 
 
 def _best_first(files: list[_FamilyFile], trees: Trees) -> list[_FamilyFile]:
-    """Prefer one tree to many, then a tree with supports, and then a rooted one."""
+    """Sort the files of one family from best to worst.
+
+    A file with one tree beats a file with many. Next, supports count, and then a root.
+    """
 
     def rank(file: _FamilyFile) -> tuple[bool, bool, bool]:
         nodes = trees.nodes_of(file.trees[0])

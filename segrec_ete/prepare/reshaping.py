@@ -23,9 +23,11 @@ class Reshaped:
     """Rooted binary gene trees, and how much had to be changed to get them."""
 
     forest: Forest
-    trees: Trees  #: Numbered as `forest` is.
+    #: The same trees with their names and edges, numbered as `forest` is.
+    trees: Trees
     trees_changed: Bools
-    num_collapsed: int  #: Edges. The other three count trees.
+    #: The number of edges that were collapsed. The other three numbers count trees.
+    num_collapsed: int
     num_rooted: int
     num_rerooted: int
     num_resolved: int
@@ -34,7 +36,10 @@ class Reshaped:
 def reshape(
     screened: Screened, species: SpeciesTree, options: Options, notes: list[str]
 ) -> Reshaped:
-    """Collapse, root and resolve, in that order. Each change is told in `notes`."""
+    """Return rooted binary trees, by collapsing weak edges, then rooting, then resolving.
+
+    Each kind of change is reported in `notes`.
+    """
     trees = screened.trees
     unrooted = screened.trees_unrooted
     genes = screened.origins_species

@@ -107,7 +107,7 @@ def _resolve_one(species: Species, children: Ints, nodes: Ints, top: int, free: 
 
 @kernel
 def _entering(plan: Ints) -> Ints:
-    """How many lineages enter each branch in a best resolution."""
+    """Return how many lineages enter each branch of a plan in a best resolution."""
     table = polytomy.score_table(plan)
     entering = np.ones(plan.shape[1] + 1, np.int32)  # The last slot is NO_NODE's.
     for column in range(plan.shape[1] - 1, -1, -1):

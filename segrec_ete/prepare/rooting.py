@@ -20,9 +20,10 @@ from segrec_ete.prepare.polytomy import IMPOSSIBLE, Species, best_score, species
 def root(
     trees: Trees, species: SpeciesTree, nodes_leaf: Ints, trees_wanted: Bools, trees_unrooted: Bools
 ) -> tuple[Trees, Bools]:
-    """Root the wanted trees, and say which had their root moved.
+    """Return the trees with the wanted ones rooted, and a mark on each whose root has moved.
 
-    Of equals, a rooted tree keeps its root. Where an unrooted one was written from plays no part.
+    A rooted tree keeps its root if no other is better. For an unrooted tree, the node from which it
+    was written plays no part.
     """
     parents = trees.nodes_parent
     degrees = trees.nodes_degree
@@ -54,7 +55,11 @@ def rooted_at(trees: Trees, nodes: Ints, *, on_edge: Bools) -> Trees:
 
 
 def _first_least(sizes: Ints, keys: list[Ints]) -> Ints:
-    """In each run of items, the first that is least by the keys in turn."""
+    """Return the index of the least item in each run of items, given the sizes of the runs.
+
+    Items are compared by the first key, then by the next, and so on. A full tie goes to the first
+    item.
+    """
     starts = np.cumsum(sizes) - sizes
     tied = np.ones(sizes.sum(), np.bool_)
     for key in keys:
@@ -86,7 +91,7 @@ def _turn_paths(nodes_parent: Ints, nodes_edge: Ints, new_roots: Ints) -> None:
 def _scores(
     species: Species, nodes_parent: Ints, nodes_degree: Ints, nodes_leaf: Ints, nodes_wanted: Bools
 ) -> Ints:
-    """The score of a root at each node (column 0), and on the edge above it (column 1)."""
+    """Return the score of a root at each node (column 0) and on the edge above it (column 1)."""
     count = len(nodes_parent)
     table = species.lca_table
     nodes_child, nodes_sibling = child_lists(nodes_parent)

@@ -24,7 +24,8 @@ class Screened:
     trees_number: Ints  #: Each tree's place among those that were read.
     trees_pruned: Bools
     trees_unrooted: Bools
-    origins_species: Ints  #: Each gene's species by its number as read, and else NO_NODE.
+    #: The species of each gene, indexed by the node's number as read. Other nodes have NO_NODE.
+    origins_species: Ints
     matched_by: str
     pruned: tuple[tuple[str, str], ...]
     skipped: tuple[str, ...]
@@ -33,7 +34,10 @@ class Screened:
 def screen(
     trees: Trees, faults: Sequence[str], species: SpeciesTree, options: Options, notes: list[str]
 ) -> Screened:
-    """Keep what can be reconciled. `faults` describes the trees that could not even be read."""
+    """Return the trees and genes that can be reconciled, or raise an error about the others.
+
+    `faults` describes the trees that could not even be read.
+    """
     if not trees.sources:
         raise InputError(
             listed(faults, len(faults), separator="\n")
@@ -89,7 +93,10 @@ def screen(
 
 
 def _note_named_stems(trees: Trees, notes: list[str]) -> None:
-    """TreeSwift's `reroot` on a leaf turns that gene into a root with one child."""
+    """Add a note if a root has a name and only one child, since it may be a gene.
+
+    TreeSwift's `reroot` on a leaf turns that gene into such a root.
+    """
     roots = trees.trees_root
     stems = roots[(trees.nodes_degree[roots] == 1) & trees.nodes_name.take(roots).present]
     if len(stems):
@@ -106,7 +113,7 @@ def _looks_unrooted(trees: Trees) -> Bools:
 
 
 def _lost_leaves(trees: Trees, notes: list[str]) -> Bools:
-    """The leaves that an earlier reconciliation drew to show a loss. They are not genes."""
+    """Mark the leaves that an earlier reconciliation drew to show losses, and so are not genes."""
     names = trees.nodes_name
     if not len(names.data):
         return np.zeros(trees.num_nodes, np.bool_)
@@ -125,7 +132,7 @@ def _lost_leaves(trees: Trees, notes: list[str]) -> Bools:
 
 
 def _misshapen(trees: Trees, trees_unrooted: Bools, options: Options) -> Bools:
-    """The nodes that need rooting or resolving, in trees that we may not reshape."""
+    """Mark the nodes that need rooting or resolving, in trees that may not be reshaped."""
     nodes = trees.nodes_degree > 2
     nodes[trees.trees_root[trees_unrooted]] = True
     if options.strict or not nodes.any():

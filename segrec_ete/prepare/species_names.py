@@ -23,7 +23,8 @@ class _Names(NamedTuple):
     """The names of the species, as the kernel takes them."""
 
     exact: Table
-    loose: Table  #: It lacks the names that only exact matching can tell apart.
+    #: The table for loose matching. It lacks the names that only exact matching can tell apart.
+    loose: Table
     sizes: Ints  #: The lengths that the names have, longest first.
 
 
@@ -32,7 +33,8 @@ class Matches:
     """The species that were found in a column of strings."""
 
     branches: Ints  #: The species of each string, or NO_NODE.
-    loose: Bools  #: Where the string does not spell it as the species tree does.
+    #: Whether each string spells its species differently from the species tree.
+    loose: Bools
 
 
 class SpeciesNames:
@@ -51,17 +53,21 @@ class SpeciesNames:
         )
 
     def count(self, texts: list[str]) -> int:
-        """How many of the texts name a species."""
+        """Return how many of the texts are the name of a species."""
         return int(np.count_nonzero(self.find(Strings.of(texts), "whole").branches != NO_NODE))
 
     def closest(self, text: str) -> list[str]:
-        """A few species that resemble the text, or else the first few."""
+        """Return up to three species that resemble the text, or the first three if none does."""
         folded = {name.casefold(): name for name in self._names}
         close = difflib.get_close_matches(text[:200].casefold(), folded, n=3, cutoff=0.3)
         return [folded[name] for name in close] or self._names[:3]
 
     def find(self, strings: Strings, side: Side) -> Matches:
-        """The longest name wins. It must be the whole string, or end at a punctuation mark."""
+        """Return the species that each string names, as a whole or at its start or end.
+
+        A name that is only part of a string must be set off by a character that is no letter or
+        digit. If several names fit, the longest wins.
+        """
         rows = np.empty(len(strings), np.int32)
         loose = np.empty(len(strings), np.bool_)
         _find_all(self._table, Spans.of(strings), side == "whole", side == "end", rows, loose)

@@ -29,12 +29,12 @@ MAX_CHILDREN = 2000
 _NOTHING = -2
 _MIXED = -1
 
-#: Given the species of each child of a polytomy, it returns the two children to join.
+#: A function that is given the species of each child of a polytomy, and returns two to join.
 _Choice = Callable[[list[list[str]]], tuple[int, int]]
 
 
 def as_model(table: Trees) -> SpeciesTree:
-    """Return the model of a species tree. Its polytomies, if it has any, are resolved anyhow."""
+    """Return the model of a species tree, with any polytomies resolved in an arbitrary way."""
     if (table.nodes_degree > 2).any():
         table = _resolved(table, lambda _children: (0, 1))
     return SpeciesTree.from_postorder(table.nodes_parent.tolist(), table.nodes_name.tolist())
@@ -48,7 +48,10 @@ def resolve_species(
     trees_unrooted: Bools,
     notes: list[str],
 ) -> Trees:
-    """Return the binary tree. `nodes_species` has the branch in `species` of each gene."""
+    """Return the species tree with its polytomies resolved as the gene trees suggest.
+
+    `nodes_species` gives the branch of each gene in `species`.
+    """
     links = child_lists(genes.nodes_parent)
     leaves = np.flatnonzero(genes.nodes_is_leaf)
     has_species = np.zeros((species.num_branches, len(genes.sources)), np.bool_)
@@ -79,7 +82,7 @@ def resolve_species(
 
 
 def guessed_branches(table: Trees) -> tuple[str, ...]:
-    """Return the names of the branches that were made."""
+    """Return the names of the branches that were made to resolve polytomies."""
     made = table.nodes_name.take(table.nodes_origin == NO_NODE).tolist()
     return tuple(name for name in made if name.startswith(GUESSED))
 
@@ -147,9 +150,11 @@ def _count_sisters(
     nodes_below: Ints,
     sisters: Ints,
 ) -> None:
-    """Count the families in which two of the three sides of some node are two of the children.
+    """Count in `sisters`, for each two children of the polytomy, the families that join them.
 
-    `nodes_below` comes filled in for the leaves. Above the root of a rooted tree lies a mixed side.
+    A family does so if, of the three sides of some gene node, one holds only genes of the first
+    child and another only genes of the second. `nodes_below` comes filled in for the leaves. The
+    side above the root of a rooted tree counts as mixed.
     """
     for node, parent in enumerate(nodes_parent):
         if parent != NO_NODE:

@@ -19,14 +19,15 @@ from segrec_ete.prepare.species_polytomies import as_model
 
 MAX_SPECIES = 100_000
 
-#: Labels of ancestors that are no names: ASTRAL's scores, PAML's calibrations and marks, and
-#: supports of which one is missing.
+#: Matches the labels of ancestors that are not names: ASTRAL's scores, PAML's calibrations and
+#: marks, and lists of supports of which one is missing.
 _ANNOTATION = re.compile(
     r"\[.*\]|[<>@#$] ?[\d.][\d.<>@#$eE+ -]*|(B|L|U|G|SN|ST|S2N) ?[({][\d.,eE+ -]+[)}]|"
     r"(?=.*/)([\d.]+|NA)(/([\d.]+|NA))+",
     re.DOTALL,
 )
-#: TreeBeST's star for a complete genome, with any remark after it, and PAML's mark of a branch.
+#: Matches a mark after a name: TreeBeST's star for a complete genome, with any remark after it, or
+#: PAML's mark of a branch.
 _MARK = re.compile(r"(?<=.)(\*(-.*)?| +[#$] ?\d+)$")
 
 
@@ -62,7 +63,10 @@ def prepare_species(
 
 
 def _doubt_about_root(trees: Trees) -> str | None:
-    """Why a root with two children may only be the place where writing the tree began."""
+    """Return a reason to doubt the root of the species tree, or None if there is none.
+
+    A root with two children may only be the place where a program began to write an unrooted tree.
+    """
     rooted = trees.sources[0].rooted
     if rooted is not None:
         return None if rooted else "is marked unrooted, [&U]"
@@ -108,7 +112,11 @@ def _names(trees: Trees, notes: list[str]) -> list[str]:
 
 
 def find_branch(species: SpeciesTree, branch: object) -> int:
-    """A branch by its name, or as the last common ancestor of two species: a pair, or "A,B"."""
+    """Return the number of the branch that the user named, or raise InputError.
+
+    A branch is given by its name, or by two species whose last common ancestor it is: as a pair, or
+    as "A,B".
+    """
     if isinstance(branch, str) and branch in species.branch_named:
         return species.branch_named[branch]
     names = (
@@ -129,7 +137,7 @@ def find_branch(species: SpeciesTree, branch: object) -> int:
 
 
 def describe_children(trees: Trees, node: int | np.integer) -> str:
-    """The leaves under each child of a node: "3 children: (A, B) | C | D"."""
+    """Describe the leaves under each child of a node, as in "3 children: (A, B) | C | D"."""
 
     def group(child: np.integer) -> str:
         names = trees.leaves_under(child)

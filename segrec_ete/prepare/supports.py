@@ -8,7 +8,10 @@ from segrec_ete.model.trees import Trees
 
 
 def weak_edges(trees: Trees, threshold: float, trees_to_root: Bools) -> Bools:
-    """Mark the internal nodes below `threshold`, which is a percentage if it is above 1."""
+    """Mark the inner nodes whose edge has a support below `threshold`.
+
+    The threshold is a percentage if it is above 1, and otherwise a fraction.
+    """
     parents = trees.nodes_parent
     inner = ~trees.nodes_is_leaf & (trees.nodes_parent != NO_NODE)
     percent = percentages(trees, option="min_support")
