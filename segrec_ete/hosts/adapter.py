@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-#: Every feature that we or a plugin write starts so, except ETE's own `evoltype`.
+#: The prefix of every feature that we or a plugin write, except ETE's own `evoltype`.
 FEATURE_PREFIX = "segrec_"
 
 Features = Mapping[str, str | float]
@@ -89,12 +89,12 @@ class Adapter(ABC):
 
 
 def is_ours(feature: str) -> bool:
-    """Whether a run writes this feature, and so replaces it."""
+    """Tell whether a feature is one that a run writes, and so one that the next run replaces."""
     return feature.startswith(FEATURE_PREFIX) or feature == "evoltype"
 
 
 def as_text(value: object) -> str:
-    """Spell a value of a tree library as Newick would."""
+    """Return a value from a tree library as the text that Newick would have for it."""
     if isinstance(value, float):
         return str(value).removesuffix(".0")
     return "" if value is None else str(value)

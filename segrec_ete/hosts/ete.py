@@ -1,4 +1,4 @@
-"""What ete3 and ete4 have in common."""
+"""The part of the adapter that ete3 and ete4 have in common."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
@@ -12,7 +12,9 @@ _ESCAPES = {ord(mark): f"%{ord(mark):02X}" for mark in ':,&[]"'}
 
 
 class EteAdapter(Adapter):
-    """ETE parses a node's NHX comment into properties, so the comment is written anew from them."""
+    """The base of the adapters for ete3 and ete4. ETE parses a node's NHX comment into properties,
+    so `comments` writes it anew from them.
+    """
 
     @abstractmethod
     def properties(self, node: Any) -> dict[str, Any]:

@@ -8,7 +8,8 @@ from segrec_ete.hosts.adapter import Adapter, Features, is_ours
 from segrec_ete.hosts.ete import EteAdapter
 from segrec_ete.plugins.hooks import hookimpl
 
-#: ete3 gives this to every edge without a support. On a scale of 100 it would pass for weak.
+#: The value that ete3 gives every edge without a support. It is read as no support, because on a
+#: scale of 100 it would look like a weak one.
 _NO_SUPPORT = 1.0
 
 
@@ -63,5 +64,5 @@ class Ete3Adapter(EteAdapter):
 
 @hookimpl
 def segrec_adapters() -> dict[str, Adapter]:
-    """Offer the adapter."""
+    """Register the adapter for ete3 under that name."""
     return {"ete3": Ete3Adapter()}

@@ -56,5 +56,5 @@ class Ete4Adapter(EteAdapter):
 
 @hookimpl
 def segrec_adapters() -> dict[str, Adapter]:
-    """Offer the adapter."""
+    """Register the adapter for ete4 under that name."""
     return {"ete4": Ete4Adapter()}

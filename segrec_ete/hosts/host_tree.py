@@ -61,7 +61,7 @@ class HostTree:
             ) from error
 
     def nodes_as(self, trees: Trees, tree: int, first_origin: int) -> list[Any]:
-        """The object of each node of one of `trees`, or None for a node that was added."""
+        """Return the caller's object for each node of one of `trees`, or None for an added node."""
         span = trees.nodes_of(tree)
         return self._objects(trees.nodes_origin[span.start : span.stop].tolist(), first_origin)
 
@@ -112,7 +112,10 @@ class HostTree:
         return [None if o == NO_NODE else self.nodes[o - first_origin] for o in origins]
 
     def _shows_loss(self, node: Any) -> bool:
-        """Without ETE's mark, a lost leaf would be a gene in the next run."""
+        """Tell whether a node has ETE's mark of a loss.
+
+        Such a node must keep its features, or the next run would read a lost leaf as a gene.
+        """
         return f"{EVENT_KEY}={LOSS_EVENT}" in self.adapter.comments(node)
 
     def _label_is_support(self, node: Any) -> bool:
@@ -144,5 +147,5 @@ class HostTree:
 
 
 def _number(text: str) -> float | None:
-    """The number, or of `95.2/100` the last."""
+    """Return the number in a text, or the last one of `95.2/100`, or None if it is not numeric."""
     return float(text.rpartition("/")[2]) if is_numeric(text) else None

@@ -12,7 +12,7 @@ _HOST_CLASSES = {"ete3": "TreeNode", "ete4": "PhyloTree", "treeswift": "Tree"}
 
 
 def add_method_to_hosts(method: Callable[..., Any]) -> None:
-    """The method keeps its own name."""
+    """Add a function, under its own name, as a method of the tree class of each library."""
 
     def add(class_name: str, host: ModuleType) -> None:
         setattr(getattr(host, class_name), method.__name__, method)

@@ -9,7 +9,7 @@ from segrec_ete.hosts.adapter import Adapter
 from segrec_ete.model.tags import SUPPORT_KEYS
 from segrec_ete.plugins.hooks import hookimpl
 
-#: TreeSwift keeps a comment as text, under a name that says where it stood.
+#: The attributes in which TreeSwift keeps the text of a comment, depending on where it stood.
 _COMMENTS = ("node_params", "edge_params")
 _NHX = "&&NHX"
 _NUMBER = r"[\d.][\d./eE+-]*"
@@ -102,7 +102,7 @@ def nexus_contents(given: Mapping[Any, Any]) -> tuple[dict[Any, Any], str]:
 
 
 def _comments(node: Any) -> dict[str, str]:
-    """The text of each comment, without its brackets."""
+    """Return the text of a node's comments without brackets, by the attribute that holds each."""
     comments = {}
     for where in _COMMENTS:
         stored = getattr(node, where, None)
@@ -121,7 +121,10 @@ def _without_supports(text: str) -> str:
 
 
 def _with_tag(text: str, key: str, value: str) -> str:
-    """Add a tag in the style of the comment. No key stands for a comment that is only a number."""
+    """Return a comment with one more tag, written in the style of that comment.
+
+    An empty key stands for a support that was a whole comment, such as `[95]`.
+    """
     if not text:
         return value if not key else f"{_NHX}:B={value}" if key == "B" else f"&{key}={value}"
     if re.fullmatch(_NUMBER, text.strip()):
@@ -131,5 +134,5 @@ def _with_tag(text: str, key: str, value: str) -> str:
 
 @hookimpl
 def segrec_adapters() -> dict[str, Adapter]:
-    """Offer the adapter."""
+    """Register the adapter for TreeSwift under the name "treeswift"."""
     return {"treeswift": TreeSwiftAdapter()}
