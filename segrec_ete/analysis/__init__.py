@@ -1,1 +1,1 @@
-"""What can be learnt from a reconciliation, or from many."""
+"""Analyses that solve a problem again with other costs or limits: margins and sweeps."""

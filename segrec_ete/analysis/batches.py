@@ -38,7 +38,7 @@ _POLL_SECONDS = 0.02
 
 @dataclass(frozen=True, eq=False)
 class Variant:
-    """The problem with other costs or limits."""
+    """The costs and the limits on episodes with which to solve the problem once more."""
 
     costs: Costs
     branch_limits: Mapping[int, int]
@@ -47,17 +47,18 @@ class Variant:
 
 @dataclass(frozen=True)
 class Counts:
-    """All that comes back from a worker. Mappings stay there."""
+    """The counts and the lower bound that a worker sends back. The large mapping is not sent."""
 
     num_episodes: int
     num_losses: int
     branches_episodes: tuple[int, ...]
     lower_bound: Fraction
-    budget_used: float = 0  #: As a share of one solve's budget.
+    #: The work that the solve did, as a share of one solve's budget.
+    budget_used: float = 0
 
     @classmethod
     def of(cls, best: Reconciliation, lower_bound: Fraction, budget_used: float = 0) -> "Counts":
-        """The counts of a reconciliation."""
+        """Return the counts of a reconciliation, with the bound and the work of its solve."""
         episodes = tuple(best.branches_episodes.tolist())
         return cls(best.num_episodes, best.num_losses, episodes, lower_bound, budget_used)
 
@@ -72,7 +73,8 @@ class Batches:
         say: Callable[[str], None],
         client: Any = None,
     ) -> None:
-        #: A variant is missing here if its solve found neither a scenario nor that none exists.
+        #: The outcome of each variant. One is missing if its solve neither found a scenario nor
+        #: proved that none exists.
         self.solved: dict[Variant, Counts | InfeasibleError] = {}
         self.has_time_limit = seconds is not None
         self.interrupt: KeyboardInterrupt | None = None
@@ -86,11 +88,14 @@ class Batches:
 
     @property
     def out_of_time(self) -> bool:
-        """Whether the limit on the total time has passed."""
+        """Tell whether the limit on the total time has passed."""
         return time.time() >= self._deadline
 
     def solve(self, variants: Sequence[Variant], note: str = "") -> None:
-        """Solve these variants side by side, and add them to `solved`. `note` is shown."""
+        """Solve these variants side by side, and add their outcomes to `solved`.
+
+        `note` is added to the line that shows progress.
+        """
         self._count += len(variants)
         for variant in variants:
             self._running[variant] = self._submit(variant, self._deadline, len(variants))
@@ -108,13 +113,15 @@ class Batches:
             self._collect(variant)
 
     def deliver(self, value: Value) -> Value:
-        """Return what was made of `solved`, or raise `Interrupted` with it after Ctrl-C."""
+        """Return a value that was made from `solved`, or after Ctrl-C raise `Interrupted`
+        with it.
+        """
         if self.interrupt:
             raise Interrupted(value) from self.interrupt
         return value
 
     def cancel(self) -> None:
-        """Keep what has finished, and cancel what has not started."""
+        """Cancel the solves that have not started. After Ctrl-C, keep those that have finished."""
         for variant, future in list(self._running.items()):
             if not future.done():
                 future.cancel()
@@ -122,7 +129,10 @@ class Batches:
                 self._collect(variant)
 
     def _is_stranded(self, future: Any) -> bool:
-        """Wait for a solve on a cluster, unless the time is up and no worker could end it."""
+        """Tell whether a solve will never end, as the time is up and the cluster has no workers.
+
+        On a Dask cluster with a time limit, this waits until that is so or the solve is done.
+        """
         while self._client and self.has_time_limit and not future.done():
             if self.out_of_time and not self._client.nthreads():
                 return True
@@ -140,7 +150,7 @@ class Batches:
 
 
 def check_total_time_limit(seconds: float | None) -> float | None:
-    """Refuse anything but None, infinity or a number that is not negative."""
+    """Return the limit in seconds, which must be None, infinity or a number of at least 0."""
     if seconds is None or seconds == math.inf:
         return seconds
     return float(exact(seconds, "total_time_limit"))
@@ -150,7 +160,11 @@ def check_total_time_limit(seconds: float | None) -> float | None:
 def solving(
     problem: Problem, executor: Any, total_time_limit: float | None, say: Callable[[str], None]
 ) -> Iterator[Batches]:
-    """Ctrl-C ends the block quietly, until `deliver`. A caller's executor is left running."""
+    """Yield the `Batches` that solves variants of a problem, and cancel what is left at the end.
+
+    Ctrl-C ends the `with` block quietly, so that the caller can build a partial result and pass it
+    to `deliver`. An executor that the caller gave is left running.
+    """
     seconds = check_total_time_limit(total_time_limit)
     with _submitting(SharedWork(problem), executor) as submit:
         batches = Batches(submit, seconds, say, _dask_client(executor))
@@ -192,7 +206,7 @@ def _submitting(shared_work: SharedWork, executor: Any) -> Iterator[Callable[...
 
 
 def _dask_client(executor: Any) -> Any:
-    """The client itself, or the one behind `client.get_executor()`."""
+    """Return the Dask client that an executor is or came from, or None if it is not Dask's."""
     distributed = sys.modules.get("distributed")
     client = getattr(executor, "_client", executor)
     return client if distributed and isinstance(client, distributed.Client) else None

@@ -1,4 +1,4 @@
-"""What some solves show about the optimum as a function of δ/λ.
+"""Bounds the optimal cost as a function of δ/λ, from solves at a few such ratios.
 
 With λ = 1 a scenario is a line, episodes × δ + losses, and the optimum is the lower envelope of all
 scenarios. So it lies on or below the envelope of the known ones. It is also concave, so it lies on
@@ -21,33 +21,42 @@ class Point(NamedTuple):
 
 
 class Envelope:
-    """The best known scenarios from `low` to `high`: `lines[i]` is between two `corners`."""
+    """The cheapest known scenario at each ratio from `low` to `high`, and a bound on the optimum.
+
+    The scenario `lines[i]` is the cheapest from `corners[i]` to `corners[i + 1]`.
+    """
 
     def __init__(
         self, known: Iterable[Counts], bounds: Iterable[Point], low: Fraction, high: Fraction
     ) -> None:
-        """`bounds` must include one at or below `low`, and one at or above `high`."""
+        """Build the envelope from known scenarios and lower bounds.
+
+        `bounds` must include one at or below `low`, and one at or above `high`.
+        """
         self.corners, self.lines = _lower_envelope(known, low, high)
         self._hull = _upper_hull(bounds)
 
     def lower_bound(self, ratio: Fraction) -> Fraction:
-        """A cost that no scenario goes below at this ratio."""
+        """Return a cost that no scenario goes below at this ratio."""
         at = max(1, bisect_left(self._hull, ratio, key=lambda point: point.ratio))
         return _between(self._hull[at - 1], self._hull[at], ratio)
 
     def lines_at(self, corner: int) -> tuple[Counts, Counts]:
-        """The lines that meet at a corner, given by its index. At an end they are the same."""
+        """Return the two lines that meet at the corner with this index.
+
+        At either end of the envelope, both are the same line.
+        """
         return self.lines[max(0, corner - 1)], self.lines[min(corner, len(self.lines) - 1)]
 
     def gap_at(self, corner: int) -> Fraction:
-        """By what share of its cost the best known scenario at a corner may miss the optimum."""
+        """Return the share of its cost by which a corner's best scenario may miss the optimum."""
         ratio = self.corners[corner]
         cost = cost_at(self.lines_at(corner)[0], ratio)
         return 1 - self.lower_bound(ratio) / cost if cost else Fraction(0)
 
 
 def cost_at(line: Counts, ratio: Fraction) -> Fraction:
-    """The cost of a scenario when a loss costs 1."""
+    """Return the cost of a scenario when an episode costs `ratio` and a loss costs 1."""
     return line.num_episodes * ratio + line.num_losses
 
 
