@@ -113,9 +113,7 @@ class Batches:
             self._collect(variant)
 
     def deliver(self, value: Value) -> Value:
-        """Return a value that was made from `solved`, or after Ctrl-C raise `Interrupted`
-        with it.
-        """
+        """Return a value made from `solved`, or after Ctrl-C raise `Interrupted` with it."""
         if self.interrupt:
             raise Interrupted(value) from self.interrupt
         return value

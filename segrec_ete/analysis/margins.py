@@ -27,7 +27,10 @@ class Margin:
 
 
 def without_episodes_on(branch: int, problem: Problem, best: Counts) -> Variant:
-    """The problem behind a margin. Its hint moves the branch's episodes to the branch above."""
+    """Return the variant of a problem in which a branch may have no episode.
+
+    Its hint for the search moves that branch's episodes to the branch above.
+    """
     hint = list(best.branches_episodes)
     parent = problem.forest.species.branches_parent[branch]
     if hint[branch] and parent != NO_NODE:
@@ -38,7 +41,10 @@ def without_episodes_on(branch: int, problem: Problem, best: Counts) -> Variant:
 def margin_of(
     branch: int, problem: Problem, best: Counts, without: Counts | InfeasibleError | None
 ) -> Margin:
-    """Compare the best scenario with what the solve without the branch's episodes gave."""
+    """Return a branch's margin, from the best scenario and the solve without its episodes.
+
+    `without` is None if that solve gave no answer.
+    """
     name = problem.forest.species.branches_name[branch]
     episodes = best.branches_episodes[branch]
     if isinstance(without, InfeasibleError):

@@ -18,9 +18,10 @@ from segrec_ete.errors import InputError
 from segrec_ete.model.costs import Costs, exact, plain
 from segrec_ete.model.problem import Problem
 
-#: Without a limit on the total time, a sweep may spend the budgets of so many solves.
+#: Without a limit on the total time, a sweep may do this many times the work allowed to one solve.
 BUDGETS = 12.0
-#: If they will not be enough for every breakpoint, it stops once no gap is above this share.
+#: If that will not be enough for every breakpoint, the sweep stops once no gap is above this share
+#: of the cost.
 TOLERANCE = Fraction(1, 10_000)
 
 
@@ -31,13 +32,13 @@ class Segment:
     Attributes:
         ratio_from: Where the range starts.
         ratio_to: Where it ends.
-        num_episodes: The episodes of the scenario.
-        num_losses: Its losses.
+        num_episodes: The number of episodes in the scenario.
+        num_losses: The number of losses in it.
         optimal: Whether it is proven that no scenario is cheaper anywhere in the range.
         episodes: The episodes by branch, for the branches that have any.
         lower_bound_from: With a loss cost of 1, no scenario costs less at `ratio_from`.
-        lower_bound_to: The same at `ratio_to`. The straight line between the two is a lower
-            bound all along the range.
+        lower_bound_to: With that loss cost, no scenario costs less at `ratio_to`. The straight line
+            between the two bounds is a lower bound all along the range.
     """
 
     ratio_from: float
@@ -51,7 +52,7 @@ class Segment:
 
     @property
     def relative_gap(self) -> float:
-        """The largest share of its cost by which the scenario may miss the optimum."""
+        """Return the largest share of its cost by which the scenario may miss the optimum."""
         if self.optimal:
             return 0
         ends = (self.ratio_from, self.lower_bound_from), (self.ratio_to, self.lower_bound_to)
@@ -65,12 +66,14 @@ class _Corner(NamedTuple):
     variant: Variant
     gap: Fraction
     gain: Fraction  #: The part of the gap that is not owed to unproven solves nearby.
-    work: float  #: Expected of its solve.
-    solves: int  #: Expected for all the breakpoints that it hides.
+    #: The work that solving at this corner is expected to take.
+    work: float
+    #: The number of solves that finding all breakpoints near this corner is expected to take.
+    solves: int
 
 
 def check_range(ratio_from: object, ratio_to: object) -> tuple[Fraction, Fraction]:
-    """The two ends of a sweep as exact numbers."""
+    """Return the two ends of a sweep as exact fractions, after checking their order."""
     low = exact(ratio_from, "ratio_from")
     high = exact(ratio_to, "ratio_to")
     if low >= high:
@@ -107,7 +110,7 @@ class Sweeper:
             batches.solve(batch, f", largest gap {float(100 * gap):.2g}%" if solved else "")
 
     def segments(self, batches: Batches) -> list[Segment]:
-        """What is known so far."""
+        """Return the segments of the sweep, as far as the solves so far show them."""
         envelope = self._envelope(_by_ratio(batches))
         names = self.problem.forest.species.branches_name
         return [
@@ -165,7 +168,10 @@ class Sweeper:
 
 
 def _by_ratio(batches: Batches) -> dict[Fraction, Counts]:
-    """No variant is infeasible, because the result that is swept keeps to the limits."""
+    """Return the counts of each finished solve, by its ratio.
+
+    No variant is infeasible, because the result that is swept keeps to the same limits.
+    """
     pairs = batches.solved.items()
     return {variant.costs.dup: counts for variant, counts in pairs if isinstance(counts, Counts)}
 

@@ -12,8 +12,9 @@ _ESCAPES = {ord(mark): f"%{ord(mark):02X}" for mark in ':,&[]"'}
 
 
 class EteAdapter(Adapter):
-    """The base of the adapters for ete3 and ete4. ETE parses a node's NHX comment into properties,
-    so `comments` writes it anew from them.
+    """The base of the adapters for ete3 and ete4.
+
+    ETE parses a node's NHX comment into properties, so `comments` writes it anew from them.
     """
 
     @abstractmethod

@@ -49,9 +49,7 @@ class SpeciesTree:
 
     @classmethod
     def from_postorder(cls, nodes_parent: Sequence[int], labels: Sequence[str]) -> SpeciesTree:
-        """Build a species tree from a binary tree in postorder whose leaves have distinct
-        labels.
-        """
+        """Build a species tree from a binary tree in postorder with distinct leaf labels."""
         children: list[list[int]] = [[] for _ in labels]
         first_leaf = list(labels)
         sizes = [1] * len(labels)

@@ -72,9 +72,7 @@ class Comparer(Protocol):
         """Return the blocks between the genomes of two species, which must both have positions."""
 
     def across_splits(self) -> list[BlocksBetween]:
-        """Return the blocks between a few pairs of genomes across each split of the species
-        tree.
-        """
+        """Return the blocks between a few genomes across each split of the species tree."""
 
 
 class Subgenomes(NamedTuple):

@@ -66,9 +66,7 @@ class Options:
 
     @property
     def detects(self) -> bool:
-        """Tell whether the rule that matches genes to species must be detected, as none is
-        given.
-        """
+        """Tell whether no rule for finding species was given, so that one must be detected."""
         return (self.separator, self.pattern) == (None, None) and (
             self.species_of is None and not self.use_tags
         )

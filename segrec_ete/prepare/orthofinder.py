@@ -112,9 +112,7 @@ def _in_species_tree(
 
 
 class _Orthogroups:
-    """An index of Orthogroups.tsv, which has a row for each family and a column for each
-    species.
-    """
+    """An index of Orthogroups.tsv, whose rows are families and whose columns are species."""
 
     def __init__(self, document: Document) -> None:
         header, *rows = document.text.decode().split("\n")

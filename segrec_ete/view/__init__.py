@@ -297,7 +297,7 @@ class ResultView:
 
     @cached_property
     def nodes_age(self) -> Floats:
-        """Return each duplication's relative age, from 0 at its branch's young end to 1.
+        """Return each duplication's age, from 0 at its branch's young end to 1 at the old end.
 
         It is NaN at other nodes, in trees without lengths, and where losses hide an end.
         """
