@@ -1,1 +1,1 @@
-"""From a result to files, and back to the nodes of tree objects."""
+"""Writes a result to files, and on the nodes of the caller's tree objects."""

@@ -83,7 +83,11 @@ def _annotate_species(host: HostTree, inputs: Inputs, columns: Columns) -> None:
 def _nodes_that_are_branches(
     host: HostTree, species: SpeciesTree, leaves_branch: dict[int, int]
 ) -> tuple[list[Any], list[int]]:
-    """Compare by species, since the object may have another root, or species that were dropped."""
+    """Return the nodes of the caller's species tree that match a branch, and those branches.
+
+    They are compared by the species below them, since the object may have another root, or species
+    that were dropped.
+    """
     lcas = [leaves_branch.get(id(node), NO_NODE) for node in host.nodes]
     sizes = [int(branch != NO_NODE) for branch in lcas]
     branches_node: dict[int, Any] = {}

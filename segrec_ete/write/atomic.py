@@ -18,7 +18,7 @@ _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 def staged(folder: str | os.PathLike[str], sparing: Iterable[Path] = ()) -> Iterator[Path]:
     """Yield an empty folder to write in. On success its files move to `folder`, all or none.
 
-    None moves if one would replace a file in `sparing`.
+    If one of them would replace a file in `sparing`, nothing moves and OutputError is raised.
     """
     target = output_path(folder)
     try:
@@ -61,7 +61,7 @@ def staged_file(path: str | os.PathLike[str]) -> Iterator[Path]:
 
 
 def note_earlier_files(folder: Path, written: Set[str], ours: Iterable[str]) -> None:
-    """Name the files of ours that an earlier run left, because they may be about other data."""
+    """Log the output files that an earlier run left, because they may be about other data."""
     earlier = sorted(name for name in set(ours) - written if (folder / name).exists())
     if earlier:
         logging.getLogger("segrec_ete").warning(
@@ -70,20 +70,26 @@ def note_earlier_files(folder: Path, written: Set[str], ours: Iterable[str]) -> 
 
 
 def output_path(path: str | os.PathLike[str]) -> Path:
-    """Check a path that the user gave for output."""
+    """Return the path that the user gave for output, or raise OutputError if it is empty."""
     if path == "":  # As from a shell variable that is not set.
         raise OutputError("The path to write to is empty. Give one; '.' is the current folder.")
     return Path(path)
 
 
 def check_writable_file(path: Path) -> None:
-    """`check_writable` for one file."""
+    """Raise OutputError if a file's folder cannot be written to.
+
+    A link, a pipe or a device is not checked, since it is written through and not replaced.
+    """
     if not _leads_elsewhere(path):
         check_writable(path.parent)
 
 
 def check_writable(folder: str | os.PathLike[str]) -> None:
-    """Fail now, and not after a long solve."""
+    """Raise OutputError if a folder cannot be written to or made.
+
+    Call it early, so that a run does not fail only after a long solve.
+    """
     home = _nearest_existing(Path(folder))
     if not home.is_dir():
         raise _cannot_write(Path(folder), f"{home} is a file")
@@ -92,7 +98,7 @@ def check_writable(folder: str | os.PathLike[str]) -> None:
 
 
 def _leads_elsewhere(path: Path) -> bool:
-    """A link, a pipe or a device must not be replaced by a file."""
+    """Tell whether a path is a link, a pipe or a device, which a file must not replace."""
     return os.path.islink(path) or (
         os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))
     )

@@ -63,9 +63,10 @@ def write_jcvi(result: ResultView, path: Path) -> None:
 
 
 def _genes(result: ResultView, path: Path) -> dict[int, _Gene]:
-    """The leaves that have a position, in the order of their genomes.
+    """Return the genes that have a position, by their leaves, in the order of their genomes.
 
-    A viewer knows a gene by its name alone, so a name that is taken gets its species in front.
+    A viewer knows a gene by its name alone. So if any name is repeated, every name gets its species
+    in front.
     """
     order = needing_gene_order(result.synteny, path.name).order
     leaves = np.flatnonzero(order.nodes_locus != NO_NODE)
@@ -90,7 +91,10 @@ def _blocks(
 
 
 def _short_sequence_names(result: ResultView, path: Path) -> list[str]:
-    """MCScanX takes the first two letters of a sequence for its species, so each gets a code."""
+    """Return the name of each sequence, with a short code for its species in front.
+
+    MCScanX takes the first two letters of a sequence's name for its species.
+    """
     order = needing_gene_order(result.synteny, path.name).order
     spare = (first + second for first in ascii_lowercase for second in ascii_lowercase)
     codes: dict[int, str] = {}
@@ -105,7 +109,10 @@ def _short_sequence_names(result: ResultView, path: Path) -> list[str]:
 
 
 def _mcscanx_header(collinear: int, genes: int) -> str:
-    """Viewers skip the first eleven lines, so there are as many as MCScanX writes."""
+    """Return the header of a collinearity file.
+
+    Viewers skip the first eleven lines, so it has as many as MCScanX writes.
+    """
     unused = ("MATCH_SCORE", "MATCH_SIZE", "GAP_PENALTY", "OVERLAP_WINDOW", "E_VALUE", "MAX GAPS")
     lines = [
         "############### Parameters ###############",

@@ -35,7 +35,10 @@ _NO_ID = re.compile(r"^#|[|\t\n\r]")
 
 
 def write_itol(result: ResultView, path: Path) -> None:
-    """A branch's episodes are spread evenly along it, with the first nearest to the present."""
+    """Write the iTOL dataset that marks the episodes and the calls on the species tree.
+
+    A branch's episodes are spread evenly along it, with the first nearest to the present.
+    """
     names = result.forest.species.branch_named
     branches = sorted(result.branches, key=lambda branch: names[branch.branch])
     largest = math.sqrt(max(1, *(branch.families_duplicated for branch in branches)))
@@ -75,7 +78,7 @@ def _header(symbols: Sequence[_Symbol]) -> str:
 
 
 def _episode_marks(branch: Branch) -> Iterator[tuple[_Symbol, float, float]]:
-    """Each mark's symbol, size and position on the branch."""
+    """Yield the symbol, the size and the position on the branch of each episode's mark."""
     for level, families in enumerate(branch.families_by_episode, 1):
         yield _EPISODE, math.sqrt(families), 1 - level / (branch.episodes + 1)
 
@@ -88,7 +91,10 @@ def _call_marks(branch: Branch, largest: float) -> Iterator[tuple[_Symbol, float
 
 
 def _ids(branches: Sequence[Branch]) -> dict[str, str | None]:
-    """A branch's name, or if iTOL would misread that, a species from each side of it."""
+    """Return the id by which iTOL can find each branch, or None if there is none.
+
+    It is the branch's name or, if iTOL would misread that, "A|B" with a species from each side.
+    """
     ids: dict[str, str | None] = {}
     sides: dict[str | None, list[str]] = {}  # For each branch, a usable species under each child.
     for branch in branches:  # Children come first.

@@ -15,7 +15,7 @@ NO_SOLUTION = "NO SOLUTION FOUND"
 
 
 def as_multrec(result: ResultView) -> str:
-    """The text that MultRec would print for this result."""
+    """Return the text that MultRec would print for this result."""
     reconciliation = result.reconciliation
     order = result.forest.species.given_order
     labels = _species_labels(result)
@@ -34,7 +34,10 @@ def as_multrec(result: ResultView) -> str:
 
 
 def _species_labels(result: ResultView) -> list[str]:
-    """Ancestors are numbered in postorder, starting past any species whose name is a number."""
+    """Return MultRec's label for each node of the species tree, in the order as written.
+
+    Ancestors are numbered in postorder, starting past any species whose name is a number.
+    """
     tree = result.species_tree
     labels = [
         result.forest.species.branches_name[branch] for branch in result.forest.species.given_order
@@ -60,7 +63,7 @@ def _gene_labels(result: ResultView, species: list[str], nodes_place: Ints) -> S
 
 
 def _own_labels(trees: Trees, nodes: Ints, joint: str) -> Iterator[str]:
-    """The name or the support of each node, as a prefix for what we add."""
+    """Yield each node's name or support with `joint` after it, or "" if it has neither."""
     names = trees.nodes_name.take(nodes)
     supports = trees.nodes_support.take(nodes)
     for name, support in zip(names.tolist(), supports.tolist(), strict=True):

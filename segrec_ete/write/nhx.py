@@ -29,7 +29,8 @@ Column = Strings | str
 
 class _Tag(NamedTuple):
     key: str
-    values: Strings  #: One for each node. A node whose value is empty does not get the tag.
+    #: The tag's value at each node. A node whose value is empty does not get the tag.
+    values: Strings
     is_number: bool = False
 
 
@@ -110,12 +111,18 @@ def quoted_labels(labels: Strings) -> Strings:
 
 
 def tag_value(value: str) -> str:
-    """NHX has no quoting, so what would end a value is percent-encoded."""
+    """Return a text as the value of an NHX tag.
+
+    NHX has no quoting, so the characters that would end a value are percent-encoded.
+    """
     return _UNSAFE_IN_TAG.sub(lambda unsafe: quote(unsafe.group(), safe=""), value)
 
 
 def punctuation(trees: Trees, comma: str = ",") -> tuple[Strings, Strings]:
-    """What stands before and after each node. In postorder, Newick is one row for each node."""
+    """Return the brackets and commas that stand before each node's label, and those after it.
+
+    With them, Newick is written as a table that has one row for each node in postorder.
+    """
     parents = trees.nodes_parent
     leaves = trees.nodes_is_leaf
     opened = (np.bincount(first_leaves(parents), minlength=len(parents)) - 1).astype(np.int32)
@@ -194,7 +201,10 @@ def _runs(trees: Trees, names: Strings, tags_of: _TagsOf) -> Iterator[_Run]:
 def _comment(
     opening: str, separator: str, quotes: str, tags: list[_Tag], first_separator: str = ""
 ) -> list[Column]:
-    """The columns of a comment. Every node has the first tag."""
+    """Return the columns of text that, when joined, give each node's comment with its tags.
+
+    Every node must have the first tag, because it may take a separator of its own.
+    """
     columns: list[Column] = [opening]
     for tag in tags:
         present = tag.values.present

@@ -38,7 +38,10 @@ def write_recphyloxml(result: ResultView, path: Path) -> None:
 
 
 class _Clades:
-    """Walks trees in preorder. On a stack, NO_NODE stands for the end of a clade."""
+    """Makes the XML clades of the species tree and of the gene trees.
+
+    It walks each tree in preorder. On its stacks, NO_NODE stands for the end of a clade.
+    """
 
     def __init__(self, species: SpeciesTree) -> None:
         self._root = species.root
@@ -59,7 +62,10 @@ class _Clades:
                 stack += [NO_NODE, self._rights[branch], self._lefts[branch]]
 
     def of_family(self, result: ResultView, family: int) -> Iterator[str]:
-        """Follow each lineage down the species tree, one branch at a time."""
+        """Yield the XML of one family, with a speciation and a loss for each lost copy.
+
+        To find those, it follows each lineage down the species tree, one branch at a time.
+        """
         reconciliation = result.reconciliation
         span = result.gene_trees.nodes_of(family)
         nodes = np.arange(span.start, span.stop)
@@ -91,7 +97,7 @@ class _Clades:
                     stack.append((child, entered))
 
     def _sides(self, branch: int, descendant: int) -> tuple[int, int]:
-        """The child of a branch that leads to the descendant, and the other one."""
+        """Return the child of a branch that leads to the descendant, and then the other child."""
         left = self._lefts[branch]
         right = self._rights[branch]
         return (left, right) if descendant <= left else (right, left)

@@ -12,7 +12,7 @@ from segrec_ete.view.corrections import correction_totals
 
 
 def summarize(result: ResultView, write_seconds: float = 0.0) -> dict[str, Any]:
-    """The content of summary.json."""
+    """Return the content of summary.json as a dictionary."""
     forest = result.forest
     report = result.input_report
     seconds = {**result.seconds, "write": write_seconds}
@@ -51,10 +51,10 @@ def summarize(result: ResultView, write_seconds: float = 0.0) -> dict[str, Any]:
 
 
 def as_json(value: object) -> str:
-    """The text of a JSON file."""
+    """Return a value as the indented text of a JSON file."""
     return json.dumps(value, indent=2) + "\n"
 
 
 def _objects(records: Sequence[Any] | None) -> list[dict[str, Any]] | None:
-    """Records as JSON holds them, with lists for tuples."""
+    """Return records as dictionaries with lists in the place of tuples, as JSON holds them."""
     return None if records is None else json.loads(json.dumps(list(map(asdict, records))))

@@ -1,4 +1,4 @@
-"""The columns of each table. docs/outputs.md explains them."""
+"""Writes each of the output tables. docs/outputs.md explains their columns."""
 
 from itertools import chain
 from pathlib import Path
@@ -29,22 +29,25 @@ _FROM_GENE_ORDER = ("blocks", "anchors", "coverage", "call", "copies", "reason")
 
 
 def write_branches(result: ResultView, path: Path) -> None:
-    """One row for each branch."""
+    """Write branches.tsv, with a row for each branch.
+
+    The columns on blocks and calls are left out if no gene order was given.
+    """
     write_records(path, Branch, result.branches, without=() if result.synteny else _FROM_GENE_ORDER)
 
 
 def write_episodes(result: ResultView, path: Path) -> None:
-    """One row for each episode."""
+    """Write episodes.tsv, with a row for each episode."""
     write_records(path, Episode, result.episodes)
 
 
 def write_families(result: ResultView, path: Path) -> None:
-    """One row for each family."""
+    """Write families.tsv, with a row of counts for each family."""
     write_records(path, Family, result.family_records)
 
 
 def write_genes(result: ResultView, path: Path) -> None:
-    """One row for each gene."""
+    """Write genes.tsv, with a row for each gene."""
     forest = result.forest
     families = cells(result.families)
     branches = cells([*forest.species.branches_name, None])  # The last is NO_NODE's.
@@ -66,12 +69,12 @@ def write_genes(result: ResultView, path: Path) -> None:
 
 
 def write_blocks(result: ResultView, path: Path) -> None:
-    """One row for each block."""
+    """Write blocks.tsv, with a row for each block within a genome. It needs gene order."""
     write_records(path, Block, needing_gene_order(result.blocks, path.name))
 
 
 def write_duplications(result: ResultView, path: Path) -> None:
-    """One row for each duplication."""
+    """Write duplications.tsv, with a row for each duplication."""
     forest = result.forest
     synteny = result.synteny
     families = cells(result.families)
@@ -97,7 +100,7 @@ def write_duplications(result: ResultView, path: Path) -> None:
 
 
 def write_corrections(result: ResultView, path: Path) -> None:
-    """One row for each new clade."""
+    """Write corrections.tsv, with a row for each clade that the correction of trees made."""
     changes = result.tree_changes
     if changes is None:
         raise InputError(
@@ -118,13 +121,13 @@ def write_corrections(result: ResultView, path: Path) -> None:
 
 
 def write_blocks_between(result: ResultView, path: Path) -> None:
-    """One row for each block between two genomes."""
+    """Write blocks_between.tsv, with a row for each block between two genomes."""
     needing_gene_order(result.synteny, path.name)
     write_records(path, BlockBetween, result.blocks_between())
 
 
 def write_losses(result: ResultView, path: Path) -> None:
-    """One row for each loss."""
+    """Write losses.tsv, with a row for each loss."""
     forest = result.forest
     families = cells(result.families)
     branches = cells(forest.species.branches_name)
@@ -141,7 +144,7 @@ def write_losses(result: ResultView, path: Path) -> None:
 
 
 def write_anchors(result: ResultView, path: Path) -> None:
-    """One row for each anchor."""
+    """Write anchors.tsv, with a row for each anchor. It needs gene order."""
     synteny = needing_gene_order(result.synteny, path.name)
     anchors = synteny.anchors
     blocks_branch = synteny.blocks.branch
@@ -164,7 +167,10 @@ def write_anchors(result: ResultView, path: Path) -> None:
 
 
 def write_pairs(result: ResultView, path: Path, *, paralogs: bool) -> None:
-    """One row for each pair, with the node where its genes meet and that node's branch."""
+    """Write paralogs.tsv or orthologs.tsv, with a row for each such pair of genes.
+
+    A row also gives the node where the two genes meet, and that node's branch.
+    """
     families = cells(result.families)
     branches = cells(result.forest.species.branches_name)
     genes = cells(result.gene_trees.nodes_name)

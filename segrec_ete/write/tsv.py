@@ -19,7 +19,11 @@ _BREAKS_A_ROW = '\t\n\r"'
 
 
 def cell(value: object) -> str:
-    """Quote what would break a row, and disarm what a spreadsheet would run as a formula."""
+    """Return a value as the text of one cell.
+
+    Text that would break a row is quoted. Text that a spreadsheet would run as a formula gets an
+    apostrophe in front.
+    """
     if isinstance(value, tuple):
         return ",".join(map(cell, value))
     if not isinstance(value, str):
@@ -58,7 +62,7 @@ def write_table(path: Path, header: Sequence[str], rows: Iterable[Iterable[objec
 def write_records(
     path: Path, kind: type[Any], records: Iterable[object], *, without: Sequence[str] = ()
 ) -> None:
-    """One row for each record, and one column for each field of their dataclass."""
+    """Write a table with a row for each record, and a column for each field of `kind`."""
     header = [field.name for field in dataclasses.fields(kind) if field.name not in without]
     write_table(path, header, ([getattr(record, name) for name in header] for record in records))
 
@@ -74,6 +78,6 @@ def write_batches(path: Path, batches: Iterable[Columns]) -> None:
 
 
 def in_batches(rows: Ints) -> Iterator[Ints]:
-    """Cut an array into pieces. There is at least one, so that an empty table has its header."""
+    """Yield an array in pieces. There is at least one, so that an empty table gets its header."""
     for start in range(0, max(len(rows), 1), _ROWS_AT_ONCE):
         yield rows[start : start + _ROWS_AT_ONCE]
