@@ -15,7 +15,7 @@ from segrec_ete.view.genes import ancestry
 
 @hookimpl
 def segrec_gene_features() -> dict[str, Feature]:
-    """What is written on each node of a gene tree."""
+    """Return the built-in features of gene nodes, by name."""
     return {
         "segrec_event": _by_event("leaf", "speciation", "duplication"),
         "segrec_species": lambda result: _branch_names(result, result.mapping),
@@ -33,7 +33,7 @@ def segrec_gene_features() -> dict[str, Feature]:
 
 @hookimpl
 def segrec_species_features() -> dict[str, Feature]:
-    """What is written on each node of the species tree."""
+    """Return the built-in features of the nodes of the species tree, by name."""
 
     def counts(array: str) -> Feature:
         return lambda result: getattr(result.reconciliation, array).tolist()
@@ -49,7 +49,10 @@ def segrec_species_features() -> dict[str, Feature]:
 
 
 def _by_event(*values: str | None) -> Feature:
-    """A feature with one value for leaves, one for speciations and one for duplications."""
+    """Return a feature that gives a leaf, a speciation and a duplication one value each.
+
+    The three `values` come in that order.
+    """
 
     def feature(result: ResultView) -> list[str | None]:
         inner = result.forest.nodes_left != NO_NODE
@@ -107,6 +110,6 @@ def _branch_names(result: ResultView, branches: Ints) -> list[str | None]:
 
 
 def _named(names: Sequence[str | None], numbers: Ints) -> list[str | None]:
-    """The name of each number, and None for NO_NODE."""
+    """Return the name that each number stands for, and None for NO_NODE."""
     choices = [*names, None]
     return [choices[number] for number in numbers.tolist()]

@@ -21,29 +21,29 @@ _hookspec = pluggy.HookspecMarker(PROJECT)
 
 @_hookspec
 def segrec_adapters() -> Mapping[str, Adapter]:
-    """Adapters for tree libraries."""
+    """Return adapters for tree libraries, by name."""
     raise NotImplementedError
 
 
 @_hookspec
 def segrec_solvers() -> Mapping[str, Solver]:
-    """Functions from a `Problem` to a `Solution`."""
+    """Return solvers by name. Each is a function from a `Problem` to a `Solution`."""
     raise NotImplementedError
 
 
 @_hookspec
 def segrec_gene_features() -> Mapping[str, Feature]:
-    """Functions that give each gene node of a result a value, or None."""
+    """Return features by name. Each is a function that gives every gene node a value or None."""
     raise NotImplementedError
 
 
 @_hookspec
 def segrec_species_features() -> Mapping[str, Feature]:
-    """Functions that give each branch of a result a value, or None."""
+    """Return features by name. Each is a function that gives every branch a value or None."""
     raise NotImplementedError
 
 
 @_hookspec
 def segrec_writers() -> Mapping[str, Writer]:
-    """Functions that write a result to a path, by the name of the file they make."""
+    """Return functions that write a result to a path, by the name of the file they make."""
     raise NotImplementedError

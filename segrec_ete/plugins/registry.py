@@ -22,21 +22,22 @@ class Entry:
     """One adapter, solver, feature or writer, with the plugin that offers it."""
 
     item: Any
-    plugin: str  #: "package:entry point".
+    #: The name of the plugin, in the form "package:entry point".
+    plugin: str
 
     @property
     def built_in(self) -> bool:
-        """Whether this package itself offers it."""
+        """Tell whether the entry comes from this package itself."""
         return self.plugin.startswith(f"{hooks.PROJECT}:")
 
 
 def entries(kind: str) -> Mapping[str, Entry]:
-    """Everything of one kind, by name. What is built in comes first."""
+    """Return all entries of one of the `KINDS` by name, with the built-in ones first."""
     return _load()[kind]
 
 
 def choose(kind: str, name: str) -> Entry:
-    """The entry that a user asked for by name."""
+    """Return the entry that a user asked for by name, or raise an error that lists the choices."""
     if name not in entries(kind):
         raise InputError(
             f"{name!r} is not one of the {kind}. Choose from: {', '.join(entries(kind))}."
@@ -45,7 +46,7 @@ def choose(kind: str, name: str) -> Entry:
 
 
 def warn_broken(plugin: str, what: str) -> None:
-    """Say that a plugin failed, and go on without it."""
+    """Warn that a plugin failed. It is no error, so that the run can go on without the plugin."""
     warnings.warn(f"Plugin {plugin}: {what}", PluginWarning, stacklevel=2)
 
 

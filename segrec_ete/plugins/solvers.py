@@ -7,5 +7,5 @@ from segrec_ete.solve import fpt, frontier, lca
 
 @hookimpl
 def segrec_solvers() -> dict[str, Solver]:
-    """Each solver, by the name that users give."""
+    """Return the built-in solvers, by the names that users give."""
     return {"frontier": frontier.solve, "fpt": fpt.solve, "lca": lca.solve}

@@ -10,7 +10,7 @@ from segrec_ete.write import collinearity, itol, nhx, recphyloxml, tables
 
 @hookimpl
 def segrec_writers() -> dict[str, Writer]:
-    """Each writer, by the name of its file."""
+    """Return the built-in writers, by the names of their files."""
     return {
         "genes.nhx": nhx.write_genes,
         "species.nhx": nhx.write_species,
