@@ -34,7 +34,10 @@ _MODES = {
 
 @own_settings()
 def ages_figure(result: ResultView, branch: int) -> Picture:
-    """With gene order, each bar is divided by the mode of the duplications."""
+    """Draw the histogram of the relative ages of the duplications on a branch.
+
+    With gene order, each bar is divided by the mode of the duplications.
+    """
     name = result.forest.species.branches_name[branch]
     nodes = np.flatnonzero((result.mapping == branch) & (result.reconciliation.nodes_level > 0))
     dated = nodes[~np.isnan(result.nodes_age[nodes])]
@@ -80,7 +83,7 @@ def _reason(result: ResultView, duplications: Ints) -> str:
 
 
 def _draw_axes(sheet: Sheet, highest: int) -> float:
-    """Return the height of one duplication."""
+    """Draw both axes, and return the height in points that one duplication adds to a bar."""
     ticks = MaxNLocator(5, steps=[1, 2, 5, 10], integer=True).tick_values(0, highest)
     scale = _HEIGHT / ticks[-1]
     sheet.lines(([(0, -scale * t), (_WIDTH, -scale * t)] for t in ticks[1:]), PALE_GREY, width=0.5)

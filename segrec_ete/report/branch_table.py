@@ -18,7 +18,8 @@ from segrec_ete.report.style import (
 from segrec_ete.report.summary import percent
 from segrec_ete.view.branches import Branch
 
-HEADER = -1.2 * ROW  #: The y of the headings.
+#: The y at which the headings of the columns are written.
+HEADER = -1.2 * ROW
 
 _BAR_WIDTH = 70.0
 

@@ -15,20 +15,22 @@ SIDE = 400.0
 _NAME_SIZE = 6.0
 _LONGEST_NAME = 24
 _MOST_SEQUENCES = 50
-#: Shares of the genome: a sequence this large is always drawn,
+#: A sequence that holds at least this share of the genome's genes is chosen first for drawing.
 _LARGE = 0.01
-#: and one that is a smaller part than this of what is drawn could not be seen.
+#: A sequence with less than this share of the chosen genes is left out, as it could not be seen.
 _VISIBLE = 0.004
 
 
 class Axis(NamedTuple):
     """The sequences of one genome that are drawn."""
 
-    sequences_size: Ints  #: The genes on each sequence. It is 0 for those of other genomes.
+    #: The number of genes on each sequence. It is 0 for those of other genomes.
+    sequences_size: Ints
     shown: Ints
     names: Sequence[str]
     edges: Floats  #: Where each shown sequence starts, and where the last one ends.
-    loci_place: Floats  #: NaN for a locus that is not drawn.
+    #: The place of each locus on the axis, or NaN for a locus that is not drawn.
+    loci_place: Floats
 
     @classmethod
     def of(cls, order: GeneOrder, species: int, loci_in_blocks: Ints) -> "Axis":
@@ -44,7 +46,7 @@ class Axis(NamedTuple):
 
     @property
     def num_genes(self) -> int:
-        """The number of genes that are drawn."""
+        """Return the number of genes that are drawn."""
         return int(self.sequences_size[self.shown].sum())
 
     def runs(self, loci: Bools) -> list[tuple[float, float]]:

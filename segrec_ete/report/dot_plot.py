@@ -1,4 +1,4 @@
-"""One genome against itself: a dot for each anchor, in the colour of its block's branch."""
+"""Draws a genome against itself, with a dot for each anchor in the colour of its branch."""
 
 from collections.abc import Iterator
 
@@ -18,7 +18,10 @@ from segrec_ete.view.between import check_has_positions
 
 @own_settings()
 def dot_plot(result: ResultView, species: int, stressed: int | None = None) -> Picture:
-    """Draw a species. If a branch is `stressed`, only its blocks are in colour."""
+    """Draw the genome of a species against itself.
+
+    If a branch is `stressed`, only its blocks are in colour.
+    """
     synteny = needing_gene_order(result.synteny, "A dot plot")
     check_has_positions(synteny, result.forest.species, species, "dot plot")
     order = synteny.order
@@ -46,7 +49,10 @@ def dot_plot(result: ResultView, species: int, stressed: int | None = None) -> P
 def _groups(
     result: ResultView, synteny: Synteny, species: int, dots_branch: Ints, stressed: int | None
 ) -> Iterator[tuple[Bools, str, str]]:
-    """The dots of each colour and their meaning. Called branches come first, the youngest first."""
+    """Yield each group of dots that share a colour, with that colour and its text in the key.
+
+    Branches with a genome duplication come first, the youngest first.
+    """
     blocks_branch = synteny.blocks.branch[synteny.blocks.species == species]
     blocks_haplotype = synteny.blocks.haplotype[synteny.blocks.species == species]
     branches, counts = np.unique(dots_branch, return_counts=True)

@@ -1,4 +1,4 @@
-"""Two genomes against each other, with the orthologous blocks set apart from the older ones."""
+"""Draws two genomes against each other, and sets the orthologous blocks apart from older ones."""
 
 import numpy as np
 

@@ -21,7 +21,7 @@ _TREE_WIDTH = 240.0
 _SHORTEST_STEP = 7.0
 _LONGEST_STEP = 24.0
 _COUNT_SIZE = 6.5
-#: The shape, colour and meaning of a duplication's mark, by whether it is raised.
+#: The shape, colour and meaning of a duplication's mark, by whether it maps above its LCA branch.
 _DUPLICATIONS = {
     False: ("s", BLUE, "Duplication, and its episode"),
     True: ("D", VERMILION, "Duplication placed above its LCA branch, and its episode"),
@@ -37,15 +37,19 @@ class _Node:
     """A gene node, with what is written about it and where."""
 
     children: list["_Node"]
-    name: str  #: Of the gene or the episode. A speciation has none.
+    #: The name of the gene, or of a duplication's episode. A speciation has none.
+    name: str
     species: str
-    raised: bool  #: It maps above its LCA branch.
+    #: Whether it maps above its LCA branch.
+    raised: bool
     num_losses: int
     evidence: int  #: What made this clade if it is a correction, and otherwise NO_NODE.
-    lost: list[str] = field(default_factory=list)  #: The losses that are named, the latest first.
+    #: The branches of the losses above it that are drawn one by one, the latest first.
+    lost: list[str] = field(default_factory=list)
     x: float = 0.0
     y: float = 0.0
-    last_y: float = 0.0  #: The last row of its subtree. The rows of `lost` follow.
+    #: The y of the last row of its subtree. The rows of `lost` follow.
+    last_y: float = 0.0
 
 
 @own_settings()
@@ -82,7 +86,7 @@ def family_figure(result: ResultView, family: int) -> Picture:
 
 
 def _describe(result: ResultView, numbers: range, name_losses: bool) -> list[_Node]:
-    """The family's nodes in postorder."""
+    """Return a `_Node` for each node of a family, in postorder and not yet placed."""
     reconciliation = result.reconciliation
     forest = result.forest
     branches_name = result.forest.species.branches_name
@@ -113,7 +117,7 @@ def _describe(result: ResultView, numbers: range, name_losses: bool) -> list[_No
 
 
 def _place_down(nodes: list[_Node]) -> float:
-    """Set each node's y, and return that of the first free row."""
+    """Set each node's y, and return the y of the first free row below the tree."""
     duplication_after = {node.children[0]: node for node in nodes if node.children and node.name}
     y = 0.0
     for node in nodes:

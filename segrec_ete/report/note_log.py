@@ -12,7 +12,8 @@ from segrec_ete.report.summary import as_note
 from segrec_ete.view import ResultView
 
 _MOST_SHOWN = 10
-#: A loop is a row of calls with one family each, the same species, and no longer pause than this.
+#: Calls count as one loop if each has one family, all have the same species, and no pause between
+#: them is longer than this.
 _PAUSE_SECONDS = 10.0
 
 

@@ -30,11 +30,12 @@ _COLOURS = 32
 class _Call(NamedTuple):
     event: GenomeDuplication
     branch: Branch
-    dot_plot: str  #: A PNG file, in base64.
+    #: The dot plot as a PNG file in base64.
+    dot_plot: str
 
 
 def write_page(result: ResultView, path: str | os.PathLike[str]) -> None:
-    """Write the report."""
+    """Write the HTML report of a result, with its figures inside the file."""
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -58,7 +59,10 @@ def write_page(result: ResultView, path: str | os.PathLike[str]) -> None:
 
 
 def _calls(result: ResultView) -> Iterator[_Call]:
-    """Each call with the dot plot of the species that shows it best, the oldest first."""
+    """Yield each genome duplication with a dot plot of the species that shows it best.
+
+    Ancestors come before their descendants.
+    """
     numbers = result.forest.species.branch_named
     records = {b.branch: b for b in result.branches}
     for event in reversed(result.genome_duplications or []):

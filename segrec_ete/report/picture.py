@@ -1,4 +1,4 @@
-"""What every `draw` returns."""
+"""The picture that every `draw` method returns, and the formats in which it can be saved."""
 
 from __future__ import annotations
 
@@ -44,7 +44,10 @@ class Picture:
 
 
 def picture_format(path: str | os.PathLike[str]) -> str:
-    """The format that a file's name asks for. Call it to fail now, and not after a long solve."""
+    """Return the format that a file's name asks for, or raise InputError if it names none.
+
+    Call it early, so that a run does not fail only after a long solve.
+    """
     suffix = Path(path).suffix.lower().removeprefix(".")
     if suffix not in _RENDERERS:
         raise InputError(
@@ -60,7 +63,7 @@ def _svg(figure: Figure) -> bytes:
 
 
 def png(figure: Figure, dpi: float = 300) -> bytes:
-    """A PNG file. A very large figure gets fewer dots per inch."""
+    """Return a figure as the bytes of a PNG file. A very large one gets fewer dots per inch."""
     width, height = figure.get_size_inches()
     dpi = min(dpi, math.sqrt(_MOST_PIXELS / (width * height)), _LONGEST_SIDE / max(width, height))
     return _render(figure, "png", dpi=int(dpi))

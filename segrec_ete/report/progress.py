@@ -11,7 +11,7 @@ _SECONDS_BETWEEN_LINES = 5.0
 
 
 class Progress:
-    """A spinner on a terminal, and a line now and then in a log."""
+    """Shows the current work as a spinner on a terminal, or as an occasional line in a log."""
 
     def __init__(self, *, shown: bool) -> None:
         self._text = ""
@@ -35,7 +35,7 @@ class Progress:
         self._bounds = None
 
     def say_bounds(self, best: Fraction | None, bound: Fraction) -> None:
-        """Add the best cost and the lower bound so far."""
+        """Add the best cost and the lower bound so far to the line that is shown."""
         self._bounds = best, bound
 
     def _line(self) -> str:

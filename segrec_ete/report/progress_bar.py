@@ -9,7 +9,7 @@ _LINES_IN_A_LOG = 10
 
 
 class ProgressBar:
-    """A bar on a terminal. In a log, it is a line for each tenth of the work."""
+    """Shows a bar on a terminal, or writes a line in a log for each tenth of the work."""
 
     def __init__(self, text: str, total: int) -> None:
         self._text = text

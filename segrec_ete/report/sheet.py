@@ -20,11 +20,15 @@ from segrec_ete.report.picture import Picture
 from segrec_ete.report.style import GREY, INK, missing_glyphs_ignored
 
 Point = tuple[float, float]
-Box = tuple[float, float, float, float]  #: Left, top, right and bottom.
+#: A rectangle, given by its left, top, right and bottom.
+Box = tuple[float, float, float, float]
 
-SIZE = 7.5  #: Of ordinary text.
-ROW = 11.0  #: The height of a line of it.
-GAP = 10.0  #: Between columns.
+#: The size of ordinary text, in points.
+SIZE = 7.5
+#: The height of one line of ordinary text.
+ROW = 11.0
+#: The space between two columns.
+GAP = 10.0
 
 _MARGIN = 8.0
 _SLACK = 1.06  # Whatever shows the picture may fit letters to its pixels, which widens them.
@@ -34,7 +38,7 @@ _SPARE_FONTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Arial Unicode MS", "Mic
 
 
 def width_of(*texts: str, size: float = SIZE, bold: bool = False) -> float:
-    """The room that the widest text needs."""
+    """Return the width in points that the widest of the texts needs."""
     font = _font(size, bold)
     with missing_glyphs_ignored():
         widths = [text_to_path.get_text_width_height_descent(t, font, False)[0] for t in texts if t]
@@ -42,7 +46,11 @@ def width_of(*texts: str, size: float = SIZE, bold: bool = False) -> float:
 
 
 class Sheet:
-    """Make and finish it under `own_settings`. What is drawn later lies on top."""
+    """A surface to draw on, where what is drawn later lies on top.
+
+    Make it and finish it under `own_settings`, so that the user's matplotlib settings do not change
+    the picture.
+    """
 
     def __init__(self) -> None:
         self._figure = Figure()
@@ -123,7 +131,7 @@ class Sheet:
             self._axes.add_patch(PathPatch(path, facecolor=colour, linewidth=0, clip_on=False))
 
     def marks(self, points: Sequence[Point], shape: str, colour: str, size: float = 5) -> None:
-        """`shape` is one of matplotlib's markers."""
+        """Draw a mark at each point. `shape` is one of matplotlib's markers."""
         if points:
             (line,) = self._axes.plot(
                 *zip(*points, strict=True), shape, color=colour, clip_on=False, zorder=1
@@ -131,12 +139,12 @@ class Sheet:
             line.set(markersize=size, markeredgewidth=1.1 if shape == "x" else 0)
 
     def dots(self, points: Floats, colour: str, size: float) -> None:
-        """Very many small marks. Those that would hide each other are drawn once."""
+        """Draw very many small dots. Those that would hide each other are drawn only once."""
         grid = size / 3
         self.marks((np.unique(np.round(points / grid), axis=0) * grid).tolist(), "o", colour, size)
 
     def finish(self) -> Picture:
-        """Cut the sheet to what was drawn."""
+        """Cut the sheet to what was drawn, and return it as a picture."""
         drawn = self._axes.dataLim.padded(_MARGIN)
         self._axes.set(xlim=(drawn.x0, drawn.x1), ylim=(drawn.y1, drawn.y0))
         self._figure.set_size_inches(

@@ -44,7 +44,10 @@ _LONGEST_SENTENCE = 400
 
 @own_settings()
 def species_figure(result: ResultView) -> Picture:
-    """With gene order it shows the calls, and otherwise the ranking."""
+    """Draw the species tree beside a table of its branches.
+
+    With gene order the table shows the calls. Otherwise it ranks the branches by retained share.
+    """
     species = result.forest.species
     check_size(species)
     records = {species.branch_named[record.branch]: record for record in result.branches}
@@ -85,7 +88,7 @@ def check_size(species: SpeciesTree) -> None:
 
 
 def top_to_bottom(species: SpeciesTree) -> list[int]:
-    """The branches in the user's order, each ancestor between its two subtrees."""
+    """Return the branches as they are drawn: in the user's order, each between its subtrees."""
     order: list[int] = []
     entered: set[int] = set()
     for branch in species.given_order.tolist():
@@ -104,7 +107,10 @@ def _needs_row(result: ResultView, record: Branch) -> bool:
 
 
 def _place_nodes(species: SpeciesTree, branches_row: Mapping[int, float]) -> list[Point]:
-    """Lay out a cladogram that starts at x = 0. A branch with no row lies between its children."""
+    """Return the point of each node in a cladogram that starts at x = 0.
+
+    A branch that has no row of its own lies halfway between its children.
+    """
     heights: list[int] = []
     ys: list[float] = []
     for branch, left in enumerate(species.branches_left):
@@ -117,7 +123,7 @@ def _place_nodes(species: SpeciesTree, branches_row: Mapping[int, float]) -> lis
 
 
 def _edges(species: SpeciesTree, nodes: Sequence[Point]) -> list[list[Point]]:
-    """For each branch: its parent, the corner, and its own node."""
+    """Return each branch's line as three points: its parent, the corner, and its own node."""
     forks = [*(nodes[parent] for parent in species.branches_parent[:-1]), (0.0, nodes[-1][1])]
     return [[fork, (fork[0], node[1]), node] for fork, node in zip(forks, nodes, strict=True)]
 

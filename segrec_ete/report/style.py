@@ -38,7 +38,10 @@ def printable(text: str) -> str:
 
 
 def label(name: str, longest: int = 80) -> str:
-    """A name fit for a picture. A very long one loses its middle, as names differ at the ends."""
+    """Return a name in a form that fits in a picture.
+
+    A very long one loses its middle, because names tend to differ at their ends.
+    """
     text = printable(name)
     half = longest // 2
     return text if len(text) <= longest else f"{text[: half - 1]}…{text[-half:]}"
@@ -55,7 +58,11 @@ def own_settings() -> Iterator[None]:
 
 @contextmanager
 def missing_glyphs_ignored() -> Iterator[None]:
-    """For when text is only measured: whatever shows an SVG file brings its own fonts."""
+    """Hide matplotlib's warnings about characters that its fonts lack.
+
+    They do not matter when text is only measured, or is saved as SVG, whose viewer has its own
+    fonts.
+    """
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         yield

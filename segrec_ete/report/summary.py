@@ -1,4 +1,4 @@
-"""A result in a few lines of text."""
+"""Describes a result in a few lines of text."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -14,7 +14,7 @@ from segrec_ete.view.branches import Branch
 from segrec_ete.view.corrections import correction_totals
 
 SEARCH_LONGER = "To search longer, raise time_limit (--time-limit SECONDS)"
-#: To be shown wherever the ranking is.
+#: The sentence that must be shown wherever the ranking of branches is.
 CAVEAT = "This is a ranking of evidence, not a significance test."
 INFLATED = "isoforms and recent tandem copies inflate their shares"
 NOT_TESTED = (
@@ -22,28 +22,29 @@ NOT_TESTED = (
 )
 
 _MOST_NAMED = 5
-#: Duplications without any overlap are worth a note from this number and this share on.
+#: Correction is advised if at least this many duplications, and this share of them, have no species
+#: on both sides.
 _MANY = 20
 _MANY_SHARE = 0.05
 
 
 def number(value: Fraction | float | Any) -> str:
-    """A number with commas between its thousands."""
+    """Return a number as text, with commas between its thousands."""
     return f"{float(value):,.12g}"
 
 
 def percent(share: float) -> str:
-    """A share as a percentage with one decimal."""
+    """Return a share as a percentage with one decimal, such as "12.5%"."""
     return f"{100 * share:.1f}%"
 
 
 def as_note(note: str) -> str:
-    """A note as it is printed."""
+    """Return a note as it is printed, with "Note: " in front unless it is a warning."""
     return note if note.startswith(WARNING) else f"Note: {note}"
 
 
 def verdict(result: ResultView) -> str:
-    """Whether the cost is proven, and if not, by how much it may be off and what to do."""
+    """Return words that say that the cost is proven optimal, or else give the gap and advice."""
     if result.optimal:
         return "proven optimal"
     advice = (
@@ -58,7 +59,7 @@ def verdict(result: ResultView) -> str:
 
 
 def headline(result: ResultView) -> list[str]:
-    """What was reconciled, the events, and the cost."""
+    """Return the lines that say what was reconciled, how many events it has, and their cost."""
     forest = result.forest
     parameters = result.parameters
     num_species = len(forest.species.leaf_named)
@@ -76,7 +77,7 @@ def headline(result: ResultView) -> list[str]:
 
 
 def correction_sentences(result: ResultView) -> list[str]:
-    """What tree correction changed, or nothing if the trees were not corrected."""
+    """Return the sentences that say what tree correction changed, or none if it did not run."""
     if not result.tree_changes:
         return []
     totals = correction_totals(result.tree_changes, result.forest)
@@ -116,7 +117,7 @@ def advise_correction(result: ResultView) -> Iterator[str]:
 
 
 def calls_sentence(result: ResultView) -> str:
-    """How many genome duplications were found, and how many branches could be tested."""
+    """Return the sentences that count the genome duplications and the tested branches."""
     total = len(result.branches)
     tested = sum(branch.call != "untested" for branch in result.branches)
     if not tested:
@@ -128,7 +129,7 @@ def calls_sentence(result: ResultView) -> str:
 
 
 def num_witnesses(result: ResultView, branch: str) -> int:
-    """The number of species below a branch that have gene positions."""
+    """Return the number of species below a branch that have gene positions."""
     species = result.forest.species
     placed = {match.species for match in result.id_matches or () if match.matched}
     first = last = species.branch_named[branch]
@@ -138,7 +139,10 @@ def num_witnesses(result: ResultView, branch: str) -> int:
 
 
 def calls(result: ResultView) -> Iterator[str]:
-    """Each genome duplication, then the segmental branches, then the untested ones."""
+    """Yield the lines that report the calls.
+
+    The genome duplications come first, then the segmental branches, and then the untested ones.
+    """
     yield calls_sentence(result)
     events = result.genome_duplications or []
     width = max((len(event.branch) for event in events), default=0)
@@ -159,7 +163,7 @@ def calls(result: ResultView) -> Iterator[str]:
 
 
 def hybrid_sentence(result: ResultView, event: GenomeDuplication) -> str:
-    """Name the parents of a hybrid, each with the share of the genes that surely came from it."""
+    """Return a sentence that names a hybrid's parents, each with its sure share of the genes."""
     hybrids = result.synteny.subgenomes if result.synteny else ()
     branch = result.forest.species.branch_named[event.branch]
     hybrid = next(hybrid for hybrid in hybrids if hybrid.branch == branch)
@@ -181,7 +185,10 @@ def untested_by_reason(result: ResultView) -> dict[str, list[str]]:
 
 
 def ranked(result: ResultView) -> dict[str, list[Branch]]:
-    """The branches with episodes in order of rank, under a heading for each kind that there is."""
+    """Return the branches that have episodes, in order of rank and grouped under headings.
+
+    Ancestors and single species are kept apart, and an empty group is left out.
+    """
     groups: dict[str, list[Branch]] = {"Ancestors": [], f"Single species ({INFLATED})": []}
     ancestors, species = groups.values()
     for branch in sorted(result.branches, key=lambda branch: branch.rank):
@@ -191,7 +198,7 @@ def ranked(result: ResultView) -> dict[str, list[Branch]]:
 
 
 def describe(result: ResultView) -> str:
-    """What `print(result)` shows."""
+    """Return the text that `print(result)` shows."""
     if result.synteny:
         lines = [*calls(result), "", *headline(result)]
     else:

@@ -1,4 +1,4 @@
-"""A sweep as its user sees it."""
+"""The `Sweep` that `Result.sweep` returns, and the table that it prints."""
 
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, Context
@@ -21,7 +21,7 @@ class Sweep:
         self._species = species
 
     def draw(self) -> Picture:
-        """A picture of the episodes, in all and on each branch, along the range."""
+        """Draw the number of episodes along the range, in all and on each branch."""
         from segrec_ete.report.sweep_figure import sweep_figure
 
         return sweep_figure(self.segments, self._species)
@@ -31,7 +31,7 @@ class Sweep:
 
 
 def describe_sweep(segments: Sequence[Segment]) -> str:
-    """A line for each segment, with the branches whose episodes differ from the line before."""
+    """Return a table of the segments, which names the branches whose episodes change at each."""
     lines = [f"{'ratio from':>10} {'to':>9} {'episodes':>8} {'losses':>10}  change"]
     for before, now in zip([segments[0], *segments], segments, strict=False):
         changes = [
@@ -56,5 +56,5 @@ def describe_sweep(segments: Sequence[Segment]) -> str:
 
 
 def _rounded_up(value: float) -> str:
-    """To two significant digits."""
+    """Return a number as text, rounded up to two significant digits."""
     return f"{Context(2, ROUND_CEILING).create_decimal(repr(value)):f}"

@@ -1,4 +1,4 @@
-"""The sweep: all episodes as a staircase over δ/λ, and under it each branch's as a strip."""
+"""Draws a sweep: all episodes as a staircase over δ/λ, and below it a strip for each branch."""
 
 import math
 from collections import defaultdict
@@ -56,7 +56,7 @@ class _Axis:
         return self.x(segment.ratio_from), self.x(segment.ratio_to)
 
     def ticks(self) -> list[float]:
-        """The two ends, then round ratios between them."""
+        """Return the ratios to mark on the axis: the two ends, then round values between them."""
         steps = (1, 2, 5) if self.high <= 10_000 * self.low else (1,)
         locator = LogLocator(subs=steps, numticks=12) if self.logarithmic else MaxNLocator(8)
         ticks = locator.tick_values(self.low, self.high)
@@ -166,7 +166,10 @@ def _shade_unproven(
 
 
 def _runs(segments: Sequence[Segment], name: str) -> Iterator[tuple[int, float, float]]:
-    """Each number of episodes that a branch has in turn, with its first ratio and its last."""
+    """Yield each stretch over which a branch keeps one number of episodes.
+
+    A stretch is given as that number, its first ratio and its last ratio.
+    """
     for episodes, group in groupby(segments, lambda segment: segment.episodes.get(name, 0)):
         run = list(group)
         yield episodes, run[0].ratio_from, run[-1].ratio_to
