@@ -12,9 +12,11 @@ _GAP_BASES = range(200, 6_000)
 class Locus(NamedTuple):
     """One gene of an assembly."""
 
-    gene: int  #: Its number in the species.
+    #: The gene's number in its species.
+    gene: int
     sequence: str
-    start: int  #: Counted from 1, like the end, which is part of the gene.
+    #: The gene's first base, counted from 1. `end` is its last base.
+    start: int
     end: int
     strand: str
 
@@ -41,7 +43,7 @@ def assemble(chromosomes: list[Chromosome], contig_size: int | None, dice: Dice)
 
 
 def _break_up(chromosomes: list[Chromosome], contig_size: int, dice: Dice) -> list[Chromosome]:
-    """Break between any two neighbours with a probability of 1 in `contig_size`."""
+    """Return contigs, breaking between any two genes with a probability of 1 in `contig_size`."""
     contigs: list[Chromosome] = []
     for chromosome in chromosomes:
         for rank, gene in enumerate(chromosome):

@@ -18,15 +18,15 @@ class Dice:
         self.uniform = Random(seed).random
 
     def below(self, count: int) -> int:
-        """A whole number from 0 to `count` - 1."""
+        """Draw a whole number from 0 to `count` - 1."""
         return int(self.uniform() * count)
 
     def choice(self, items: Sequence[T]) -> T:
-        """One of the items, each with the same probability."""
+        """Draw one of the items, each with the same probability."""
         return items[int(self.uniform() * len(items))]
 
     def shuffled(self, items: Iterable[T]) -> list[T]:
-        """The items in random order, by the Fisher-Yates shuffle."""
+        """Return the items in random order, by the Fisher-Yates shuffle."""
         order = list(items)
         for last in range(len(order) - 1, 0, -1):
             other = self.below(last + 1)
@@ -34,11 +34,14 @@ class Dice:
         return order
 
     def spawn(self) -> "Dice":
-        """New dice, whose use does not change what these will draw."""
+        """Return new dice that are seeded from these.
+
+        Drawing from the new dice does not change what these will draw.
+        """
         return Dice(self.below(2**53))
 
     def exponential(self) -> float:
-        """A wait with mean 1, by von Neumann's method.
+        """Draw an exponential waiting time with mean 1, by von Neumann's method.
 
         A falling run of uniform draws that starts at x has an odd length with probability
         exp(-x). Such an x is the wait's fraction, and each run refused before it adds 1.

@@ -25,8 +25,10 @@ class Genomes:
     strand. A leaf of a family holds that number.
     """
 
-    species_chromosomes: dict[int, list[Chromosome]]  #: By the branch of the species.
-    families: list[Family]  #: Those that have two genes or more.
+    #: The chromosomes of each species, by the number of its branch.
+    species_chromosomes: dict[int, list[Chromosome]]
+    #: The families that have two genes or more.
+    families: list[Family]
 
 
 def evolve_genomes(
@@ -87,7 +89,10 @@ def evolve_genomes(
 
 
 def _stops(wgds: Sequence[Wgd], num_branches: int) -> list[list[tuple[float, int]]]:
-    """Return the time and number of each event that a branch has, or gives a genome to."""
+    """Return, for each branch, the time and number of each planted event that it takes part in.
+
+    A branch takes part in its own genome duplications, and in a hybridisation as the donor.
+    """
     branches_stops: list[list[tuple[float, int]]] = [[] for _ in range(num_branches)]
     for number, wgd in enumerate(wgds):
         branches_stops[wgd.branch].append((wgd.time, number))
@@ -117,7 +122,7 @@ class _Process:
         self._summed_rates = list(accumulate(rates.values()))
 
     def run(self, genome: Genome, branch: int, time: float, end: float) -> None:
-        """Let the time pass until `end`."""
+        """Apply random changes to a genome on a branch, from `time` until `end`."""
         dice = self._dice
         while genome.num_genes <= self._gene_limit:
             rate = self._summed_rates[-1 if genome.has_redundant_copies else -2]
@@ -154,7 +159,7 @@ class _Process:
 
 
 def _ancestral_order(num_families: int, num_chromosomes: int, dice: Dice) -> list[Chromosome]:
-    """Chromosomes of equal size, with the families in random order and on random strands."""
+    """Return chromosomes of equal size, with the families in random order on random strands."""
     genes = [-gene if dice.below(2) else gene for gene in _random_numbers(num_families, dice)]
     cuts = [num_families * number // num_chromosomes for number in range(num_chromosomes + 1)]
     return [genes[start:stop] for start, stop in pairwise(cuts)]
@@ -163,7 +168,10 @@ def _ancestral_order(num_families: int, num_chromosomes: int, dice: Dice) -> lis
 def _number_genes(
     genome: Genome, lineages: Lineages, branch: int, time: float, dice: Dice
 ) -> list[Chromosome]:
-    """Make the genes leaves, with numbers that say nothing about their places."""
+    """End each gene's lineage in a leaf, and return the chromosomes with the genes' numbers.
+
+    The numbers are random, so that they say nothing about the places of the genes.
+    """
     numbers = _random_numbers(genome.num_genes, dice)
 
     def numbered(gene: int) -> int:

@@ -29,7 +29,8 @@ class FamilyGrower:
             zip(species.branches_left.tolist(), species.branches_right.tolist(), strict=True)
         )
         self._branches_serials = [count(1) for _ in self._children]
-        #: What every gene that travels the whole branch meets, in order.
+        #: For each branch, the events that every gene meets if it travels the whole branch, in
+        #: order.
         self._stops: list[list[Event]] = [[] for _ in self._children]
         for number, (branch, time, *_) in enumerate(wgds):
             self._stops[branch].append(Event("duplication", branch, time, number))
@@ -38,7 +39,7 @@ class FamilyGrower:
             self._stops[branch].append(Event(kind, branch, tree.branches_end[branch]))
 
     def next_family(self) -> Family:
-        """The next family that leaves at least two genes."""
+        """Return the next family that leaves at least two genes, discarding those that do not."""
         room = MAX_EVENTS
         for _ in range(MAX_ATTEMPTS):
             events = []
@@ -62,7 +63,7 @@ class FamilyGrower:
         )
 
     def _events(self) -> Iterator[Event]:
-        """All that happens to one gene at the root, in preorder from right to left."""
+        """Yield all that happens to one gene from the root on, in preorder from right to left."""
         settings = self._settings
         dice = self._dice
         rate_after_wgd = settings.loss_rate + settings.copy_loss_rate

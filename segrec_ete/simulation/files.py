@@ -77,17 +77,17 @@ def write_wgds(
 
 
 def family_name(number: int) -> str:
-    """The name of a family, counted from 1."""
+    """Return the name of the family with this number, which is counted from 1."""
     return f"family{number}"
 
 
 def gene_id(gene: int, isoform: int = 1) -> str:
-    """The name of a gene within its species: g17, and g17.2 for its second isoform."""
+    """Return the name of a gene within its species: g17, or g17.2 for its second isoform."""
     return f"g{gene}" if isoform == 1 else f"g{gene}.{isoform}"
 
 
 def leaf_name(species: str, gene: int, isoform: int = 1) -> str:
-    """The name of a gene in the trees, such as A_g17."""
+    """Return the name that a gene has in the trees, such as A_g17."""
     return f"{species}_{gene_id(gene, isoform)}"
 
 

@@ -57,7 +57,7 @@ def _checksum_line(path: Path) -> bytes:
 
 
 def _earlier_gene_order(folder: Path) -> set[Path]:
-    """The files of gene order that are still as an earlier simulation wrote them."""
+    """Return the files of gene order that are still as an earlier simulation wrote them."""
     try:
         lines = set((folder / _CHECKSUMS).read_bytes().splitlines(keepends=True))
     except OSError:

@@ -46,7 +46,7 @@ class Lineages:
         self._lineages_end[abs(gene)] = leaf._replace(wgd=self.lineages_wgd[abs(gene)])
 
     def events(self, root: int) -> Iterator[Event]:
-        """All that happened to one family, in preorder from right to left."""
+        """Yield all that happened to one family, in preorder from right to left."""
         stack = [root]
         while stack:
             lineage = stack.pop()
@@ -74,7 +74,7 @@ class Genome:
 
     @property
     def has_redundant_copies(self) -> bool:
-        """Whether any group has more than one gene."""
+        """Tell whether any group of redundant copies has more than one gene in this genome."""
         return self.num_genes > len(self._groups_size)
 
     def random_site(self) -> Site:
@@ -158,7 +158,7 @@ class Genome:
         self._count_genes()
 
     def speciate(self, event: Event) -> tuple["Genome", "Genome"]:
-        """The genomes of the two daughter species."""
+        """Return the genomes of the two daughter species, splitting the lineage of every gene."""
         pairs = [self._split(chromosome, event) for chromosome in self.chromosomes if chromosome]
         return (
             Genome([left for left, _ in pairs], self._lineages, self._dice),
@@ -193,11 +193,11 @@ class Genome:
 
 
 def reverse(genes: list[int]) -> list[int]:
-    """The same genes as read from the other strand."""
+    """Return the genes as read from the other strand: in reverse order, with opposite signs."""
     return [-gene for gene in reversed(genes)]
 
 
 def _segment_around(site: Site, size: int) -> slice:
-    """`size` genes with the site in their middle, shifted or cut to fit in the chromosome."""
+    """Return the slice of `size` genes around a site, shifted or cut to fit in the chromosome."""
     start = max(0, min(site.rank - size // 2, len(site.chromosome) - size))
     return slice(start, min(start + size, len(site.chromosome)))

@@ -25,11 +25,12 @@ class Annotation(NamedTuple):
     """The genes of one species."""
 
     loci: Sequence[Locus]
-    in_trees: Set[int]  #: A gene that is the last of its family has no tree.
+    #: The genes that are in a gene tree. One that is the last of its family has no tree.
+    in_trees: Set[int]
     with_isoform: Set[int]
 
     def isoforms(self, gene: int) -> tuple[int, ...]:
-        """The numbers of a gene's isoforms."""
+        """Return the numbers of a gene's isoforms."""
         return (1, 2) if gene in self.with_isoform else (1,)
 
 
@@ -48,7 +49,7 @@ def write_positions(path: Path, annotations: Mapping[str, Annotation]) -> None:
 
 
 def gff3_name(species: str) -> str:
-    """The name of a species' annotation file, with %XX for what a file's name cannot hold."""
+    """Return the name of a species' annotation file, with %XX for each unsafe character."""
     return _UNSAFE_IN_FILE_NAME.sub(lambda unsafe: f"%{ord(unsafe[0]):02X}", species) + ".gff3"
 
 

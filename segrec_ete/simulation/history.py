@@ -13,11 +13,12 @@ class DatedTree:
     """A species tree in time, which runs from 0 at the root to 1 at the farthest species."""
 
     species: SpeciesTree
-    branches_label: Sequence[str]  #: The names, but empty where one was generated.
+    #: The name of each branch as it is written, which is empty if the name was generated.
+    branches_label: Sequence[str]
     branches_end: Sequence[float]
 
     def start(self, branch: int) -> float:
-        """When the branch begins. That of the root takes no time."""
+        """Return the time at which a branch begins. The root's branch takes no time."""
         if branch == self.species.root:
             return 0.0
         return self.branches_end[self.species.branches_parent[branch]]
@@ -28,7 +29,8 @@ class Wgd(NamedTuple):
 
     branch: int
     time: float
-    copies: int = 2  #: 3 for a triplication.
+    #: The number of copies that each gene becomes, such as 3 for a triplication.
+    copies: int = 2
     #: For a hybridisation: the branch that gave the second genome, and when that genome left it.
     donor: int | None = None
     donor_time: float = 0.0
@@ -37,12 +39,14 @@ class Wgd(NamedTuple):
 class Event(NamedTuple):
     """One node of a simulated gene tree."""
 
-    kind: str  #: "leaf", "speciation", "duplication" or, until they are pruned, "loss".
+    #: One of "leaf", "speciation", "duplication" or, until they are pruned, "loss".
+    kind: str
     branch: int
     time: float
     #: The number of the planted event that a duplication is part of, or that brought in a leaf.
     wgd: int | None = None
-    mode: str | None = None  #: With gene order: "wgd", "segmental", "tandem" or "dispersed".
+    #: With gene order, how a duplication arose: "wgd", "segmental", "tandem" or "dispersed".
+    mode: str | None = None
     segment: int | None = None  #: The number of the segmental duplication that it is part of.
     gene: int = 0  #: For a leaf, its number in its species, from 1.
 
@@ -54,12 +58,12 @@ class Family(NamedTuple):
     nodes_event: list[Event]
 
     def leaves(self) -> list[tuple[int, Event]]:
-        """The node and the event of each gene."""
+        """Return the node and the event of each leaf."""
         return [pair for pair in enumerate(self.nodes_event) if pair[1].kind == "leaf"]
 
 
 def surviving_family(events: Sequence[Event]) -> Family:
-    """Prune the lost lineages: keep the genes, and the nodes that join two of them.
+    """Return the family without its lost lineages: the genes, and the nodes that join them.
 
     The events are in preorder from right to left, which is postorder when read backwards.
     """

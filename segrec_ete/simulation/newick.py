@@ -12,20 +12,21 @@ class LabelledTree(NamedTuple):
 
     nodes_parent: Sequence[int]
     nodes_label: Sequence[str]
-    nodes_length: Sequence[float]  #: That of the root is not written.
+    #: The length of the edge above each node. The root's is not written.
+    nodes_length: Sequence[float]
 
 
 def dated_tree(
     nodes_parent: Sequence[int], nodes_label: Sequence[str], nodes_time: Sequence[float]
 ) -> LabelledTree:
-    """A tree whose lengths are the times between its nodes."""
+    """Return a tree whose lengths are the times between its nodes."""
     pairs = zip(nodes_parent[:-1], nodes_time[:-1], strict=True)
     lengths = [time - nodes_time[parent] for parent, time in pairs]
     return LabelledTree(nodes_parent, nodes_label, [*lengths, 0.0])
 
 
 def newick(tree: LabelledTree, nodes_tags: Iterable[str] | None = None, root_tags: str = "") -> str:
-    """One line of Newick, with NHX tags for every node or only for the root."""
+    """Return a tree as one line of Newick, with NHX tags for every node or only for the root."""
     texts = list(map("{}:{:.6f}".format, tree.nodes_label, tree.nodes_length))
     texts[-1] = tree.nodes_label[-1]
     if nodes_tags is not None:

@@ -38,7 +38,7 @@ from segrec_ete.write.nhx import quote_label
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """What `simulate` wrote."""
+    """The description of a finished simulation, which `simulate` returns."""
 
     tree: DatedTree
     wgds: Sequence[Wgd]
@@ -47,7 +47,7 @@ class Simulation:
 
     @property
     def wgd_branches(self) -> list[str]:
-        """The name of the branch of each genome duplication."""
+        """Return the name of the branch of each genome duplication."""
         return [self.tree.species.branches_name[wgd.branch] for wgd in self.wgds]
 
 
@@ -56,7 +56,10 @@ def simulate(
     folder: str | os.PathLike[str],
     say: Callable[[str], None] = lambda _progress: None,
 ) -> Simulation:
-    """Do what `segrec simulate` does, and write the files to `folder`. `say` hears the progress."""
+    """Do what `segrec simulate` does, and write the files to `folder`.
+
+    `say` is called with a line of text at each step, to show progress.
+    """
     folder = output_path(folder)
     dice = Dice(settings.seed)
     notes: list[str] = []
@@ -97,7 +100,10 @@ def _write_genomes(
     settings: GenomeSettings,
     dice: Dice,
 ) -> None:
-    """Add the faults of real data. Each has its own dice, so that it changes nothing else."""
+    """Write the files of a simulation with gene order, with the faults of real data added.
+
+    Each kind of fault has its own dice, so that turning it on changes nothing else.
+    """
     assembly_dice = dice.spawn()
     isoform_dice = dice.spawn()
     edge_dice = dice.spawn()

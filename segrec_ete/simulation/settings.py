@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from segrec_ete.errors import InputError
 
 DEFAULT_FAMILIES = 200
-DEFAULT_FAMILIES_IN_GENOMES = 3_000  #: Enough to call a genome duplication.
-MAX_GENOME_RATE = 1_000  #: Genomes evolve event by event, so the time taken grows with the rates.
+#: The default with gene order. It is enough families to call a genome duplication.
+DEFAULT_FAMILIES_IN_GENOMES = 3_000
+#: The highest rate with gene order. Genomes evolve event by event, so higher rates take longer.
+MAX_GENOME_RATE = 1_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,8 +24,10 @@ class GenomeSettings:
     tandem_rate: float = 0.1
     segmental_rate: float = 0.001
     segment_size: int = 30  #: The mean number of genes in a segmental duplication.
-    contig_size: int | None = None  #: The mean number of genes, or None for whole chromosomes.
-    wrong_edges: float = 0.0  #: The share of the inner edges of the gene trees.
+    #: The mean number of genes in a contig, or None for whole chromosomes.
+    contig_size: int | None = None
+    #: The share of the inner edges of the gene trees that are made wrong.
+    wrong_edges: float = 0.0
     isoforms: float = 0.0  #: The share of genes that have a second isoform in the gene trees.
 
     def __post_init__(self) -> None:
@@ -35,19 +39,27 @@ class GenomeSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """A rate counts events per gene in the time from the root to the farthest species."""
+    """The options of a simulation.
+
+    A rate counts events per gene in the time from the root to the farthest species.
+    """
 
     species: int = 8
-    species_tree: str | os.PathLike[str] | None = None  #: A file, used instead of `species`.
-    families: int | None = None  #: None for the default, which depends on `gene_order`.
+    #: The file of a species tree, which is used instead of a random one of `species` species.
+    species_tree: str | os.PathLike[str] | None = None
+    #: The number of families, or None for the default, which depends on `gene_order`.
+    families: int | None = None
     wgds: int = 1
-    wgd_on: Sequence[str] = ()  #: Each is BRANCH[=COPIES][@POSITION]. Used instead of `wgds`.
-    hybrid: Sequence[tuple[str, str]] = ()  #: Each is BRANCH[@POSITION] and its donor.
+    #: The genome duplications to plant instead of `wgds`, each as BRANCH[=COPIES][@POSITION].
+    wgd_on: Sequence[str] = ()
+    #: The hybridisations to plant, each as BRANCH[@POSITION] and the branch of its donor.
+    hybrid: Sequence[tuple[str, str]] = ()
     dup_rate: float = 0.2
     loss_rate: float = 0.2
     copy_loss_rate: float = 0.5
     seed: int = 1
-    gene_order: GenomeSettings | None = None  #: None to let each family evolve by itself.
+    #: How whole genomes evolve, or None to let each family evolve by itself.
+    gene_order: GenomeSettings | None = None
 
     def __post_init__(self) -> None:
         _check_range(self, ["species"], 2, 100_000)
@@ -66,13 +78,13 @@ class Settings:
 
     @property
     def num_families(self) -> int:
-        """`families`, or its default."""
+        """Return the number of families to make, which is `families` or else its default."""
         default = DEFAULT_FAMILIES_IN_GENOMES if self.gene_order else DEFAULT_FAMILIES
         return self.families or default
 
 
 def flag_of(field: str) -> str:
-    """The command-line flag that sets a field."""
+    """Return the command-line flag that sets a field, such as --dup-rate for `dup_rate`."""
     return "--" + field.replace("_", "-")
 
 

@@ -15,7 +15,10 @@ from segrec_ete.simulation.history import DatedTree
 
 
 def random_tree(num_species: int, dice: Dice) -> DatedTree:
-    """A pure-birth tree, grown backwards by joining neighbours until one lineage is left."""
+    """Draw a pure-birth species tree.
+
+    It is grown backwards in time, by joining neighbours until one lineage is left.
+    """
     parents = [NO_NODE] * (2 * num_species - 1)
     ages = [0.0] * num_species
     lineages = list(range(num_species))

@@ -31,7 +31,10 @@ def with_wrong_edges(tree: LabelledTree, share: float, dice: Dice) -> LabelledTr
 
 
 def with_isoforms(tree: LabelledTree, isoforms: Mapping[str, str]) -> LabelledTree:
-    """Give each leaf whose label is in `isoforms` a sister with that value, at no distance."""
+    """Return the tree with a second isoform beside each leaf whose label is in `isoforms`.
+
+    That dictionary gives the isoform's label. The two are sisters at no distance.
+    """
     if not isoforms:
         return tree
     children = _children(tree)
@@ -55,7 +58,7 @@ def _children(tree: LabelledTree) -> list[list[int]]:
 
 
 def _in_postorder(nodes_children: list[list[int]], root: int, old: LabelledTree) -> LabelledTree:
-    """The tree of `nodes_children`, with the labels and lengths that its nodes have in `old`."""
+    """Return the tree of `nodes_children` in postorder, with the labels and lengths of `old`."""
     order = []
     parents = []
     stack = [(root, NO_NODE)]

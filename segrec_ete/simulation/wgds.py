@@ -20,12 +20,13 @@ _REQUEST = re.compile(r"(?P<branch>.*?)(?:=(?P<copies>[^=@,]*))?(?:@(?P<position
 class _Request(NamedTuple):
     branch: int
     copies: int = 2
-    position: float | None = None  #: From 0 at the old end of the branch to 1 at its young end.
+    #: Where on the branch it lies, from 0 at the old end to 1 at the young end.
+    position: float | None = None
     donor: int | None = None
 
 
 def plant_wgds(tree: DatedTree, settings: Settings, dice: Dice) -> list[Wgd]:
-    """The genome duplications, sorted by branch and time.
+    """Return the genome duplications to simulate, sorted by branch and time.
 
     Those of one branch are evenly spaced in the order given, unless they have a position.
     """
@@ -49,7 +50,11 @@ def plant_wgds(tree: DatedTree, settings: Settings, dice: Dice) -> list[Wgd]:
 
 
 def _with_donor(wgd: Wgd, donor: int, tree: DatedTree) -> Wgd:
-    """Let the second genome leave the donor halfway through the time that it could."""
+    """Return a genome duplication as a hybridisation with the given donor.
+
+    The second genome leaves the donor halfway through the part of the donor's branch that lies
+    before the hybridisation.
+    """
     species = tree.species
     names = species.branches_name
     if species.lca(donor, wgd.branch) in (donor, wgd.branch) or tree.start(donor) >= wgd.time:
@@ -69,7 +74,11 @@ def _parse_hybrid(text: str, donor: str, species: SpeciesTree) -> _Request:
 
 
 def _random_requests(species: SpeciesTree, count: int, dice: Dice) -> list[_Request]:
-    """Draw from the ancestors below the root, where a duplication can be misplaced either way."""
+    """Choose random branches for `count` genome duplications.
+
+    They are ancestors below the root, where a reconciliation can misplace an event either upwards
+    or downwards. The root is used only if there is no such ancestor.
+    """
     ancestors = [b for b in range(species.root) if species.branches_num_species[b] > 1]
     choices = ancestors or [species.root]
     return [_Request(dice.choice(choices)) for _ in range(count)]
