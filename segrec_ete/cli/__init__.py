@@ -28,7 +28,7 @@ class _Group(click.Group):
 @click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="segrec")
 def main() -> None:
-    """Find genome duplications, by reconciling all gene trees with a species tree together."""
+    """Reconcile gene trees with a species tree, and find genome duplications."""
 
 
 main.add_command(reconcile.command)

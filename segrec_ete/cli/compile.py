@@ -1,4 +1,4 @@
-"""`segrec compile`."""
+"""The command `segrec compile`, which compiles all kernels ahead of the first run."""
 
 import click
 

@@ -1,4 +1,4 @@
-"""`segrec margins`."""
+"""The command `segrec margins`, which shows the cost of doing without a branch's episodes."""
 
 from dataclasses import asdict
 from typing import Any

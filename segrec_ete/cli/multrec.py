@@ -1,4 +1,4 @@
-"""`segrec multrec`."""
+"""The command `segrec multrec`, which takes MultRec's flags and prints its format."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -15,7 +15,7 @@ from segrec_ete.write.multrec import NO_SOLUTION, as_multrec
 
 
 def _flag(name: str, argument: str, description: str, **how: Any) -> Callable[[Any], Any]:
-    """MultRec takes each flag with one dash or two."""
+    """Return a click option that takes one dash or two, as each flag of MultRec does."""
     return click.option(f"-{name}", f"--{name}", argument, help=description, **how)
 
 

@@ -15,7 +15,8 @@ from segrec_ete.result import Result
 
 Decorator = Callable[[Any], Any]
 
-#: The signature of `reconcile` is the one home of the defaults.
+#: The default of each option. They are read from the signature of `reconcile`, so that the command
+#: and the function cannot disagree.
 DEFAULTS = {name: p.default for name, p in inspect.signature(reconcile).parameters.items()}
 
 
@@ -205,7 +206,7 @@ scheduler = click.option(
 
 @contextmanager
 def executor_at(scheduler: str | None) -> Iterator[Any]:
-    """A Dask client at this address, or None if there is no address."""
+    """Yield a Dask client for the scheduler at this address, or None if there is no address."""
     if scheduler is None:
         yield None
         return

@@ -33,12 +33,13 @@ class Request(NamedTuple):
     """One picture to draw."""
 
     kind: str
-    name: str  #: Of the family, the species or the branch.
+    #: The name of the family, the species or the branch to draw.
+    name: str
     file: str
 
 
 def requests(kinds_names: Mapping[str, Sequence[str]], picture_format: str) -> Iterator[Request]:
-    """Yield each picture with the name of its file, which must be possible."""
+    """Yield a request for each picture, or raise InputError if its file's name is too long."""
     for kind, names in kinds_names.items():
         for name in names:
             # A family's file name keeps the spelling that scripts already expect.

@@ -1,4 +1,4 @@
-"""`segrec plugins`."""
+"""The command `segrec plugins`, which lists what the installed plugins offer."""
 
 import click
 

@@ -31,7 +31,7 @@ def print_result(result: ResultView) -> None:
 
 
 def _print_matches(matches: list[IdMatch]) -> None:
-    """The species with the fewest matches come first."""
+    """Print how many genes of each species have a position, with the lowest shares first."""
     worst = sorted(matches, key=lambda match: match.share)[:_MOST_ROWS]
     rows = [[m.species, f"{m.genes:,}", summary.percent(m.share), m.rule or ""] for m in worst]
     print_table(["species", "genes", "with a position", "rule"], rows, text_columns=(0, 3))

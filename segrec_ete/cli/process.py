@@ -1,4 +1,4 @@
-"""Makes the faults of a cluster end in one line: signals, full disks and a lack of memory."""
+"""Ends the process with one clear line after a signal, a full disk or a lack of memory."""
 
 import errno
 import io
@@ -87,7 +87,11 @@ def _stop_on_signals() -> None:
 
 
 def _check_standard_output() -> None:
-    """Always buffer it, because Python's unbuffered text stream ignores a partial write."""
+    """Replace standard output by a stream that reports a failed write, unless it is a terminal.
+
+    The new stream is always buffered, because Python's unbuffered text stream ignores a partial
+    write.
+    """
     old = sys.__stdout__
     if old is not sys.stdout or (old and old.isatty()):
         return

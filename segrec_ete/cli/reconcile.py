@@ -1,4 +1,4 @@
-"""`segrec reconcile`."""
+"""The command `segrec reconcile`, which reconciles the trees and writes the result."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -107,7 +107,7 @@ def command(
 def _write(
     result: Result, output: Path, also: Sequence[str], requests: Sequence[pictures.Request]
 ) -> tuple[object, list[str]]:
-    """Return the summary, and why some pictures could not be drawn."""
+    """Write all files and pictures. Return the summary, and why any picture was not drawn."""
     with staged(output, result.input_report.files) as stage:
         faults = pictures.draw(requests, result, stage)
         summary = result.write(stage, also=also)

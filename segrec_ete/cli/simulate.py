@@ -1,4 +1,4 @@
-"""`segrec simulate`."""
+"""The command `segrec simulate`, which makes data whose true history is known."""
 
 from dataclasses import asdict, fields
 from pathlib import Path

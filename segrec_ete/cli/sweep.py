@@ -1,4 +1,4 @@
-"""`segrec sweep`."""
+"""The command `segrec sweep`, which finds the optimum over a range of cost ratios."""
 
 from dataclasses import asdict
 from pathlib import Path

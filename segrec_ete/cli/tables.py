@@ -8,7 +8,10 @@ from collections.abc import Iterable, Sequence
 def print_table(
     header: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: Sequence[int] = (0,)
 ) -> None:
-    """Numbers are aligned to the right, and `text_columns` to the left. No cell is cut short."""
+    """Print a table, folding long cells instead of cutting them short.
+
+    The `text_columns` are aligned to the left, and the others to the right.
+    """
     from rich import box
     from rich.console import Console
     from rich.table import Table
