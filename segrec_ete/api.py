@@ -32,7 +32,8 @@ from segrec_ete.synteny.search import search_genomes
 from segrec_ete.view import Provenance
 from segrec_ete.write.annotate import annotate_trees
 
-#: The command line puts here what it must check once the input is read, before the long work.
+#: The checks to run once the input is read and before the long work. The command line sets them, to
+#: refuse early a picture that cannot be drawn.
 input_checks: ContextVar[Iterable[Callable[[Inputs, GeneOrder | None], None]]] = ContextVar(
     "input_checks", default=()
 )

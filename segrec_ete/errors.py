@@ -64,7 +64,7 @@ class PluginWarning(UserWarning):
 
 
 def counted(number: int, noun: str, plural: str | None = None) -> str:
-    """Return '1 tree' or '2,000 trees'."""
+    """Return a number with its noun in the singular or plural, as in '1 tree' or '2,000 trees'."""
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 

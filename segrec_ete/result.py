@@ -54,7 +54,7 @@ class Result(ResultView):
         self._problem = problem
 
     def summary(self) -> dict[str, Any]:
-        """The content of summary.json."""
+        """Return the content of summary.json as a dictionary, without writing any file."""
         return summarize(self)
 
     def write(self, folder: str | os.PathLike[str], *, also: Iterable[str] = ()) -> dict[str, Any]:
@@ -145,7 +145,7 @@ class Result(ResultView):
         executor: Any = None,
         progress: bool = False,
     ) -> list[Margin]:
-        """How much more the best scenario costs if a branch may have no episode, for each branch.
+        """Return, for each branch, how much more the best scenario costs with no episode there.
 
         Args:
             branches: A branch or a list of them, each named or given as a tuple of two species.
@@ -183,7 +183,7 @@ class Result(ResultView):
         executor: Any = None,
         progress: bool = False,
     ) -> Sweep:
-        """The optimum for these trees at every dup_cost/loss_cost in a range.
+        """Find the optimum for these trees at every ratio dup_cost/loss_cost in a range.
 
         Where exact breakpoints take too much work, the segments hold the best scenarios found,
         with lower bounds, and are marked as not proven.
