@@ -36,7 +36,7 @@ def find_contradiction(
     best = supporting[0]
     if best.genome.species == branch:
         return None
-    against = [found for found in genomes if _lacks_event(forest, found, branch)]
+    against = [found for found in genomes if lacks_event(forest, found, branch)]
     sides = {_daughter(found, branch) for found in supporting}
     alone = [found for found in against if _daughter(found, branch) not in sides]
     if alone or len(against) > len(supporting):
@@ -52,7 +52,7 @@ def _daughter(found: GenomeBlocks, branch: int) -> int:
     return int(found.lineage.branches[found.steps[branch] - 1])
 
 
-def _lacks_event(forest: Forest, found: GenomeBlocks, branch: int) -> bool:
+def lacks_event(forest: Forest, found: GenomeBlocks, branch: int) -> bool:
     """Tell whether a genome has almost nothing of an event, although it would show one.
 
     It would if it shows an older one, or if it is sound and no younger one hides the blocks.

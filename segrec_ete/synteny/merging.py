@@ -15,8 +15,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from segrec_ete.model.arrays import NO_NODE
+from segrec_ete.model.forest import Forest
 from segrec_ete.model.method import CALLS
 from segrec_ete.model.species import SpeciesTree
+from segrec_ete.synteny.contradictions import lacks_event
 from segrec_ete.synteny.copies import count_copies
 from segrec_ete.synteny.genome_blocks import GenomeBlocks, below, clearly_younger
 
@@ -30,9 +32,10 @@ class Merge(NamedTuple):
 
 
 def merge_events(
-    species: SpeciesTree, genomes: list[GenomeBlocks]
+    forest: Forest, genomes: list[GenomeBlocks]
 ) -> tuple[list[GenomeBlocks], list[Merge]]:
     """Return the genomes with the blocks of each event on one branch, and what was moved."""
+    species = forest.species
     merges: list[Merge] = []
     for branch in range(species.num_branches):
         for source in _shared_by_sisters(species, genomes, branch):
@@ -46,9 +49,8 @@ def merge_events(
                 continue
             log_odds = log_odds_of_two(genomes, branch, older)
             if log_odds < 0:
-                ends = (
-                    (branch, older) if _belongs_above(genomes, branch, older) else (older, branch)
-                )
+                is_above = _belongs_above(forest, genomes, branch, older)
+                ends = (branch, older) if is_above else (older, branch)
                 merges.append(Merge(*ends, is_clear=bool(log_odds < -CALLS.clear_log_odds)))
                 genomes = _moved(genomes, branch, merges[-1])
     return genomes, merges
@@ -84,11 +86,18 @@ def _ancestors(species: SpeciesTree, branch: int) -> list[int]:
     ]
 
 
-def _belongs_above(genomes: list[GenomeBlocks], younger: int, older: int) -> bool:
-    """Tell whether an event is on the older branch: others inherited it, or its blocks fit best."""
+def _belongs_above(forest: Forest, genomes: list[GenomeBlocks], younger: int, older: int) -> bool:
+    """Tell whether an event is on the older of two branches.
+
+    The other genomes below that branch decide, by having the event or by clearly lacking it. If
+    they cannot, it goes where its blocks fit best.
+    """
     inside = below(genomes, younger)
-    if _best_covered([found for found in below(genomes, older) if found not in inside], older):
+    outside = [found for found in below(genomes, older) if found not in inside]
+    if _best_covered(outside, older):
         return True
+    if any(lacks_event(forest, found, older) for found in outside):
+        return False
     gain = 0.0
     for found in inside:
         rows = found.lineage.likelihoods[found.blocks_on(younger) | found.blocks_on(older)]

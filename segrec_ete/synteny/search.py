@@ -39,7 +39,7 @@ def search_genomes(forest: Forest, trees: Trees, order: GeneOrder, threads: int)
     species = forest.species
     with ThreadPoolExecutor(threads, "segrec") as executor:
         searched = find_dated_blocks(forest, trees, order, executor)
-        searched, merges = merge_events(species, searched)
+        searched, merges = merge_events(forest, searched)
         calls = call_branches(forest, trees.nodes_guessed, searched, executor)
     ambiguities = list(find_ambiguities(species, searched, calls))
     calls = with_ambiguities(calls, ambiguities, merges)

@@ -90,27 +90,33 @@ def test_two_events_overlap_as_chance_would_have_it_and_two_halves_of_one_do_not
     assert log_odds_of_two([stacked], A, AB) == pytest.approx(80 * (math.log(4) - 0.75))
     assert log_odds_of_two([halves], A, AB) == pytest.approx(20 * -0.75)
     assert log_odds_of_two([halves] * 5, A, AB) == log_odds_of_two([halves], A, AB)
-    assert merge_events(TREE, [stacked])[1] == []
+    assert merge_events(forest(), [stacked])[1] == []
 
 
 def test_one_genome_does_not_overrule_the_others():
     halves = laid_out("A", *doubled("AB", 0, 500), *doubled("AC", 500, SIZE))
     stacked = laid_out("B", *doubled("AB"), *doubled("AC"))
-    assert merge_events(TREE, [halves])[1] != []
-    assert merge_events(TREE, [halves, stacked])[1] == []
+    assert merge_events(forest(), [halves])[1] != []
+    assert merge_events(forest(), [halves, stacked])[1] == []
 
 
 def test_the_halves_of_one_event_go_to_the_branch_that_a_sister_confirms():
     halves = laid_out("A", *doubled("A", 0, 700), *doubled("AB", 700, SIZE))
-    (merged,), merges = merge_events(TREE, [halves])
+    (merged,), merges = merge_events(forest(), [halves])
     assert (merges, merged.coverage(A)) == ([Merge(AB, A, is_clear=True)], 1)
-    (merged, _), merges = merge_events(TREE, [halves, laid_out("B", *doubled("AB"))])
+    (merged, _), merges = merge_events(forest(), [halves, laid_out("B", *doubled("AB"))])
     assert (merges, merged.coverage(AB)) == ([Merge(A, AB, is_clear=True)], 1)
+
+
+def test_the_halves_of_one_event_stay_below_a_sister_that_lacks_it():
+    halves = laid_out("A", *doubled("A", 0, 300), *doubled("AB", 300, SIZE))
+    assert merge_events(forest(), [halves])[1] == [Merge(A, AB, is_clear=True)]
+    assert merge_events(forest(), [halves, laid_out("B")])[1] == [Merge(AB, A, is_clear=True)]
 
 
 def test_a_close_comparison_is_no_clear_merge():
     found = laid_out("A", Pair("A", 0, 100, 100), Pair("AB", 500, 600, 60))
-    assert merge_events(TREE, [found])[1] == [Merge(AB, A, is_clear=False)]
+    assert merge_events(forest(), [found])[1] == [Merge(AB, A, is_clear=False)]
 
 
 @pytest.mark.parametrize(
@@ -124,13 +130,13 @@ def test_a_close_comparison_is_no_clear_merge():
     ids=["alike", "the trees exclude A", "other copies", "no blocks"],
 )
 def test_sisters_share_an_event_unless_something_sets_them_apart(in_b, is_merged):
-    _, merges = merge_events(TREE, [laid_out("A", *doubled("A", vote=0)), laid_out("B", *in_b)])
+    _, merges = merge_events(forest(), [laid_out("A", *doubled("A", vote=0)), laid_out("B", *in_b)])
     assert merges == [Merge(A, AB, False), Merge(B, AB, False)] * is_merged
 
 
 def test_an_event_that_most_of_a_clade_lacks_is_not_shared_with_its_sister():
     genomes = [laid_out(s, *doubled(s, vote=0) * (s in "AD")) for s in "ABCD"]
-    assert merge_events(TREE, genomes)[1] == []
+    assert merge_events(forest(), genomes)[1] == []
 
 
 def test_blocks_are_patchy_if_the_rest_of_the_genome_lacks_copies():
