@@ -48,7 +48,7 @@ def one_tree_for_each_family(trees: Trees, names: SpeciesNames, notes: list[str]
             others.append(f"{file.place} (read {os.path.basename(best.place)})")
         if best.is_sample:
             # A chain improves as it runs, but MrBayes's list of topologies starts with the best.
-            tree = best.trees[0 if ".trprobs" in best.place else -1]
+            tree = best.trees[0 if ".trprobs" in os.path.basename(best.place) else -1]
             kept[best.trees] = False
             kept[tree] = True
             sources[tree] = replace(sources[tree], family=best.family)

@@ -72,7 +72,7 @@ def _header(symbols: Sequence[_Symbol]) -> str:
     shapes, colours, _, meanings = ("\t".join(map(str, row)) for row in zip(*symbols, strict=True))
     return (
         f"DATASET_SYMBOL\nSEPARATOR TAB\nDATASET_LABEL\tEpisodes\nCOLOR\t{_EPISODE.colour}\n"
-        f"LEGEND_TITLE\tSegmental duplications\nLEGEND_SHAPES\t{shapes}\n"
+        f"LEGEND_TITLE\tEpisodes\nLEGEND_SHAPES\t{shapes}\n"
         f"LEGEND_COLORS\t{colours}\nLEGEND_LABELS\t{meanings}\nMAXIMUM_SIZE\t30\nDATA\n"
     )
 
