@@ -56,17 +56,29 @@ def find_links(
 
     ohnologs = {}
     anchors = findings.anchors
+    blocks_weight = findings.blocks.confidence * ~_claimed_by_other_event(findings, branches_origin)
     anchors_species = forest.nodes_lca[np.stack([anchors.gene_1, anchors.gene_2])]
     for branch in np.flatnonzero(branches_origin != NO_NODE).tolist():
         call = findings.calls[branches_origin[branch]]
         if call.call == "genome":
             clade = forest.species.clade(branch)
             inherited = ((clade[0] <= anchors_species) & (anchors_species <= branch)).all(axis=0)
-            weights = findings.blocks.confidence * (
-                findings.blocks.branch == branches_origin[branch]
-            )
+            weights = blocks_weight * (findings.blocks.branch == branches_origin[branch])
             ohnologs[branch] = links(anchors, weights[anchors.block] * inherited, branch)
     return orthologs, ohnologs
+
+
+def _claimed_by_other_event(findings: Findings, branches_origin: Ints) -> Bools:
+    """Mark the blocks of which most anchors meet on the branch of another genome duplication.
+
+    Blocks are easily dated to the wrong one of two events that follow each other. Errors scatter
+    the anchors of a block, so if most of its trees agree on the other event, they are believed.
+    """
+    is_called = np.array([call.call == "genome" for call in findings.calls] + [False])
+    anchors = findings.anchors
+    meeting = branches_origin[findings.forest.nodes_lca[anchors.node]]
+    elsewhere = is_called[meeting] & (meeting != findings.blocks.branch[anchors.block])
+    return 2 * np.bincount(anchors.block, elsewhere) > np.bincount(anchors.block)
 
 
 def _mostly_tandem(findings: Findings) -> Bools:

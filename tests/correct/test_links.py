@@ -2,12 +2,13 @@
 
 from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 import pytest
 from correcting import corrected, event_between, findings_of, laid_out, meeting, shape, trees_of
-from genomes import with_errors
+from genomes import Genomes, with_errors
 
 from segrec_ete.correct.links import find_links
 from segrec_ete.synteny.orthology import compare
@@ -122,3 +123,19 @@ def test_links_are_the_anchors_that_no_tandem_duplication_on_another_branch_expl
         kinds = find_links(findings, np.arange(forest.species.num_branches), guessed, executor)
     rows = [{branch: list(zip(*own, strict=True)) for branch, own in k.items()} for k in kinds]
     assert rows == [orthologs, ohnologs]
+
+
+def test_a_block_is_left_to_the_trees_if_most_of_them_give_it_to_another_event():
+    findings = findings_of(Genomes("AB", "AC").result)
+    species = findings.forest.species
+    younger, older = species.branch_named["AB"], species.branch_named["AC"]
+
+    def num_ohnologs(blocks_branch):
+        dated = replace(findings, blocks=findings.blocks._replace(branch=blocks_branch))
+        guessed = np.zeros(findings.forest.num_nodes, bool)
+        with ThreadPoolExecutor(1) as executor:
+            _, ohnologs = find_links(dated, np.arange(species.num_branches), guessed, executor)
+        return len(ohnologs[younger].gene_1)
+
+    right = findings.blocks.branch
+    assert num_ohnologs(np.where(right == older, younger, right)) < 1.05 * num_ohnologs(right)
