@@ -208,7 +208,7 @@ def simulations(seeds: int) -> None:
 
 @click.command(help=__doc__)
 @data_option
-@click.option("--seeds", default=5, show_default=True, help="Simulations for each row.")
+@click.option("--seeds", default=8, show_default=True, help="Simulations for each row.")
 @click.option(
     "--only", type=click.Choice(["plants", "yeasts", "simulations"]), help="Print only these rows."
 )

@@ -23,6 +23,11 @@ def pytest_configure():
         os.environ["SEGREC_DATA"] = os.path.abspath(os.environ["SEGREC_DATA"])
 
 
+def pytest_collection_modifyitems(items):
+    """Run `segrec compile` first, so that the later tests find their kernels in the cache."""
+    items.sort(key=lambda item: item.path.name != "test_compile.py")
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of public data."""
