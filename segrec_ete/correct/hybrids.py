@@ -38,8 +38,8 @@ def split_hybrids(findings: Findings) -> tuple[Findings, Ints]:
             beside = min(places.tolist(), key=lambda place: species.lca(place, clade))
             if beside == species.sister(clade):
                 continue
-            genes = genes[np.isin(nodes_species[genes], species.clade(clade))]
             copied = species.clade(clade)
+            genes = genes[np.isin(nodes_species[genes], copied)]
             species, branches_new, copies_new = graft(species, clade, beside)
             moved = copies_new[nodes_species[genes] - copied[0]]
             nodes_species = branches_new[nodes_species]

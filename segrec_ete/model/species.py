@@ -123,6 +123,13 @@ class SpeciesTree:
         """Return a branch and all that descend from it, which are one run of numbers."""
         return range(branch + 2 - 2 * int(self.branches_num_species[branch]), branch + 1)
 
+    def lineage(self, branch: int) -> list[int]:
+        """Return a branch and all its ancestors, up to the root."""
+        branches = [branch]
+        while branches[-1] != self.root:
+            branches.append(int(self.branches_parent[branches[-1]]))
+        return branches
+
     def sister(self, branch: int | np.integer) -> int:
         """Return the other daughter of a branch's parent."""
         parent = self.branches_parent[branch]

@@ -96,19 +96,18 @@ def correction_sentences(result: ResultView) -> list[str]:
 
 def advise_correction(result: ResultView) -> Iterator[str]:
     """Yield a note if many duplications look like errors in trees that were not corrected."""
+    if result.tree_changes:
+        return
     duplications = np.flatnonzero(result.reconciliation.nodes_level)
     duplications = duplications[result.forest.must_duplicate(duplications)]
     # A hybrid's genes disagree with the species tree without any error, so their subtrees are left
-    # out.
-    from_hybrids = np.zeros(result.forest.num_nodes + 1, np.int32)
+    # out. A subtree is one run of nodes.
     for hybrid in result.synteny.subgenomes if result.synteny else ():
-        from_hybrids[hybrid.genes + 1] = 1
-    before = from_hybrids.cumsum()
-    duplications = duplications[
-        before[duplications] == before[result.forest.nodes_first[duplications]]
-    ]
+        runs = (result.forest.nodes_first[duplications], duplications)
+        firsts, ends = np.sort(hybrid.genes).searchsorted(runs)
+        duplications = duplications[firsts == ends]
     dubious = np.count_nonzero(result.nodes_overlap[duplications] == 0)
-    if not result.tree_changes and dubious >= max(_MANY, _MANY_SHARE * len(duplications)):
+    if dubious >= max(_MANY, _MANY_SHARE * len(duplications)):
         yield (
             f"{dubious:,} duplications ({dubious / len(duplications):.0%}) have no species on both "
             "sides, so they are probably errors in the gene trees that turn orthologs into "

@@ -81,9 +81,6 @@ def _has_faint_blocks(genomes: Sequence[GenomeBlocks], oldest: int) -> bool:
 
 def _log_odds(genomes: Sequence[GenomeBlocks], dated: int, other: int) -> float:
     """Return how much better, on average, the blocks of one branch fit it than another."""
-    gains = [np.empty(0)]
-    for found in genomes:
-        rows = found.lineage.likelihoods[found.blocks_on(dated)]
-        gains.append(rows[:, found.steps[dated]] - rows[:, found.steps[other]])
-    pooled = np.concatenate(gains)
+    gains = [found.blocks_log_odds(dated, other)[found.blocks_on(dated)] for found in genomes]
+    pooled = np.concatenate([np.empty(0), *gains])
     return float(pooled.mean()) if len(pooled) else math.inf

@@ -9,7 +9,6 @@ from segrec_ete.model.arrays import Bools, Ints
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.method import CALLS
 from segrec_ete.model.synteny import BlocksBetween
-from segrec_ete.synteny.chains import Chains
 from segrec_ete.synteny.genomes import Genome
 from segrec_ete.synteny.orthology import compare
 from segrec_ete.synteny.pairs import pairs_across_splits
@@ -52,9 +51,10 @@ class GenomeComparer:
         anchors_block = comparison.dots_block[comparison.anchors.block]
         rows = np.argsort(anchors_block, kind="stable")
         genes = np.column_stack([comparison.anchors.gene_1, comparison.anchors.gene_2])
+        sides = chains.sides[orthologous]
         return BlocksBetween(
             (first.species, second.species),
-            (_depth(chains, orthologous, side=1), _depth(chains, orthologous, side=0)),
+            (_depth(second, sides[:, 1] - first.num_markers), _depth(first, sides[:, 0])),
             self._nodes_locus[genes[rows]],
             anchors_block[rows],
             chains.forward,
@@ -63,11 +63,9 @@ class GenomeComparer:
         )
 
 
-def _depth(chains: Chains, blocks: Bools, *, side: int) -> int:
+def _depth(genome: Genome, intervals: Ints) -> int:
     """Count the blocks that lie over a region of one genome, where any do."""
-    starts, ends = chains.sides[blocks, side].T
-    size = ends.max(initial=0) + 2
-    depths = (np.bincount(starts, minlength=size) - np.bincount(ends + 1, minlength=size)).cumsum()
+    depths = genome.depths(intervals)
     if not depths.any():
         return 0
     return int(np.quantile(depths[depths > 0], 1 - CALLS.share_showing, method="lower"))

@@ -122,9 +122,7 @@ def _normalised(rows: Floats) -> Floats:
 
 def _path_to_root(species: SpeciesTree, leaf: int) -> tuple[Ints, Ints]:
     """Return the branches from a species to the root, and the split where each other left."""
-    branches = [leaf]
-    while branches[-1] != species.root:
-        branches.append(int(species.branches_parent[branches[-1]]))
+    branches = species.lineage(leaf)
     branches_split = np.full(species.num_branches, NO_NODE, np.int32)
     for split, branch in reversed(list(enumerate(branches, -1))):
         branches_split[species.clade(branch)] = split

@@ -85,6 +85,11 @@ class GenomeBlocks:
         """Mark the blocks that are evidence of a duplication on a branch."""
         return (self.blocks_branch == branch) & ~self.blocks_identical & ~self.blocks_short
 
+    def blocks_log_odds(self, branch: int, other: int) -> Floats:
+        """Return, for each block, how much better its own evidence fits one branch than another."""
+        likelihoods = self.lineage.likelihoods
+        return likelihoods[:, self.steps[branch]] - likelihoods[:, self.steps[other]]
+
     def depths(self, blocks: Bools) -> Ints:
         """Return, for each marker, how many sides of the given blocks lie over it."""
         return self.genome.depths(self.blocks.chains.sides[blocks].reshape(-1, 2))

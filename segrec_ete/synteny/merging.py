@@ -43,7 +43,7 @@ def merge_events(
             genomes = _moved(genomes, source, merges[-1])
 
         # One event may be spread over several branches, so every ancestor is compared in turn.
-        for older in _ancestors(species, branch):
+        for older in species.lineage(branch)[1:]:
             inside = below(genomes, branch)
             if not (_best_covered(inside, branch) and _best_covered(inside, older)):
                 continue
@@ -79,13 +79,6 @@ def log_odds_of_two(genomes: list[GenomeBlocks], younger: int, older: int) -> fl
     return most * (-observed / expected * math.log(of_one) - (1 - of_one))
 
 
-def _ancestors(species: SpeciesTree, branch: int) -> list[int]:
-    """Return the branches above a branch, the youngest first."""
-    return [
-        other for other in range(branch + 1, species.root + 1) if branch in species.clade(other)
-    ]
-
-
 def _belongs_above(forest: Forest, genomes: list[GenomeBlocks], younger: int, older: int) -> bool:
     """Tell whether an event is on the older of two branches.
 
@@ -100,8 +93,8 @@ def _belongs_above(forest: Forest, genomes: list[GenomeBlocks], younger: int, ol
         return False
     gain = 0.0
     for found in inside:
-        rows = found.lineage.likelihoods[found.blocks_on(younger) | found.blocks_on(older)]
-        gain += (rows[:, found.steps[older]] - rows[:, found.steps[younger]]).sum()
+        blocks = found.blocks_on(younger) | found.blocks_on(older)
+        gain += found.blocks_log_odds(older, younger)[blocks].sum()
     return gain > 0
 
 

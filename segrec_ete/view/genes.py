@@ -55,8 +55,9 @@ def ancestry(forest: Forest, synteny: Synteny | None) -> Ancestry:
     If a gene descends from several hybrids, the youngest counts.
     """
     found = Ancestry(*np.full((2, forest.num_nodes), NO_NODE, np.int32))
-    for hybrid in reversed(synteny.subgenomes) if synteny else ():
-        assert synteny
+    if not synteny:
+        return found
+    for hybrid in reversed(synteny.subgenomes):
         subgenomes = np.where(hybrid.genes_sure, hybrid.genes_subgenome, NO_NODE)
         parents = np.array([*synteny.calls[hybrid.branch].parents, NO_NODE])
         found.nodes_subgenome[hybrid.genes] = subgenomes
