@@ -2,6 +2,9 @@ site_name: segrec_ete
 site_description: Reconcile gene families with a species tree, in ETE or TreeSwift
 strict: true
 use_directory_urls: false  # The pages then open from a folder too. Only search needs a server.
+exclude_docs: |
+  *.py
+  __pycache__/
 
 validation:
   omitted_files: warn
@@ -27,6 +30,7 @@ plugins:
         python:
           paths: [.]
           options:
+            extensions: [docs/spell_out_options.py]
             heading_level: 3
             members_order: source
             separate_signature: true

@@ -136,13 +136,13 @@ def reader(name: str, path: str, genes: str, species: str) -> Callable[[], int]:
 
         return lambda: len(pandas.read_csv(path, sep="\t", comment="#", header=None))
 
+    from segrec_ete.options import Options
     from segrec_ete.prepare.inputs import prepare_inputs
-    from segrec_ete.prepare.options import Options
     from segrec_ete.read.positions import read_gene_order
 
     inputs = prepare_inputs(genes, species, Options())
-    arguments = path, inputs.forest, inputs.gene_trees.nodes_name, inputs.report
-    return lambda: sum(m.matched for m in read_gene_order(*arguments, threads=1).matches)
+    arguments = path, inputs.forest, inputs.gene_trees.nodes_name
+    return lambda: sum(m.matched for m in read_gene_order(*arguments, threads=1)[0].matches)
 
 
 def measure(*arguments: str) -> None:

@@ -21,6 +21,7 @@ from segrec_ete.errors import (
 from segrec_ete.hosts.adapter import Adapter
 from segrec_ete.hosts.method import add_method_to_hosts as _add_method_to_hosts
 from segrec_ete.model.gene_order import IdMatch
+from segrec_ete.model.notes import Note
 from segrec_ete.model.problem import Problem, Solution
 from segrec_ete.plugins.hooks import hookimpl
 from segrec_ete.report.ete_layout import ete_layout
@@ -55,6 +56,7 @@ __all__ = [
     "Loss",
     "Margin",
     "NotFoundError",
+    "Note",
     "OutputError",
     "Picture",
     "PluginWarning",

@@ -4,9 +4,6 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
-#: The start of a note that may change a conclusion. Such notes are shown first.
-WARNING = "Warning: "
-
 
 class SegrecError(Exception):
     """The base of every error that this package raises.

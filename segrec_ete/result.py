@@ -12,7 +12,8 @@ from segrec_ete.analysis.batches import Counts, solving
 from segrec_ete.analysis.margins import Margin, margin_of, without_episodes_on
 from segrec_ete.analysis.sweep import Sweeper, check_range
 from segrec_ete.cores import available_cores
-from segrec_ete.errors import InputError, OutputError, SegrecError, listed, quoted
+from segrec_ete.errors import OutputError, SegrecError
+from segrec_ete.model.history import History
 from segrec_ete.model.problem import Problem
 from segrec_ete.model.reconciliation import Reconciliation
 from segrec_ete.model.synteny import Synteny
@@ -45,12 +46,13 @@ class Result(ResultView):
     def __init__(
         self,
         problem: Problem,
+        history: History,
         reconciliation: Reconciliation,
         lower_bound: Fraction,
         synteny: Synteny | None,
         provenance: Provenance,
     ) -> None:
-        super().__init__(reconciliation, problem.costs, lower_bound, synteny, provenance)
+        super().__init__(history, reconciliation, problem.costs, lower_bound, synteny, provenance)
         self._problem = problem
 
     def summary(self) -> dict[str, Any]:
@@ -102,7 +104,9 @@ class Result(ResultView):
         from segrec_ete.report.family_figure import family_figure
         from segrec_ete.report.species_figure import species_figure
 
-        return species_figure(self) if family is None else family_figure(self, self._family(family))
+        if family is None:
+            return species_figure(self)
+        return family_figure(self, self._labels.find_family(family))
 
     def draw_dot_plot(self, species: str, other: str | None = None) -> Picture:
         """Draw the genome of a species against itself, or against that of another species.
@@ -129,14 +133,6 @@ class Result(ResultView):
 
         return ages_figure(self, find_branch(self.forest.species, branch))
 
-    def _family(self, family: str | int) -> int:
-        names = self.families
-        try:
-            return names.index(family) if isinstance(family, str) else range(len(names))[family]
-        except (ValueError, IndexError, TypeError):
-            some = listed(map(quoted, names), len(names), most=3)
-            raise InputError(f"There is no family {family!r}. The families are {some}.") from None
-
     def margins(
         self,
         branches: Iterable[Any] | None = None,
@@ -158,12 +154,12 @@ class Result(ResultView):
             Interrupted: Ctrl-C was pressed. Its `partial` holds the margins so far.
         """
         if branches is None:
-            numbers = self.reconciliation.branches_episodes.nonzero()[0].tolist()
+            numbers = self._reconciliation.branches_episodes.nonzero()[0].tolist()
         else:
             given = [branches] if isinstance(branches, str) or _is_pair(branches) else branches
             numbers = [find_branch(self.forest.species, branch) for branch in given]
         problem = self._problem
-        best = Counts.of(self.reconciliation, self._lower_bound)
+        best = Counts.of(self._reconciliation, self._lower_bound)
         variants = {branch: without_episodes_on(branch, problem, best) for branch in numbers}
         with (
             Progress(shown=progress) as display,
@@ -201,7 +197,7 @@ class Result(ResultView):
         """
         problem = self._problem
         (low, high) = check_range(ratio_from, ratio_to)
-        sweeper = Sweeper(problem, Counts.of(self.reconciliation, self._lower_bound), low, high)
+        sweeper = Sweeper(problem, Counts.of(self._reconciliation, self._lower_bound), low, high)
         with (
             Progress(shown=progress) as display,
             solving(problem, executor, total_time_limit, display.say) as batches,

@@ -5,8 +5,8 @@ from functools import reduce
 
 import numpy as np
 
+from segrec_ete.options import Options
 from segrec_ete.prepare.inputs import prepare_inputs
-from segrec_ete.prepare.options import Options
 from segrec_ete.read.positions import read_gene_order
 
 
@@ -33,9 +33,8 @@ def positioned(given, leaves, *, one_family=False, **how):
 
 
 def read(given, inputs, **how):
-    report, forest, names = inputs.report, inputs.forest, inputs.gene_trees.nodes_name
-    num_notes, num_files = len(report.notes), len(report.files)
-    order = read_gene_order(given, forest, names, report, **how)
+    forest, names = inputs.forest, inputs.gene_trees.nodes_name
+    order, notes, files = read_gene_order(given, forest, names, **how)
     places, strands = {}, {}
     for node in np.flatnonzero(order.nodes_locus >= 0):
         locus = order.nodes_locus[node]
@@ -46,7 +45,6 @@ def read(given, inputs, **how):
         places.setdefault(species, {})[names[node]] = span
         strands[names[node]] = order.loci_strand[locus]
     matches = {match.species: match for match in order.matches}
-    notes, files = report.notes[num_notes:], report.files[num_files:]
     return Positioned(order, places, strands, matches, notes, files)
 
 

@@ -1,6 +1,7 @@
 """Imports point towards `model`."""
 
 import ast
+import re
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -9,9 +10,19 @@ import segrec_ete
 PACKAGE = Path(segrec_ete.__file__).parent
 # A module may import from its own part and from those before it. The longest prefix decides.
 ORDER = [
-    *("version", "errors", "cores", "jit", "model", "view", "hosts.adapter", "plugins.hooks"),
+    *(
+        "version",
+        "errors",
+        "cores",
+        "jit",
+        "model",
+        "options",
+        "view",
+        "hosts.adapter",
+        "plugins.hooks",
+    ),
     *("hosts", "plugins.registry", "read", "prepare", "solve", "synteny", "correct", "analysis"),
-    *("write", "simulation", "report", "result", "plugins", "api", "rehearsal", "cli"),
+    *("write", "simulation", "report", "result", "plugins", "steps", "api", "rehearsal", "cli"),
     *("__init__", "__main__"),
 ]
 
@@ -40,9 +51,17 @@ def layer(module):
 
 def test_no_import_points_away_from_the_model():
     pairs = [(module, target) for module, targets in GRAPH.items() for target in targets]
-    assert ("api", "model.problem") in pairs
+    assert ("steps", "model.problem") in pairs
     assert [pair for pair in pairs if layer(pair[1]) > layer(pair[0])] == []
 
 
 def test_no_circle():
     assert len(list(TopologicalSorter(GRAPH).static_order())) == len(GRAPH)
+
+
+def test_only_the_history_turns_a_solver_s_answer_into_events():
+    late = ("view", "write", "report", "plugins", "cli")
+    paths = [path for folder in late for path in (PACKAGE / folder).rglob("*.py")]
+    assert len(paths) > 50
+    reads_answer = re.compile(r"nodes_level|result\.reconciliation")
+    assert [path.name for path in paths if reads_answer.search(path.read_text())] == []

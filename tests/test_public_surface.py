@@ -4,7 +4,6 @@ import dataclasses
 import inspect
 import json
 import re
-import typing
 from pathlib import Path
 
 import click
@@ -38,6 +37,8 @@ def python_surface():
             yield from (f"{name} is {base.__name__}" for base in thing.__bases__)
         elif dataclasses.is_dataclass(thing):
             yield from (f"{name}.{field.name}" for field in dataclasses.fields(thing))
+        elif thing is segrec_ete.Note:
+            yield from (f"{name}.{field}" for field in thing.__annotations__)
         elif inspect.isclass(thing):
             for member, value in inspect.getmembers(thing):
                 if not member.startswith("_"):
@@ -123,10 +124,11 @@ def test_every_public_name_has_a_docstring():
         assert [f for f in fields if f" {f}: " not in things[name].__doc__] == [], name
 
 
-def test_the_method_types_every_option_of_the_function():
-    hints = typing.get_type_hints(segrec_ete.reconcile)
-    options = {k: v for k, v in hints.items() if k not in ("gene_trees", "species_tree", "return")}
-    assert typing.get_type_hints(api.ReconcileOptions) == options
+def test_the_method_and_the_function_refuse_an_unknown_option():
+    with pytest.raises(TypeError, match="dup_costs"):
+        segrec_ete.reconcile("(A_1,B_1);", "(A,B);", dup_costs=2)
+    with pytest.raises(TypeError, match="dup_costs"):
+        api.reconcile_segmental("(A_1,B_1);", "(A,B);", dup_costs=2)
 
 
 def test_options_have_the_same_names_in_python_and_the_shell():

@@ -35,7 +35,7 @@ def write_duplications(result: segrec_ete.ResultView, path: Path) -> None:
     """Write the table of duplications.tsv as a CSV file, from the public view alone."""
     forest, synteny, families = result.forest, result.synteny, result.families
     branches = [*forest.species.branches_name, ""]  # So that -1 gives an empty cell.
-    nodes = result.reconciliation.nodes_level.nonzero()[0]
+    nodes = result.history.duplications
     columns = {
         "family": [families[family] for family in forest.nodes_family[nodes]],
         "node": result.node_labels(nodes).tolist(),

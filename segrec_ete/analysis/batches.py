@@ -16,7 +16,6 @@ import numpy as np
 
 from segrec_ete.cores import available_cores
 from segrec_ete.errors import (
-    WARNING,
     InfeasibleError,
     InputError,
     Interrupted,
@@ -104,9 +103,8 @@ class Batches:
             self._say(f"Solving: {done} of {self._count} known variants done{note}")
             if self._is_stranded(self._running[variant]):
                 logging.getLogger("segrec_ete").warning(
-                    "%sThe total time limit has passed and the Dask cluster has no workers, so %s "
-                    "not done. Start some workers, or leave out the executor (--scheduler).",
-                    WARNING,
+                    "Warning: The total time limit has passed and the Dask cluster has no workers, "
+                    "so %s not done. Start some workers, or leave out the executor (--scheduler).",
                     counted(len(self._running), "solve was", "solves were"),
                 )
                 return

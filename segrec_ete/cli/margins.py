@@ -11,13 +11,11 @@ from segrec_ete.cli.tables import print_table
 from segrec_ete.errors import Interrupted
 from segrec_ete.report.summary import SEARCH_LONGER, headline, number
 from segrec_ete.result import Result
+from segrec_ete.steps import solve
 from segrec_ete.write import summary_json
 
 
 @click.command("margins")
-@options.trees
-@options.gene_order
-@options.costs
 @click.option(
     "--branch",
     "branches",
@@ -28,8 +26,7 @@ from segrec_ete.write import summary_json
 @options.as_json
 @options.total_time_limit
 @options.scheduler
-@options.search
-@options.reading
+@options.of_a_run(without=["solver"])
 def command(
     branches: tuple[str, ...],
     as_json: bool,
@@ -42,7 +39,7 @@ def command(
     A branch's margin is how much more the best scenario costs with no episode there. GENES are as
     in `segrec reconcile`.
     """
-    result = options.run(**given)
+    result = solve(options.loaded(**given))
     with options.executor_at(scheduler) as executor:
         try:
             margins = result.margins(

@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 from segrec_ete.api import reconcile
-from segrec_ete.cli.options import DEFAULTS
 from segrec_ete.errors import InfeasibleError, InputError, NotFoundError
+from segrec_ete.options import Options
 from segrec_ete.report.summary import verdict
 from segrec_ete.write.atomic import check_writable_file, output_path, staged_file
 from segrec_ete.write.multrec import NO_SOLUTION, as_multrec
@@ -24,10 +24,8 @@ def _flag(name: str, argument: str, description: str, **how: Any) -> Callable[[A
 @_flag("gf", "gene_file", "A file of gene trees.", type=Path, metavar="FILE")
 @_flag("s", "species", "The species tree.", metavar="NEWICK")
 @_flag("sf", "species_file", "A file that holds it.", type=Path, metavar="FILE")
-@_flag(
-    "d", "dup_cost", "The cost of an episode.", default=str(DEFAULTS["dup_cost"]), metavar="COST"
-)
-@_flag("l", "loss_cost", "The cost of a loss.", default=str(DEFAULTS["loss_cost"]), metavar="COST")
+@_flag("d", "dup_cost", "The cost of an episode.", default=str(Options.dup_cost), metavar="COST")
+@_flag("l", "loss_cost", "The cost of a loss.", default=str(Options.loss_cost), metavar="COST")
 @_flag("h", "max_episodes", "The most episodes allowed.", default=20, metavar="N")
 @_flag("o", "output", "Write here, and print nothing.", type=output_path, metavar="FILE")
 @_flag("spsep", "separator", "Cut each leaf's name at this text.", default="__")

@@ -1,7 +1,6 @@
-"""Options that several subcommands share. Each has the name of an argument of `reconcile`."""
+"""The options that several subcommands share. Those of `reconcile` are made from `Options`."""
 
-import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -9,15 +8,15 @@ from typing import Any
 import click
 
 from segrec_ete.analysis.batches import check_total_time_limit
-from segrec_ete.api import reconcile
 from segrec_ete.errors import InputError
-from segrec_ete.result import Result
+from segrec_ete.options import ABOUT, About, Options
+from segrec_ete.prepare.inputs import Inputs
+from segrec_ete.steps import load
 
 Decorator = Callable[[Any], Any]
 
-#: The default of each option. They are read from the signature of `reconcile`, so that the command
-#: and the function cannot disagree.
-DEFAULTS = {name: p.default for name, p in inspect.signature(reconcile).parameters.items()}
+#: How the text of a value is read, by the word that stands for it. Other values stay text.
+_VALUE_TYPES = {"PATH": Path, "FILE": Path, "N": int, "SECONDS": float, "X": float}
 
 
 def _together(*decorators: Decorator) -> Decorator:
@@ -47,145 +46,33 @@ def _none_if_empty(
     return values or None
 
 
-trees = _together(
-    click.argument("genes", nargs=-1, required=True, type=Path),
-    click.option(
-        "-s",
-        "--species-tree",
-        type=Path,
-        metavar="FILE",
-        help="The rooted binary species tree. An OrthoFinder folder brings its own.",
-    ),
-)
+def _flag(name: str, about: About) -> Decorator:
+    """Return the click option for one of the `Options`."""
+    flags = (about.flags or "--" + name.replace("_", "-")).split()
+    if about.value is None:
+        return click.option(*flags, name, is_flag=True, help=about.help)
+    how: dict[str, Any] = {"default": getattr(Options, name), "help": about.help}
+    if about.repeatable:
+        callback = _limits if name == "branch_limits" else _none_if_empty
+        how = {"multiple": True, "callback": callback, "help": f"{about.help} Repeatable."}
+    kind = _VALUE_TYPES.get(about.value, str)
+    return click.option(*flags, name, type=kind, metavar=about.value, show_default=True, **how)
 
-gene_order = _together(
-    click.option(
-        "--gene-order",
-        type=Path,
-        multiple=True,
-        callback=_none_if_empty,
-        metavar="PATH",
-        help="The positions of the genes: a GFF3, GTF, BED or table file, or a folder of them. "
-        "With it, genome duplications are called. Repeatable.",
-    ),
-    click.option(
-        "--gene-ids",
-        multiple=True,
-        callback=_none_if_empty,
-        metavar="RULE",
-        help="How leaves match the ids of the position files, if detection fails: an attribute "
-        "such as protein_id, or a rule such as 'species=Hsap leaf=Hsap_{id} ID=gene:{id}'. "
-        "Repeatable.",
-    ),
-)
 
-solver = click.option(
-    "--solver",
-    default=DEFAULTS["solver"],
-    show_default=True,
-    metavar="NAME",
-    help="frontier, fpt, lca or a plugin's.",
-)
+def of_a_run(*, without: Sequence[str] = ()) -> Decorator:
+    """Return a decorator that gives a command the trees and the options of `reconcile`."""
+    return _together(
+        click.argument("genes", nargs=-1, required=True, type=Path),
+        click.option(
+            "-s",
+            "--species-tree",
+            type=Path,
+            metavar="FILE",
+            help="The rooted binary species tree. An OrthoFinder folder brings its own.",
+        ),
+        *(_flag(n, about) for n, about in ABOUT.items() if about.flags != "" and n not in without),
+    )
 
-costs = _together(
-    click.option(
-        "-d",
-        "--dup-cost",
-        default=str(DEFAULTS["dup_cost"]),
-        show_default=True,
-        metavar="COST",
-        help="The cost of an episode.",
-    ),
-    click.option(
-        "-l",
-        "--loss-cost",
-        default=str(DEFAULTS["loss_cost"]),
-        show_default=True,
-        metavar="COST",
-        help="The cost of a loss.",
-    ),
-)
-
-search = _together(
-    click.option("--max-episodes", type=int, metavar="N", help="Allow at most N episodes in all."),
-    click.option(
-        "--branch-limit",
-        "branch_limits",
-        multiple=True,
-        callback=_limits,
-        metavar="BRANCH=N",
-        help="Allow at most N episodes on a branch, named or given as SPECIES,SPECIES. Repeatable.",
-    ),
-    click.option(
-        "--time-limit",
-        type=float,
-        metavar="SECONDS",
-        help="Search this long for each proof. By default the work is fixed, so results repeat.",
-    ),
-    click.option(
-        "--threads", type=int, metavar="N", help="How many to use. By default, one for each core."
-    ),
-)
-
-reading = _together(
-    click.option(
-        "--map",
-        "--species-of",
-        "species_of",
-        type=Path,
-        multiple=True,
-        callback=_none_if_empty,
-        metavar="FILE",
-        help="A file that gives each gene's species, or a folder of such files. Repeatable.",
-    ),
-    click.option(
-        "--separator", metavar="TEXT", help="Cut each leaf's name here to find its species."
-    ),
-    click.option(
-        "--position",
-        default=DEFAULTS["position"],
-        metavar="N",
-        help="Which piece that is: 0 (the default) is the first, -1 the last.",
-    ),
-    click.option("--pattern", metavar="REGEX", help="Its first group is a leaf's species."),
-    click.option(
-        "--use-tags", is_flag=True, help="Take species from S= tags, whatever the names suggest."
-    ),
-    click.option(
-        "--strict", is_flag=True, help="Refuse gene trees that are not rooted and binary."
-    ),
-    click.option("--reroot", is_flag=True, help="Also move the root of trees that look rooted."),
-    click.option(
-        "--min-support",
-        type=float,
-        metavar="X",
-        help="First collapse edges with less support: 0.7 or 70.",
-    ),
-    click.option(
-        "--correct-trees",
-        is_flag=True,
-        help="Correct the gene trees first, with the species tree and with any gene order.",
-    ),
-    click.option(
-        "--prune", is_flag=True, help="Remove genes whose species is not in the species tree."
-    ),
-    click.option("--skip-bad", is_flag=True, help="Leave out trees that cannot be used."),
-    click.option(
-        "--outgroup",
-        multiple=True,
-        callback=_none_if_empty,
-        metavar="SPECIES",
-        help="Root the species tree on this species. For several, repeat it or use commas.",
-    ),
-    click.option(
-        "--drop-empty-species", is_flag=True, help="Leave out the species that have no genes."
-    ),
-    click.option(
-        "--resolve-species-tree",
-        is_flag=True,
-        help="Resolve the polytomies of the species tree as the gene trees suggest.",
-    ),
-)
 
 as_json = click.option(
     "--json", "as_json", is_flag=True, help="Print only JSON on standard output."
@@ -222,6 +109,6 @@ def executor_at(scheduler: str | None) -> Iterator[Any]:
         yield client
 
 
-def run(genes: tuple[Path, ...], **options: Any) -> Result:
-    """Call `reconcile` with the options of a command."""
-    return reconcile(genes, progress=True, **options)
+def loaded(genes: tuple[Path, ...], species_tree: Path | None, **given: Any) -> Inputs:
+    """Load the input that a command was given."""
+    return load(genes, species_tree, Options(progress=True, **given))

@@ -12,7 +12,6 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 from segrec_ete.errors import InputError, SegrecError, listed, quoted
-from segrec_ete.model.gene_order import GeneOrder
 from segrec_ete.prepare.inputs import Inputs
 from segrec_ete.prepare.species_tree import find_branch
 from segrec_ete.report.picture import Picture
@@ -54,21 +53,19 @@ def requests(kinds_names: Mapping[str, Sequence[str]], picture_format: str) -> I
             yield Request(kind, name, file)
 
 
-def check(
-    pictures: Sequence[Request], also: Sequence[str], inputs: Inputs, order: GeneOrder | None
-) -> None:
+def check(pictures: Sequence[Request], also: Sequence[str], inputs: Inputs) -> None:
     """Refuse a picture of a family, a branch or a genome that the input does not have."""
     species = inputs.forest.species
     if any(re.fullmatch(r"species\.(svg|png|pdf)", name) for name in also):
         from segrec_ete.report.species_figure import check_size
 
         check_size(species)
+    order = inputs.order
     placed = [match.species for match in order.matches if match.matched] if order else []
-    families = Labels(inputs.gene_trees)
+    labels = Labels(inputs.gene_trees)
     for kind, name, _ in pictures:
-        if kind == "family" and name not in families.families:
-            some = listed(map(quoted, families.families), len(families.families), most=3)
-            raise InputError(f"There is no family {name!r}. The families are {some}.")
+        if kind == "family":
+            labels.find_family(name)
         if kind == "ages":
             find_branch(species, name)
         if kind == "dotplot":

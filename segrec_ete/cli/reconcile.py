@@ -1,13 +1,11 @@
 """The command `segrec reconcile`, which reconciles the trees and writes the result."""
 
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
-from segrec_ete.api import input_checks
 from segrec_ete.cli import options, pictures
 from segrec_ete.cli.printing import print_result
 from segrec_ete.errors import InputError
@@ -15,13 +13,12 @@ from segrec_ete.plugins import registry
 from segrec_ete.report.progress import Progress
 from segrec_ete.report.summary import verdict
 from segrec_ete.result import Result
+from segrec_ete.steps import solve
 from segrec_ete.write import summary_json
 from segrec_ete.write.atomic import check_writable, note_earlier_files, output_path, staged
 
 
 @click.command("reconcile")
-@options.trees
-@options.gene_order
 @click.option(
     "-o", "--output", type=output_path, metavar="DIR", help="Write the result files here."
 )
@@ -61,10 +58,7 @@ from segrec_ete.write.atomic import check_writable, note_earlier_files, output_p
     help="The format of the pictures that the --draw options ask for.",
 )
 @options.as_json
-@options.costs
-@options.solver
-@options.search
-@options.reading
+@options.of_a_run()
 def command(
     output: Path | None, also: tuple[str, ...], picture_format: str, as_json: bool, **given: Any
 ) -> None:
@@ -84,11 +78,9 @@ def command(
     if output:
         check_writable(output)
 
-    token = input_checks.set([partial(pictures.check, requests, also)])
-    try:
-        result = options.run(**given)
-    finally:
-        input_checks.reset(token)
+    inputs = options.loaded(**given)
+    pictures.check(requests, also, inputs)
+    result = solve(inputs)
     with Progress(shown=True) as display:
         display.say("Writing the files")
         summary, faults = (

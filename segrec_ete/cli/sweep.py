@@ -11,13 +11,12 @@ from segrec_ete.cli import options
 from segrec_ete.errors import Interrupted
 from segrec_ete.report.picture import picture_format
 from segrec_ete.report.sweep import Sweep
+from segrec_ete.steps import solve
 from segrec_ete.write import summary_json
 from segrec_ete.write.atomic import check_writable_file
 
 
 @click.command("sweep")
-@options.trees
-@options.gene_order
 @click.option(
     "--ratio-from",
     default="1",
@@ -30,8 +29,7 @@ from segrec_ete.write.atomic import check_writable_file
 @options.as_json
 @options.total_time_limit
 @options.scheduler
-@options.search
-@options.reading
+@options.of_a_run(without=["dup_cost", "loss_cost", "solver"])
 def command(
     ratio_from: Any,
     ratio_to: Any,
@@ -51,7 +49,7 @@ def command(
     if figure:
         picture_format(figure)
         check_writable_file(figure)
-    result = options.run(dup_cost=ratio_from, **given)
+    result = solve(options.loaded(dup_cost=ratio_from, **given))
     with options.executor_at(scheduler) as executor:
         try:
             sweep = result.sweep(

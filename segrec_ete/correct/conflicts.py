@@ -9,13 +9,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from segrec_ete.errors import WARNING
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.method import CORRECTION
+from segrec_ete.model.notes import Note
 
 
-def doubt_species_tree(given: Forest, nodes_kept: Ints) -> Iterator[str]:
+def doubt_species_tree(given: Forest, nodes_kept: Ints) -> Iterator[Note]:
     """Yield a warning if the given trees mostly contradict some clades in the same way."""
     species = given.species
     names = given.species.branches_name
@@ -40,8 +40,12 @@ def doubt_species_tree(given: Forest, nodes_kept: Ints) -> Iterator[str]:
         )
     if splits:
         yield (
-            f"{WARNING}Many gene trees needed the same correction, so the species tree may be "
-            f"wrong. If it is, so are those corrections. Check these splits:{''.join(splits)}"
+            Note(
+                "species_tree",
+                "warning",
+                "Many gene trees needed the same correction, so the species tree may be "
+                f"wrong. If it is, so are those corrections. Check these splits:{''.join(splits)}",
+            )
         )
 
 

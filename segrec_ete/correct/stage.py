@@ -16,6 +16,7 @@ from segrec_ete.model.arrays import NO_NODE, Bools, Floats, Ints
 from segrec_ete.model.corrections import GENE_ORDER, SPECIES_TREE, Corrections
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.lengths import root_distances
+from segrec_ete.model.notes import Note
 from segrec_ete.model.reconciliation import Reconciliation
 from segrec_ete.model.trees import Trees
 from segrec_ete.prepare.edits import format_length, rearranged
@@ -32,7 +33,7 @@ class Corrected:
     trees: Trees
     corrections: Corrections
     genes_final: Ints  #: The new number of each gene. With the other nodes, it is a permutation.
-    notes: list[str]
+    notes: list[Note]
 
 
 def correct_forest(

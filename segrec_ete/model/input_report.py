@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from segrec_ete.model.notes import Note
+
 
 @dataclass(frozen=True, kw_only=True)
 class InputReport:
-    """How the input was read, and all that was changed or left out.
-
-    Later stages that read more input add to `notes` and `files`.
-    """
+    """How the input was read, and all that was changed or left out."""
 
     matched_by: str  #: The rule that gave each gene its species, in words.
     num_rooted: int
@@ -22,6 +21,5 @@ class InputReport:
     empty_species: tuple[str, ...]  #: The species with no genes, whether or not they were dropped.
     #: The names of the branches that were made to resolve the species tree.
     guessed_branches: tuple[str, ...] = ()
-    #: Messages for the user. Those that may change a conclusion start with "Warning: ".
-    notes: list[str]
-    files: list[Path]  #: The files that were read, which no output may replace.
+    notes: tuple[Note, ...]  #: What the user should know about the reading.
+    files: tuple[Path, ...]  #: The files that were read, which no output may replace.

@@ -4,24 +4,24 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from segrec_ete.model.arrays import NO_NODE, Ints
-from segrec_ete.model.reconciliation import Reconciliation
+from segrec_ete.model.arrays import Ints
+from segrec_ete.model.history import DUPLICATION, LEAF, SPECIATION, History
 
 _PAIRS_AT_ONCE = 1 << 15
 
 
-def pair_batches(found: Reconciliation, *, paralogs: bool) -> Iterator[tuple[Ints, Ints, Ints]]:
+def pair_batches(history: History, *, paralogs: bool) -> Iterator[tuple[Ints, Ints, Ints]]:
     """Yield the nodes where pairs meet, their genes on the left, and those on the right.
 
     A node's pairs are a table: the genes on its left by those on its right. The cells of all
     tables are numbered in one run, so that a batch can begin and end anywhere, however large a
     single table is.
     """
-    forest = found.forest
-    is_gene = forest.nodes_left == NO_NODE
+    forest = history.forest
+    is_gene = history.nodes_event == LEAF
     genes = np.flatnonzero(is_gene)
     genes_so_far = is_gene.cumsum(dtype=np.int64)
-    nodes = np.flatnonzero(~is_gene & ((found.nodes_level > 0) == paralogs))
+    nodes = np.flatnonzero(history.nodes_event == (DUPLICATION if paralogs else SPECIATION))
     # A node's left side is genes[firsts:middles], and its right side the next `widths` genes.
     firsts = genes_so_far[forest.nodes_first[nodes]] - 1
     middles = genes_so_far[forest.nodes_left[nodes]]

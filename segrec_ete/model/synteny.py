@@ -97,7 +97,6 @@ class Synteny:
     nodes_mode: Ints  #: An index into MODES for each duplication, and NO_NODE for other nodes.
     #: For each node, the branch to which most of the anchors that meet there are dated, or NO_NODE.
     nodes_block_branch: Ints
-    notes: Sequence[str]
     between: Comparer
     #: The subgenomes of each hybrid whose parents are named, with children before their ancestors.
     subgenomes: Sequence[Subgenomes]

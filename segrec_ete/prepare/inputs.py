@@ -1,6 +1,7 @@
-"""Reads, screens and reshapes the trees that the caller gave, to make a `Forest` of them."""
+"""Reads, screens and reshapes the caller's trees to make a `Forest`, and reads any gene order."""
 
-from collections.abc import Mapping
+import time
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,11 +11,13 @@ from segrec_ete.errors import InputError
 from segrec_ete.hosts.host_tree import HostTree
 from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.forest import Forest
+from segrec_ete.model.gene_order import GeneOrder
 from segrec_ete.model.input_report import InputReport
+from segrec_ete.model.notes import Notes
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.model.trees import Trees
+from segrec_ete.options import Options, whole
 from segrec_ete.prepare.empty_species import describe_empty, find_empty, without_species
-from segrec_ete.prepare.options import Options
 from segrec_ete.prepare.orthofinder import refuse_numbered_trees, with_recorded_species
 from segrec_ete.prepare.repeats import (
     note_repeated_files,
@@ -25,8 +28,9 @@ from segrec_ete.prepare.reshaping import Reshaped, reshape
 from segrec_ete.prepare.screening import Screened, screen
 from segrec_ete.prepare.species_names import SpeciesNames
 from segrec_ete.prepare.species_polytomies import as_model, guessed_branches, resolve_species
-from segrec_ete.prepare.species_tree import prepare_species
+from segrec_ete.prepare.species_tree import find_branch, prepare_species
 from segrec_ete.read.databases import BY_EMF
+from segrec_ete.read.positions import read_gene_order
 from segrec_ete.read.reader import TreeInput, read_gene_trees, read_species_tree
 
 
@@ -34,11 +38,14 @@ from segrec_ete.read.reader import TreeInput, read_gene_trees, read_species_tree
 class Inputs:
     """The input, ready to be solved."""
 
+    options: Options
     forest: Forest
     #: The gene trees, numbered as `forest` is. `nodes_name` holds each gene's name as given.
     gene_trees: Trees
     #: The species tree as written. Its node `i` is branch `forest.species.given_order[i]`.
     species_tree: Trees
+    order: GeneOrder | None
+    branch_limits: Mapping[int, int]  #: The most episodes on some branches.
     report: InputReport
     screened: Screened
     reshaped: Reshaped
@@ -48,13 +55,19 @@ class Inputs:
     species_object: HostTree | None
     #: The shape to give `species_object` if it is to be rooted on the outgroup, and otherwise None.
     species_object_shape: Trees | None
+    seconds: float  #: How long the reading took.
 
 
 def prepare_inputs(
-    gene_trees: Any, species_tree: Any, options: Options, *, has_gene_order: bool = False
+    gene_trees: Any,
+    species_tree: Any,
+    options: Options,
+    say: Callable[[str], None] = lambda _: None,
 ) -> Inputs:
-    """Read and check the arguments of `reconcile`. The caller's tree objects are not changed."""
-    notes: list[str] = []
+    """Read and check the arguments of `reconcile`. `say` is told what is being read."""
+    started = time.perf_counter()
+    say("Reading the trees")
+    notes = Notes()
     genes = read_gene_trees(
         gene_trees, notes, use_naming=options.detects, besides=(species_tree, *options.map_paths)
     )
@@ -86,12 +99,28 @@ def prepare_inputs(
         species, screened = _on_final_tree(species, table, screened)
     reshaped = reshape(screened, species, options, notes)
     if empty:
-        notes.append(describe_empty(empty, dropped=options.drop_empty_species))
+        notes.info("empty_species", describe_empty(empty, dropped=options.drop_empty_species))
     note_repeated_genes(screened.trees, nodes_species, names, notes)
-    if not has_gene_order and any(source.species_from == BY_EMF for source in trees.sources):
-        notes.append(
+    limits = _branch_limits(species, options)
+
+    order = None
+    files = genes.files + given.files
+    if options.gene_order is not None:
+        say("Reading the gene order")
+        order, order_notes, order_files = read_gene_order(
+            options.gene_order,
+            reshaped.forest,
+            reshaped.trees.nodes_name,
+            gene_ids=options.gene_ids,
+            threads=options.threads,
+        )
+        notes += order_notes
+        files += order_files
+    elif any(source.species_from == BY_EMF for source in trees.sources):
+        notes.info(
+            "positions",
             "The EMF file also has the positions of the genes. To find collinear blocks, give the "
-            "same file with --gene-order (gene_order=...)."
+            "same file with --gene-order (gene_order=...).",
         )
 
     report = InputReport(
@@ -104,20 +133,34 @@ def prepare_inputs(
         skipped=screened.skipped,
         empty_species=empty,
         guessed_branches=guessed_branches(table),
-        notes=notes,
-        files=genes.files + given.files,
+        notes=tuple(notes),
+        files=tuple(files),
     )
     return Inputs(
+        options,
         reshaped.forest,
         reshaped.trees,
         table,
+        order,
+        limits,
         report,
         screened,
         reshaped,
         _numbered(genes.objects, trees),
         next(iter(given.objects), None),
         shape,
+        time.perf_counter() - started,
     )
+
+
+def _branch_limits(species: SpeciesTree, options: Options) -> dict[int, int]:
+    """Return the limits on episodes by the number of each branch. Of two, the lower holds."""
+    limits: dict[int, int] = {}
+    for branch, most in (options.branch_limits or {}).items():
+        number = find_branch(species, branch)
+        most = whole(most, f"The limit on {branch}", 0)
+        limits[number] = min(most, limits.get(number, most))
+    return limits
 
 
 def _own_species(genes: TreeInput) -> object:
@@ -139,7 +182,7 @@ def _on_final_tree(old: SpeciesTree, table: Trees, genes: Screened) -> tuple[Spe
     return species, replace(genes, origins_species=renumbered[genes.origins_species])
 
 
-def _shape_for_object(table: Trees, options: Options, notes: list[str]) -> Trees | None:
+def _shape_for_object(table: Trees, options: Options, notes: Notes) -> Trees | None:
     """Return the species tree if it has a new root that the caller's object should get too.
 
     Otherwise return None, with a note if the object keeps an old root.
@@ -147,9 +190,10 @@ def _shape_for_object(table: Trees, options: Options, notes: list[str]) -> Trees
     if not table.sources[0].is_object or table.nodes_origin[-1] != NO_NODE:
         return None
     if not options.reshape:
-        notes.append(
+        notes.info(
+            "species_tree",
             "Your species tree object keeps its old root, and its nodes get features only where "
-            "they match a branch. To root the object too, pass reshape=True."
+            "they match a branch. To root the object too, pass reshape=True.",
         )
     return table if options.reshape else None
 

@@ -8,10 +8,11 @@ import numpy as np
 
 from segrec_ete.errors import InputError, counted, listed, quoted
 from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.notes import Notes
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.model.strings import Strings
 from segrec_ete.model.trees import Trees
-from segrec_ete.prepare.options import FilePath, Options
+from segrec_ete.options import FilePath, Options
 from segrec_ete.prepare.species_names import Matches, Side, SpeciesNames
 from segrec_ete.read.gene_map import GeneMap, read_maps
 from segrec_ete.read.tags import BY_TAGS
@@ -35,7 +36,7 @@ class Matching:
     """Finds the species of some leaves of `trees`, and can explain the rule that it used."""
 
     def __init__(
-        self, trees: Trees, leaves: Ints, species: SpeciesTree, options: Options, notes: list[str]
+        self, trees: Trees, leaves: Ints, species: SpeciesTree, options: Options, notes: Notes
     ) -> None:
         self._trees = trees
         self._leaves = leaves
@@ -56,9 +57,10 @@ class Matching:
         self.title = self._title(rule, matches)
         if matches.loose.any():
             gene = matches.loose.argmax()
-            notes.append(
+            notes.info(
+                "matching",
                 f"Matched {counted(int(matches.loose.sum()), 'gene')} by ignoring letter case or "
-                f"punctuation, such as {self._shown(gene, matches)}."
+                f"punctuation, such as {self._shown(gene, matches)}.",
             )
 
     def describe_mismatch(self, leaf: np.integer) -> str:
@@ -143,17 +145,19 @@ class Matching:
             rule = self._by_pattern("their first three letters", _THREE_LETTERS)
             matches = self._names.find(rule.texts, rule.side)
             if (matches.branches != NO_NODE).all():
-                self._notes.append(
+                self._notes.info(
+                    "matching",
                     "No leaf has a whole species name, so the first three letters were used, as "
-                    f"ETE does: {self._shown(0, matches)}."
+                    f"ETE does: {self._shown(0, matches)}.",
                 )
                 return rule, matches
         fits = [(rule, matches) for rule, matches in fits if _score(matches) == best]
         varied = [(rule, matches) for rule, matches in fits if np.ptp(matches.branches) > 0]
         if varied and len(varied) < len(fits) and len(self._genes) >= _MANY:
-            self._notes.append(
+            self._notes.info(
+                "matching",
                 "Another part of the leaves is a species name too, but the same in every gene, "
-                "so it was not used."
+                "so it was not used.",
             )
             fits = varied
         for rival in fits[1:]:

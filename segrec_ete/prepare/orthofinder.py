@@ -14,6 +14,7 @@ import numpy as np
 
 from segrec_ete.errors import InputError, listed, quoted
 from segrec_ete.model.arrays import NO_NODE
+from segrec_ete.model.notes import Notes
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.model.strings import Strings
 from segrec_ete.model.trees import Trees
@@ -28,7 +29,7 @@ _IN_GENES = str.maketrans(":,()", "____")
 
 
 def with_recorded_species(
-    trees: Trees, run: OrthoFinderRun, species: SpeciesTree, notes: list[str]
+    trees: Trees, run: OrthoFinderRun, species: SpeciesTree, notes: Notes
 ) -> Trees:
     """Return the trees with the species that OrthoFinder recorded for the genes of its run.
 
@@ -84,13 +85,11 @@ def refuse_numbered_trees(trees: Trees, species: Collection[str]) -> None:
 
 
 def _leaves(document: Document | None) -> list[str]:
-    tree = read_newick([document] if document else [], [], [])
+    tree = read_newick([document] if document else [], Notes(), [])
     return tree.nodes_name.take(tree.nodes_is_leaf).tolist()
 
 
-def _in_species_tree(
-    recorded: Sequence[str], species: SpeciesTree, notes: list[str]
-) -> dict[str, str]:
+def _in_species_tree(recorded: Sequence[str], species: SpeciesTree, notes: Notes) -> dict[str, str]:
     """Return the species tree's name for each of OrthoFinder's species that it has.
 
     OrthoFinder names a species after a file, so `Mus.pep` may be `Mus`, unless it also had a `Mus`.
@@ -106,7 +105,9 @@ def _in_species_tree(
     }
     if shortened:
         pairs = (f"{quoted(name)} as {quoted(ours)}" for name, ours in shortened.items())
-        notes.append(f"Read OrthoFinder's species {listed(pairs, len(shortened), most=5)}.")
+        notes.info(
+            "matching", f"Read OrthoFinder's species {listed(pairs, len(shortened), most=5)}."
+        )
     same = {name: name for name, branch in zip(recorded, whole, strict=True) if branch != NO_NODE}
     return same | shortened
 

@@ -8,12 +8,13 @@ import numpy as np
 from segrec_ete.errors import InputError, listed, quoted
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.forest import first_leaves
+from segrec_ete.model.notes import Notes
 from segrec_ete.model.trees import Trees
 from segrec_ete.prepare.rooting import rooted_at
 from segrec_ete.prepare.species_names import SpeciesNames
 
 
-def root_on_outgroup(tree: Trees, outgroup: Sequence[str], notes: list[str]) -> Trees:
+def root_on_outgroup(tree: Trees, outgroup: Sequence[str], notes: Notes) -> Trees:
     """Return the species tree rooted on the outgroup, or unchanged if it already is.
 
     The tree must have no nodes with one child.
@@ -47,14 +48,15 @@ def root_on_outgroup(tree: Trees, outgroup: Sequence[str], notes: list[str]) -> 
         return tree
 
     names = listed(map(quoted, tree.nodes_name.take(outside).tolist()), total)
-    notes.append(f"Rooted the species tree on the outgroup {names}.")
+    notes.info("species_tree", f"Rooted the species tree on the outgroup {names}.")
     # The nodes above the new root will have other species below them, so their names do not hold.
     turned = (first_leaves(tree.nodes_parent) <= node) & (np.arange(tree.num_nodes) > node)
     stale = tree.nodes_name.take(turned & tree.nodes_name.present).tolist()
     if stale:
-        notes.append(
+        notes.info(
+            "species_tree",
             "Removed the names of the clades that the new root breaks up: "
-            f"{listed(map(quoted, stale), len(stale))}."
+            f"{listed(map(quoted, stale), len(stale))}.",
         )
     unnamed = replace(tree, nodes_name=tree.nodes_name.only(~turned))
     return rooted_at(unnamed, np.array([node]), on_edge=np.array([True]))

@@ -9,8 +9,8 @@ import numpy as np
 from segrec_ete.errors import InputError, listed, quoted
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.trees import Trees
+from segrec_ete.options import Options
 from segrec_ete.prepare.matching import Matching
-from segrec_ete.prepare.options import Options
 from segrec_ete.prepare.species_tree import describe_children
 
 _MOST_SHOWN = 10

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from segrec_ete.errors import WARNING, counted, listed, quoted
+from segrec_ete.errors import counted, listed, quoted
 from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.notes import Notes
 from segrec_ete.model.trees import Trees
 from segrec_ete.prepare.species_names import SpeciesNames
 from segrec_ete.read.file_names import Kind, classify
@@ -30,7 +31,7 @@ class _FamilyFile:
     is_sample: bool
 
 
-def one_tree_for_each_family(trees: Trees, names: SpeciesNames, notes: list[str]) -> Trees:
+def one_tree_for_each_family(trees: Trees, names: SpeciesNames, notes: Notes) -> Trees:
     """Keep only the best of the files in a folder that share a family's name and its genes.
 
     The same genes alone prove nothing, since simulations use the same names in every family.
@@ -54,33 +55,36 @@ def one_tree_for_each_family(trees: Trees, names: SpeciesNames, notes: list[str]
             sources[tree] = replace(sources[tree], family=best.family)
             samples.append(best)
     if others:
-        notes.append(
+        notes.info(
+            "repeats",
             f"Left out {counted(len(others), 'file')} with the same family and genes as another "
-            f"file in the folder: {listed(others, len(others), most=5)}."
+            f"file in the folder: {listed(others, len(others), most=5)}.",
         )
     if samples:
-        notes.append(
-            f"{WARNING}For {counted(len(samples), 'family', 'families')} the folder holds only a "
+        notes.warn(
+            "repeats",
+            f"For {counted(len(samples), 'family', 'families')} the folder holds only a "
             f"sample of trees, such as the {len(samples[0].trees):,} in {samples[0].place}. One "
-            "tree of each sample was read. The best tree or a consensus is more reliable."
+            "tree of each sample was read. The best tree or a consensus is more reliable.",
         )
     return trees if kept.all() else replace(trees, sources=sources).subset(kept)
 
 
-def note_repeated_files(trees: Trees, same_texts: list[list[str]], notes: list[str]) -> None:
+def note_repeated_files(trees: Trees, same_texts: list[list[str]], notes: Notes) -> None:
     """Add a note that names the files which were read although an earlier one has their text."""
     read = {source.file for source in trees.sources} if same_texts else set()
     groups = ([place for place in places if place in read] for places in same_texts)
     repeats = [f"{place} as {group[0]}" for group in groups for place in group[1:]]
     if repeats:
-        notes.append(
+        notes.info(
+            "repeats",
             f"Counted again the trees of {counted(len(repeats), 'file')} with the same text as "
-            f"an earlier one: {listed(repeats, len(repeats), most=5)}."
+            f"an earlier one: {listed(repeats, len(repeats), most=5)}.",
         )
 
 
 def note_repeated_genes(
-    trees: Trees, nodes_species: Ints, names: SpeciesNames, notes: list[str]
+    trees: Trees, nodes_species: Ints, names: SpeciesNames, notes: Notes
 ) -> None:
     """Warn if a gene is in several trees.
 
@@ -101,12 +105,13 @@ def note_repeated_genes(
     if not len(again):
         return
     first = again[leaves[again].argmin()]  # The first leaf that repeats another.
-    notes.append(
-        f"{WARNING}Genes of an earlier tree appear again in {len(np.unique(homes[again])):,} of "
+    notes.warn(
+        "repeats",
+        f"Genes of an earlier tree appear again in {len(np.unique(homes[again])):,} of "
         f"the {len(trees.sources):,} trees. For example, {quoted(trees.nodes_name[leaves[first]])} "
         f"is in {trees.place_of(leaves[first - 1])} and in {trees.place_of(leaves[first])}. Each "
         "tree was counted as a family of its own. If they are versions or samples of one family, "
-        "give only one of them. If different genes have the same name, nothing is wrong."
+        "give only one of them. If different genes have the same name, nothing is wrong.",
     )
 
 

@@ -7,10 +7,11 @@ import numpy as np
 from segrec_ete.errors import InputError, counted
 from segrec_ete.model.arrays import Bools
 from segrec_ete.model.forest import Forest
+from segrec_ete.model.notes import Note, Notes
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.model.trees import Trees
+from segrec_ete.options import Options
 from segrec_ete.prepare.edits import without_nodes
-from segrec_ete.prepare.options import Options
 from segrec_ete.prepare.polytomy import MAX_CHILDREN
 from segrec_ete.prepare.resolving import resolve
 from segrec_ete.prepare.rooting import root
@@ -33,9 +34,7 @@ class Reshaped:
     num_resolved: int
 
 
-def reshape(
-    screened: Screened, species: SpeciesTree, options: Options, notes: list[str]
-) -> Reshaped:
+def reshape(screened: Screened, species: SpeciesTree, options: Options, notes: Notes) -> Reshaped:
     """Return rooted binary trees, by collapsing weak edges, then rooting, then resolving.
 
     Each kind of change is reported in `notes`.
@@ -70,7 +69,11 @@ def reshape(
         num_resolved=int((resolved & has_tree).sum()),
     )
     notes += [
-        f"{verb} {counted(count, noun)} at the fewest duplications + losses."
+        Note(
+            "reshaped",
+            "info",
+            f"{verb} {counted(count, noun)} at the fewest duplications + losses.",
+        )
         for verb, count, noun in [
             ("Rooted", reshaped.num_rooted, "unrooted tree"),
             ("Moved the root of", reshaped.num_rerooted, "tree"),
@@ -82,15 +85,15 @@ def reshape(
 
 
 def _edges_to_collapse(
-    trees: Trees, min_support: float | None, trees_to_root: Bools, notes: list[str]
+    trees: Trees, min_support: float | None, trees_to_root: Bools, notes: Notes
 ) -> Bools:
     if min_support is not None:
         if trees.nodes_support.present.any():
             weak = weak_edges(trees, float(min_support), trees_to_root)
             count = counted(int(weak.sum()), "edge")
-            notes.append(f"Collapsed {count} with support below {float(min_support):g}.")
+            notes.info("reshaped", f"Collapsed {count} with support below {float(min_support):g}.")
             return weak
-        notes.append("The trees have no supports, so min_support changed nothing.")
+        notes.info("supports", "The trees have no supports, so min_support changed nothing.")
     return np.zeros(trees.num_nodes, np.bool_)
 
 

@@ -7,12 +7,13 @@ import numpy as np
 
 from segrec_ete.errors import InputError, counted, listed, quoted
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
+from segrec_ete.model.notes import Notes
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.model.tags import LOST
 from segrec_ete.model.trees import Trees
+from segrec_ete.options import Options
 from segrec_ete.prepare import edits
 from segrec_ete.prepare.matching import Matching
-from segrec_ete.prepare.options import Options
 from segrec_ete.prepare.refusals import Obstacles, refusal
 
 
@@ -32,7 +33,7 @@ class Screened:
 
 
 def screen(
-    trees: Trees, faults: Sequence[str], species: SpeciesTree, options: Options, notes: list[str]
+    trees: Trees, faults: Sequence[str], species: SpeciesTree, options: Options, notes: Notes
 ) -> Screened:
     """Return the trees and genes that can be reconciled, or raise an error about the others.
 
@@ -92,7 +93,7 @@ def screen(
     return screened
 
 
-def _note_named_stems(trees: Trees, notes: list[str]) -> None:
+def _note_named_stems(trees: Trees, notes: Notes) -> None:
     """Add a note if a root has a name and only one child, since it may be a gene.
 
     TreeSwift's `reroot` on a leaf turns that gene into such a root.
@@ -100,10 +101,11 @@ def _note_named_stems(trees: Trees, notes: list[str]) -> None:
     roots = trees.trees_root
     stems = roots[(trees.nodes_degree[roots] == 1) & trees.nodes_name.take(roots).present]
     if len(stems):
-        notes.append(
+        notes.info(
+            "left_out",
             f"In {counted(len(stems), 'tree')} the root has one child and a name, such as "
             f"{quoted(trees.nodes_name[stems[0]])} in {trees.place_of(stems[0])}. It was not "
-            "read as a gene. If it is one, root the tree on the edge that leads to it."
+            "read as a gene. If it is one, root the tree on the edge that leads to it.",
         )
 
 
@@ -112,7 +114,7 @@ def _looks_unrooted(trees: Trees) -> Bools:
     return np.array([n > 2 if s.rooted is None else n > 0 and not s.rooted for s, n in pairs])
 
 
-def _lost_leaves(trees: Trees, notes: list[str]) -> Bools:
+def _lost_leaves(trees: Trees, notes: Notes) -> Bools:
     """Mark the leaves that an earlier reconciliation drew to show losses, and so are not genes."""
     names = trees.nodes_name
     if not len(names.data):
@@ -124,9 +126,10 @@ def _lost_leaves(trees: Trees, notes: list[str]) -> Bools:
     if (lost == trees.nodes_is_leaf).all():
         raise InputError(f"{trees.sources[0].place}: every leaf is a loss. Give some genes.")
     if lost.any():
-        notes.append(
+        notes.info(
+            "left_out",
             f"Left out {counted(int(lost.sum()), 'leaf', 'leaves')} that Notung (*LOST) or ETE "
-            "(evoltype=L) drew for losses. They are not genes."
+            "(evoltype=L) drew for losses. They are not genes.",
         )
     return lost
 
@@ -141,15 +144,16 @@ def _misshapen(trees: Trees, trees_unrooted: Bools, options: Options) -> Bools:
     return nodes & np.array(protected)[trees.nodes_tree]
 
 
-def _note_removals(screened: Screened, notes: list[str]) -> None:
+def _note_removals(screened: Screened, notes: Notes) -> None:
     pruned = screened.pruned
     if pruned:
         names = listed((quoted(gene) for _, gene in pruned), len(pruned), most=5)
-        notes.append(
+        notes.info(
+            "left_out",
             f"Pruned {counted(len(pruned), 'gene')} in no species of the species tree, by "
             f"{screened.matched_by}: {names}.",
         )
     skipped = screened.skipped
     if skipped:
         reasons = listed(skipped, len(skipped), separator="\n  ", most=5)
-        notes.append(f"Skipped {counted(len(skipped), 'tree')}:\n  {reasons}")
+        notes.info("left_out", f"Skipped {counted(len(skipped), 'tree')}:\n  {reasons}")

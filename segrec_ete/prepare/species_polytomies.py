@@ -8,15 +8,16 @@ The branches that are made in this way are guesses, and every output shows branc
 their names are marked.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from segrec_ete.errors import WARNING, InputError, counted, listed
+from segrec_ete.errors import InputError, counted, listed
 from segrec_ete.jit import kernel, lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.forest import first_leaves
+from segrec_ete.model.notes import Notes
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.model.trees import Trees
 from segrec_ete.prepare.edits import child_lists, relinked
@@ -46,7 +47,7 @@ def resolve_species(
     genes: Trees,
     nodes_species: Ints,
     trees_unrooted: Bools,
-    notes: list[str],
+    notes: Notes,
 ) -> Trees:
     """Return the species tree with its polytomies resolved as the gene trees suggest.
 
@@ -77,7 +78,7 @@ def resolve_species(
         return divmod(int(shares.argmax()), len(children)) if shares.any() else (0, 1)
 
     resolved = _resolved(table, choose)
-    notes.extend(_describe(table, resolved, shares_chosen))
+    _describe(table, resolved, shares_chosen, notes)
     return resolved
 
 
@@ -121,22 +122,27 @@ def _alphabetical(name: str) -> tuple[str, str]:
     return name.casefold(), name
 
 
-def _describe(table: Trees, resolved: Trees, shares: list[float]) -> Iterator[str]:
+def _describe(table: Trees, resolved: Trees, shares: list[float], notes: Notes) -> None:
     names = guessed_branches(resolved)
     num_weak = sum(share < 1 / 2 for share in shares)
-    yield (
-        f"{WARNING}The species tree was resolved with {counted(len(names), 'branch', 'branches')} "
+    notes.warn(
+        "species_tree",
+        f"The species tree was resolved with {counted(len(names), 'branch', 'branches')} "
         f"that the gene trees suggest: {listed(names, len(names), most=3)}. Of these, {num_weak:,} "
         "had the support of no more than half of the families that could tell. Events on a branch "
-        f"whose name begins with {GUESSED} may belong to the branch above or below it."
+        f"whose name begins with {GUESSED} may belong to the branch above or below it.",
     )
     if table.nodes_degree[-1] > 2:
-        yield (
-            f"{WARNING}The root of the species tree was resolved too. If the tree is merely "
-            "unrooted, pass --outgroup (outgroup=...)."
+        notes.warn(
+            "species_tree",
+            "The root of the species tree was resolved too. If the tree is merely "
+            "unrooted, pass --outgroup (outgroup=...).",
         )
     if table.sources[0].is_object:
-        yield "Your species tree object keeps its polytomies, and has no nodes for these branches."
+        notes.info(
+            "species_tree",
+            "Your species tree object keeps its polytomies, and has no nodes for these branches.",
+        )
 
 
 @kernel

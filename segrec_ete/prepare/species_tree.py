@@ -9,6 +9,7 @@ import numpy as np
 
 from segrec_ete.errors import InputError, listed, quoted
 from segrec_ete.model.arrays import NO_NODE
+from segrec_ete.model.notes import Notes
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.model.strings import Strings
 from segrec_ete.model.trees import Trees
@@ -32,7 +33,7 @@ _MARK = re.compile(r"(?<=.)(\*(-.*)?| +[#$] ?\d+)$")
 
 
 def prepare_species(
-    trees: Trees, notes: list[str], outgroup: Sequence[str] = (), *, may_resolve: bool = False
+    trees: Trees, notes: Notes, outgroup: Sequence[str] = (), *, may_resolve: bool = False
 ) -> tuple[SpeciesTree, Trees]:
     """Return the model's tree, and the same tree with its lengths and in the order given.
 
@@ -52,9 +53,10 @@ def prepare_species(
     if outgroup:
         trees = root_on_outgroup(trees, outgroup, notes)
     elif doubt and trees.nodes_degree[-1] == 2:
-        notes.append(
+        notes.info(
+            "species_tree",
             f"{place} {doubt}. Its root was taken as written. If that is wrong, pass --outgroup "
-            "(outgroup=...)."
+            "(outgroup=...).",
         )
     wide = np.flatnonzero(trees.nodes_degree > 2)
     if wide.size and not may_resolve:
@@ -81,7 +83,7 @@ def _doubt_about_root(trees: Trees) -> str | None:
     return None
 
 
-def _names(trees: Trees, notes: list[str]) -> list[str]:
+def _names(trees: Trees, notes: Notes) -> list[str]:
     place = trees.sources[0].place
     labels = [
         label if is_leaf or not _ANNOTATION.fullmatch(label) else ""
@@ -94,8 +96,9 @@ def _names(trees: Trees, notes: list[str]) -> list[str]:
     ]
     if bare != labels and len(set(bare)) == len(set(labels)):
         old, new = next(pair for pair in zip(labels, bare, strict=True) if pair[0] != pair[1])
-        notes.append(
-            f"{place}: left out the marks after names, reading {quoted(old)} as {quoted(new)}."
+        notes.info(
+            "species_tree",
+            f"{place}: left out the marks after names, reading {quoted(old)} as {quoted(new)}.",
         )
         labels = bare
     leaves = np.flatnonzero(trees.nodes_is_leaf).tolist()

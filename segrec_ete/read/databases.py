@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from segrec_ete.model.notes import Notes
 from segrec_ete.model.trees import Trees
 from segrec_ete.read.newick import read_newick
 from segrec_ete.read.nexus import translated
@@ -25,7 +26,7 @@ def is_emf(document: Document) -> bool:
     return _EMF_START.match(document.text, 0, 10_000) is not None
 
 
-def read_emf(document: Document, notes: list[str], faults: list[str]) -> Trees:
+def read_emf(document: Document, notes: Notes, faults: list[str]) -> Trees:
     """Read the trees, and take each gene's species from its SEQ line."""
     text = document.text
     if b"(" not in text.partition(b"\nDATA")[2].partition(b"\n//")[0] and b";" not in text:
@@ -55,7 +56,7 @@ def is_panther(document: Document) -> bool:
     return _PANTHER_LINE.match(text, text.find(b"\n", text.find(b";")) + 1) is not None
 
 
-def read_panther(document: Document, notes: list[str], faults: list[str]) -> Trees:
+def read_panther(document: Document, notes: Notes, faults: list[str]) -> Trees:
     """Read the tree, and give each leaf its long name, which starts with its species."""
     tree = replace(document, text=_PANTHER_LINE.sub(b"", document.text))
     trees = read_newick([tree], notes, faults)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from segrec_ete.errors import InputError, counted, listed
+from segrec_ete.model.notes import Notes
 from segrec_ete.read.file_names import Kind, better_copy, classify
 from segrec_ete.read.listing import DiskEntry, Entry, read_entries
 from segrec_ete.read.text import MAX_BYTES
@@ -49,7 +50,7 @@ class _Search:
 
 
 def find_tree_files(
-    folder: Entry, notes: list[str], is_other_input: Callable[[Entry], bool]
+    folder: Entry, notes: Notes, is_other_input: Callable[[Entry], bool]
 ) -> list[TreeFiles]:
     """Choose what to read, and note what is not read.
 
@@ -69,16 +70,18 @@ def find_tree_files(
         )
     if len(groups) > 1:
         names = (_relative_place(folder, os.path.dirname(group.genes[0].place)) for group in groups)
-        notes.append(
+        notes.info(
+            "files",
             f"{folder.place}: read the trees in {len(groups):,} subfolders: "
-            f"{listed(names, len(groups), most=5)}."
+            f"{listed(names, len(groups), most=5)}.",
         )
     if search.unread:
         count = len(search.unread)
         names = (_relative_place(folder, entry.place) for entry in search.unread)
-        notes.append(
+        notes.info(
+            "files",
             f"{folder.place}: did not read {counted(count, 'entry', 'entries')} beside the "
-            f"trees: {listed(names, count, most=5)}."
+            f"trees: {listed(names, count, most=5)}.",
         )
     return groups
 
@@ -206,7 +209,7 @@ def _format_version(folder: Entry) -> int:
     try:
         if not all(map(folder.find, _RESULT_FILES)):
             return 0
-        (summary,) = read_entries([folder.children["summary.json"]], [], MAX_BYTES)
+        (summary,) = read_entries([folder.children["summary.json"]], Notes(), MAX_BYTES)
         return int(json.loads(summary.text)["format_version"])
     except (ValueError, KeyError, TypeError, OverflowError):
         return 0

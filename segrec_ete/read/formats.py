@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import groupby
 
+from segrec_ete.model.notes import Notes
 from segrec_ete.model.trees import Trees
 from segrec_ete.read.databases import is_emf, is_panther, read_emf, read_panther
 from segrec_ete.read.newick import read_newick
@@ -12,7 +13,7 @@ from segrec_ete.read.nexus import is_nexus, read_nexus
 from segrec_ete.read.orthogroups import is_orthogroups, read_orthogroups
 from segrec_ete.read.text import Document
 
-_Reader = Callable[[Document, list[str], list[str]], Trees]
+_Reader = Callable[[Document, Notes, list[str]], Trees]
 
 #: How to recognise each format other than Newick, and how to read it.
 _FORMATS: list[tuple[Callable[[Document], bool], _Reader]] = [
@@ -65,9 +66,7 @@ _SLASHED_REMARK = re.compile(rb"(?m)^[ \t]*//[^(;\n]+$")
 _PAML_END = re.compile(rb"(?im)^[ \t]*// ?end of file.*")
 
 
-def read_documents(
-    documents: Sequence[Document], notes: list[str], faults: list[str]
-) -> list[Trees]:
+def read_documents(documents: Sequence[Document], notes: Notes, faults: list[str]) -> list[Trees]:
     """Read texts of any format. What cannot be read is left out and described in `faults`."""
     parts: list[Trees] = []
     usable = (document for document in documents if not _is_refused(document, faults))
@@ -96,7 +95,7 @@ def _is_refused(document: Document, faults: list[str]) -> bool:
     return False
 
 
-def _without_remarks(document: Document, notes: list[str]) -> Document:
+def _without_remarks(document: Document, notes: Notes) -> Document:
     """Empty the lines that programs write between trees. Every line keeps its number."""
     text = document.text
     if b">" in text:  # Searching for one byte is many times faster than for two.
@@ -105,7 +104,9 @@ def _without_remarks(document: Document, notes: list[str]) -> Document:
         end = _PAML_END.search(text)
         if end:
             if text[end.end() :].strip():
-                notes.append(f"{document.place}: did not read the text after '//end of file'.")
+                notes.info(
+                    "text", f"{document.place}: did not read the text after '//end of file'."
+                )
             text = text[: end.start()]
         text = _SLASHED_REMARK.sub(b"", text)
     return document if text is document.text else replace(document, text=text)

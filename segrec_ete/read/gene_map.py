@@ -7,6 +7,7 @@ from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from segrec_ete.errors import InputError, counted, listed, quoted
+from segrec_ete.model.notes import Notes
 from segrec_ete.read.file_names import Kind
 from segrec_ete.read.listing import Entry, open_path, read_entries
 from segrec_ete.read.tags import unquote_label
@@ -36,7 +37,7 @@ class _Line(NamedTuple):
     species: str
 
 
-def read_maps(paths: Iterable[str | os.PathLike[str]], notes: list[str]) -> list[Document]:
+def read_maps(paths: Iterable[str | os.PathLike[str]], notes: Notes) -> list[Document]:
     """Read mapping files, and those in folders and archives."""
     documents: list[Document] = []
     for path in paths:
@@ -79,7 +80,7 @@ class GeneMap:
         documents: Sequence[Document],
         count_species: Callable[[list[str]], int],
         genes: Container[str],
-        notes: list[str],
+        notes: Notes,
     ) -> None:
         self._documents = documents
         self._lines: list[_Line] = []
@@ -100,9 +101,10 @@ class GeneMap:
                 "species, or lines of the form species:gene;gene."
             )
         if unusable:
-            notes.append(
+            notes.info(
+                "files",
                 f"Did not use {counted(len(unusable), 'mapping file')} in which no line names a "
-                f"species of the species tree: {listed(unusable, len(unusable), most=5)}."
+                f"species of the species tree: {listed(unusable, len(unusable), most=5)}.",
             )
         self._as_written = _LineFinder(self._lines)
         self._folded: _LineFinder | None = None

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import IO
 
 from segrec_ete.errors import InputError, listed
+from segrec_ete.model.notes import Notes
 from segrec_ete.read.archives import members, without_compression_suffix
 from segrec_ete.read.file_names import Kind, classify, is_named_as_archive
 from segrec_ete.read.text import (
@@ -189,7 +190,7 @@ def archive_around(place: str) -> Path | None:
     return outer if outer and File.at(outer).is_archive else None
 
 
-def read_entries(entries: Sequence[Entry], notes: list[str], max_bytes: int) -> list[Document]:
+def read_entries(entries: Sequence[Entry], notes: Notes, max_bytes: int) -> list[Document]:
     """Read files, with one pass through each archive. Refuse more than `max_bytes` bytes in all."""
     documents: dict[str, Document] = {}
     wanted = {entry.place for entry in entries}

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from segrec_ete.errors import counted, quoted
 from segrec_ete.model.arrays import NO_NODE, Bytes
+from segrec_ete.model.notes import Notes
 from segrec_ete.model.strings import Strings, as_array
 from segrec_ete.model.trees import Source, Trees
 from segrec_ete.read import newick_scanner as scanner
@@ -23,7 +24,7 @@ _BEGINS_TREE = re.compile(
 _ONE_GENE = re.compile(rb"[^(),]*;\s*")
 
 
-def read_newick(documents: Sequence[Document], notes: list[str], faults: list[str]) -> Trees:
+def read_newick(documents: Sequence[Document], notes: Notes, faults: list[str]) -> Trees:
     """Read every tree of the documents. A malformed one is left out and described in `faults`."""
     joined = b"".join(document.text for document in documents)
     text = as_array(joined)
@@ -38,7 +39,7 @@ def read_newick(documents: Sequence[Document], notes: list[str], faults: list[st
     roots = comments.take(parents == NO_NODE)
     spare = sum(joined.startswith(b");", end) for end in roots.ends[roots.present])
     if spare:
-        notes.append(f"Ignored a spare ')' at the end of {counted(spare, 'tree')}.")
+        notes.info("text", f"Ignored a spare ')' at the end of {counted(spare, 'tree')}.")
 
     names = Strings(text, headings[:, scanner.NAME_START], headings[:, scanner.NAME_END]).tolist()
     raw = RawTrees(
@@ -57,7 +58,7 @@ def _scan(
     documents: Sequence[Document],
     text: Bytes,
     tables: scanner.Tables,
-    notes: list[str],
+    notes: Notes,
     faults: list[str],
 ) -> tuple[list[_Place], int]:
     """Fill the tables from the joined text. Return each tree's place, and a node count."""
@@ -113,7 +114,7 @@ def _lines(text: bytes) -> Iterator[tuple[bytes, int]]:
     return ((line.group(), line.end()) for line in re.finditer(rb"\S.*", text))
 
 
-def _title_end(document: Document, notes: list[str], most_lines: int = 5) -> int:
+def _title_end(document: Document, notes: Notes, most_lines: int = 5) -> int:
     """Return where the title lines end. They count only if a line that begins a tree follows."""
     titles: list[bytes] = []
     end = 0
@@ -122,10 +123,8 @@ def _title_end(document: Document, notes: list[str], most_lines: int = 5) -> int
         # Where trees end in no semicolon, one bare word may be a family of one gene.
         word = len(head.split()) == 1 and b";" not in document.text
         if _BEGINS_TREE.match(head) or _ONE_GENE.fullmatch(head) or word:
-            notes += [
-                f"{document.place}: skipped the title line {quoted(title.decode().strip())}."
-                for title in titles
-            ]
+            for title in (title.decode().strip() for title in titles):
+                notes.info("text", f"{document.place}: skipped the title line {quoted(title)}.")
             return end
         if len(titles) == most_lines or (b")" in line and line.rstrip().endswith(b";")):
             break

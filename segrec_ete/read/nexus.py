@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from segrec_ete.errors import InputError
+from segrec_ete.model.notes import Notes
 from segrec_ete.model.strings import as_array
 from segrec_ete.model.trees import Trees
 from segrec_ete.read.newick import read_newick
@@ -29,7 +30,7 @@ def is_nexus(document: Document) -> bool:
     return _HEADER.search(document.text, 0, 1000) is not None
 
 
-def read_nexus(document: Document, notes: list[str], faults: list[str]) -> Trees:
+def read_nexus(document: Document, notes: Notes, faults: list[str]) -> Trees:
     """Read every TREE command, and give the leaves their names."""
     text = document.text
     newick = bytearray(text.translate(_BLANKS))  # Lines and columns stay right in messages.

@@ -9,6 +9,7 @@ from segrec_ete.errors import InputError, quoted
 from segrec_ete.hosts.adapter import as_text
 from segrec_ete.hosts.host_tree import HostTree
 from segrec_ete.model.arrays import NO_NODE
+from segrec_ete.model.notes import Notes
 from segrec_ete.model.strings import Strings
 from segrec_ete.model.tags import LOST
 from segrec_ete.model.trees import Trees
@@ -18,7 +19,7 @@ from segrec_ete.read.tags import RawTrees, interpret
 _NUM_COLUMNS = 5
 
 
-def read_objects(hosts: Sequence[HostTree], notes: list[str], *, use_naming: bool) -> Trees:
+def read_objects(hosts: Sequence[HostTree], notes: Notes, *, use_naming: bool) -> Trees:
     """Read trees without changing them. `use_naming` asks their naming functions for species."""
     parents: list[int] = []
     for host in hosts:

@@ -12,6 +12,7 @@ import numpy as np
 
 from segrec_ete.errors import InputError, counted, quoted
 from segrec_ete.model.arrays import NO_NODE
+from segrec_ete.model.notes import Notes
 from segrec_ete.model.strings import Strings
 from segrec_ete.model.trees import Source, Trees
 from segrec_ete.read.text import Document
@@ -43,7 +44,7 @@ def is_orthogroups(document: Document) -> bool:
     return bool(_HEADER.match(text, 0, _HEAD)) and not _TREE.search(text, 0, _HEAD)
 
 
-def read_orthogroups(document: Document, notes: list[str], _faults: list[str]) -> Trees:
+def read_orthogroups(document: Document, notes: Notes, _faults: list[str]) -> Trees:
     """Read each row that has a gene as one family."""
     (_, header), *rows = _rows(document, notes)
     columns = [at for at, name in enumerate(header) if not _NO_SPECIES.fullmatch(name)]
@@ -73,10 +74,11 @@ def read_orthogroups(document: Document, notes: list[str], _faults: list[str]) -
     if not sources:
         raise InputError(f"{document.place}: this table lists no genes. Give one that does.")
 
-    notes.append(
+    notes.info(
+        "no_trees",
         f"{document.place} gives {counted(len(sources), 'family', 'families')} without trees. The "
         "events on their nodes are only a parsimony guess from the numbers of genes. Blocks and "
-        "calls do not depend on that guess."
+        "calls do not depend on that guess.",
     )
     numbers = np.arange(len(parents), dtype=np.int32)
     blank = Strings.of([""]).take(np.zeros_like(numbers))
@@ -85,13 +87,15 @@ def read_orthogroups(document: Document, notes: list[str], _faults: list[str]) -
     return Trees(sources, nodes_parent, Strings.of(names), blank, blank, species, numbers, numbers)
 
 
-def _rows(document: Document, notes: list[str]) -> Iterator[tuple[int, list[str]]]:
+def _rows(document: Document, notes: Notes) -> Iterator[tuple[int, list[str]]]:
     """Yield the header and each row that is not empty, all of one length, with its line."""
     start = _HEADER.match(document.text)
     assert start is not None
     before = (start["before"] or b"").decode()
     if _TITLE.search(before):
-        notes.append(f"{document.place}: the lines above the header of its table were not read.")
+        notes.info(
+            "text", f"{document.place}: the lines above the header of its table were not read."
+        )
     lines = document.text.decode()[len(before) :].splitlines(keepends=True)
     mark = max("\t,;", key=next(line for line in lines if line.strip()).count)
 

@@ -13,6 +13,7 @@ from segrec_ete.errors import InputError, listed, quoted
 from segrec_ete.hosts.adapter import Adapter
 from segrec_ete.hosts.host_tree import HostTree
 from segrec_ete.hosts.treeswift import nexus_contents
+from segrec_ete.model.notes import Notes
 from segrec_ete.model.trees import Trees
 from segrec_ete.plugins import registry
 from segrec_ete.read.file_names import folder_names
@@ -54,7 +55,7 @@ class TreeInput:
 
 
 def read_gene_trees(
-    given: Any, notes: list[str], *, use_naming: bool = False, besides: Iterable[Any] = ()
+    given: Any, notes: Notes, *, use_naming: bool = False, besides: Iterable[Any] = ()
 ) -> TreeInput:
     """Read gene trees.
 
@@ -64,7 +65,7 @@ def read_gene_trees(
     return _Sources("gene tree", notes, besides).read(given, use_naming=use_naming)
 
 
-def read_species_tree(given: Any, notes: list[str]) -> TreeInput:
+def read_species_tree(given: Any, notes: Notes) -> TreeInput:
     """Read what should be the species tree. Here a malformed tree is always an error."""
     read = _Sources("species tree", notes).read(given, use_naming=False)
     if read.faults:
@@ -86,7 +87,7 @@ class _Sources:
     """Opens the items of one argument, and keeps count of what they bring."""
 
     role: str  #: "gene tree" or "species tree", for messages.
-    notes: list[str]
+    notes: Notes
     besides: Iterable[Any] = ()
     max_bytes: int = MAX_BYTES
     files: list[Path] = field(default_factory=list)
@@ -143,7 +144,7 @@ class _Sources:
                 nodes_place.update(dict.fromkeys(map(id, tree.nodes), place))
                 yield tree
             elif len(items) > 1 and self._is_other_file(item):  # As `*.nwk` brings it.
-                self.notes.append(f"Did not read {item} as gene trees: it is another input.")
+                self.notes.info("files", f"Did not read {item} as gene trees: it is another input.")
             else:
                 documents = self._documents(item, place, family)
                 self.max_bytes -= sum(len(document.text) for document in documents)
@@ -233,9 +234,11 @@ class _Sources:
     def _is_copy_of_other_input(self, entry: Entry, document: Document) -> bool:
         """Tell whether a member of an archive was also given as a file of its own."""
         paths = self._other_inputs.get(entry.name, ()) if isinstance(entry, ArchiveEntry) else ()
-        is_copy = any(p.is_file() and read_file(p, []).text == document.text for p in paths)
+        is_copy = any(p.is_file() and read_file(p, Notes()).text == document.text for p in paths)
         if is_copy:
-            self.notes.append(f"Did not read {entry.place} as gene trees: it is another input.")
+            self.notes.info(
+                "files", f"Did not read {entry.place} as gene trees: it is another input."
+            )
         return is_copy
 
 

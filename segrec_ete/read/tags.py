@@ -13,6 +13,7 @@ from segrec_ete.errors import counted
 from segrec_ete.jit import lean_kernel
 from segrec_ete.model import tags
 from segrec_ete.model.arrays import Bools, Bytes, Ints
+from segrec_ete.model.notes import Notes
 from segrec_ete.model.strings import Strings, as_array
 from segrec_ete.model.trees import Source, Trees
 
@@ -37,7 +38,7 @@ class RawTrees:
     supports: Strings | None = None  #: Labels that a tree library has already taken for supports.
 
 
-def interpret(raw: RawTrees, notes: list[str]) -> Trees:
+def interpret(raw: RawTrees, notes: Notes) -> Trees:
     """Find each node's name, support and stated species, and each tree's family."""
     numbers = np.arange(len(raw.nodes_parent), dtype=np.int32)
     labels = _unquoted(raw.labels) if b"'" in raw.text or b'"' in raw.text else raw.labels
@@ -110,7 +111,7 @@ def _with_losses_marked(names: Strings, events: Strings, nodes_is_leaf: Bools) -
     return names.replaced(rows, (name + tags.LOST for name in names.take(rows).tolist()))
 
 
-def _tagged_supports(raw: RawTrees, trees: Trees, notes: list[str]) -> Strings:
+def _tagged_supports(raw: RawTrees, trees: Trees, notes: Notes) -> Strings:
     """Return each node's support from the first tag that holds one."""
     supports = trees.nodes_support
     for key in (*tags.SUPPORT_KEYS, _BARE):
@@ -124,9 +125,10 @@ def _tagged_supports(raw: RawTrees, trees: Trees, notes: list[str]) -> Strings:
             values = values.only(~copies[trees.nodes_tree])
             place = trees.sources[int(copies.argmax())].place
             what = f"the tag {key}=" if key else "a comment"
-            notes.append(
+            notes.info(
+                "supports",
                 f"In {counted(int(copies.sum()), 'tree')}, such as {place}, {what} "
-                "repeats the branch length, so it was not read as a support."
+                "repeats the branch length, so it was not read as a support.",
             )
         supports = supports.or_else(values)
     return supports

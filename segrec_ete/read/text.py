@@ -20,6 +20,7 @@ from typing import IO, Any
 from unicodedata import normalize
 
 from segrec_ete.errors import InputError
+from segrec_ete.model.notes import Notes
 from segrec_ete.read.archives import Member, members, packing_of
 from segrec_ete.read.file_names import stem_of
 
@@ -100,7 +101,7 @@ class File:
         with closing(self.members()) as files:
             return next((name for name, _ in files), None) != self.place
 
-    def read(self, notes: list[str], max_bytes: int) -> Document:
+    def read(self, notes: Notes, max_bytes: int) -> Document:
         """Return its text, or that of the only file in it. Refuse more than `max_bytes` bytes."""
         data = self._decompressed(max_bytes) if self._plain_data is None else self._plain_data
         stem = self.stem or stem_of(self.place)
@@ -127,14 +128,12 @@ class File:
         return data
 
 
-def read_file(
-    path: str | os.PathLike[str], notes: list[str], max_bytes: int = MAX_BYTES
-) -> Document:
+def read_file(path: str | os.PathLike[str], notes: Notes, max_bytes: int = MAX_BYTES) -> Document:
     """Read a file, or standard input for "-". Refuse more than `max_bytes` bytes."""
     return File.at(path, max_bytes).read(notes, max_bytes)
 
 
-def read_member(member: Member, notes: list[str], max_bytes: int) -> Document:
+def read_member(member: Member, notes: Notes, max_bytes: int) -> Document:
     """Read one file of an archive."""
     place, stream = member
     data = _as_utf8(_read_all(stream, place, max_bytes), place, notes)
@@ -166,7 +165,7 @@ def without_wide_encoding(blocks: Iterable[bytes], place: str) -> Iterator[bytes
 
 def tidy_lines(lines: bytes) -> bytes:
     """Return some whole lines of a streamed file as they would be if it were read at once."""
-    return _with_plain_spacing(_as_valid_utf8(lines, "", []))
+    return _with_plain_spacing(_as_valid_utf8(lines, "", Notes()))
 
 
 def text_blocks(stream: IO[bytes], size: int) -> Iterator[bytes]:
@@ -221,16 +220,17 @@ def _too_long(place: str) -> InputError:
     )
 
 
-def _as_utf8(data: bytes, place: str, notes: list[str]) -> bytes:
+def _as_utf8(data: bytes, place: str, notes: Notes) -> bytes:
     return _as_valid_utf8(b"".join(without_wide_encoding([data], place)), place, notes)
 
 
-def _as_valid_utf8(data: bytes, place: str, notes: list[str]) -> bytes:
+def _as_valid_utf8(data: bytes, place: str, notes: Notes) -> bytes:
     """Read each line that is not UTF-8 as Windows-1252."""
     if not (data.isascii() or _is_utf8(data)):
-        notes.append(
+        notes.info(
+            "text",
             f"{place} is not UTF-8 and was read as Windows-1252. "
-            "If accented names look wrong, save it as UTF-8."
+            "If accented names look wrong, save it as UTF-8.",
         )
         data = b"".join(
             line if _is_utf8(line) else line.decode("cp1252", errors="replace").encode()

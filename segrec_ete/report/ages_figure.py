@@ -39,7 +39,8 @@ def ages_figure(result: ResultView, branch: int) -> Picture:
     With gene order, each bar is divided by the mode of the duplications.
     """
     name = result.forest.species.branches_name[branch]
-    nodes = np.flatnonzero((result.mapping == branch) & (result.reconciliation.nodes_level > 0))
+    duplications = result.history.duplications
+    nodes = duplications[result.mapping[duplications] == branch]
     dated = nodes[~np.isnan(result.nodes_age[nodes])]
     if not len(dated):
         raise InputError(f"There are no ages on branch {quoted(name)}, {_reason(result, nodes)}")

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from segrec_ete.errors import InputError, counted, quoted
 from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.corrections import GENE_ORDER, SPECIES_TREE
+from segrec_ete.model.history import LEAF, genes_on
 from segrec_ete.report.picture import Picture
 from segrec_ete.report.sheet import GAP, ROW, Point, Sheet, width_of
 from segrec_ete.report.style import BLUE, GREEN, GREY, VERMILION, WHITE, YELLOW, label, own_settings
@@ -63,7 +64,7 @@ def family_figure(result: ResultView, family: int) -> Picture:
             f"Family {quoted(name)} has {num_genes:,} genes, and at most {MOST_GENES} can be drawn "
             f"legibly. Open tree {family + 1:,} of genes.nhx in a tree viewer."
         )
-    num_losses = int(result.reconciliation.nodes_losses[numbers].sum())
+    num_losses = int(result.history.nodes_losses[numbers].sum())
     name_losses = num_losses <= _MOST_NAMED_LOSSES
     nodes = _describe(result, numbers, name_losses)
     bottom = _place_down(nodes)
@@ -87,32 +88,31 @@ def family_figure(result: ResultView, family: int) -> Picture:
 
 def _describe(result: ResultView, numbers: range, name_losses: bool) -> list[_Node]:
     """Return a `_Node` for each node of a family, in postorder and not yet placed."""
-    reconciliation = result.reconciliation
+    history = result.history
     forest = result.forest
     branches_name = result.forest.species.branches_name
     changes = result.tree_changes
-    losses_end = reconciliation.nodes_losses.cumsum()
     nodes: dict[int, _Node] = {}
     for number in numbers:
-        branch = reconciliation.nodes_branch[number]
+        branch = history.nodes_branch[number]
         episode = result.nodes_episode[number]
-        if forest.nodes_left[number] == NO_NODE:
+        if history.nodes_event[number] == LEAF:
             children = []
             name = result.gene_trees.nodes_name[number]
         else:
             children = [nodes[forest.nodes_left[number]], nodes[forest.nodes_right[number]]]
             name = "" if episode == NO_NODE else result.episodes[episode].episode
-        num_losses = int(reconciliation.nodes_losses[number])
-        lost = result.losses_branch[: losses_end[number]][::-1][:num_losses]
         nodes[number] = _Node(
             children,
             name,
             species=branches_name[branch],
             raised=branch != forest.nodes_lca[number],
-            num_losses=num_losses,
+            num_losses=int(history.nodes_losses[number]),
             evidence=int(changes.nodes_evidence[number]) if changes else NO_NODE,
-            lost=[branches_name[b] for b in lost] if name_losses else [],
         )
+    for _, number, _, lost_in in genes_on(history.genes, numbers) if name_losses else ():
+        if lost_in != NO_NODE:
+            nodes[number].lost.insert(0, branches_name[lost_in])
     return list(nodes.values())
 
 

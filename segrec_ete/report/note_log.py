@@ -1,44 +1,39 @@
 """Sends the notes of a run to the logger, without flooding it from a loop over families.
 
 A script may reconcile thousands of families one by one, and most of them get the same few notes.
-`Result.notes` always has them all, so the log shows each only once, and only the first few.
+`Result.notes` always has them all, so the log shows each only once, and only a few of each kind.
+Successive calls count as one loop if each has one family, and all have the same species.
 """
 
 import logging
-import time
-from collections.abc import Hashable
+from functools import lru_cache
 
+from segrec_ete.model.notes import Note
 from segrec_ete.report.summary import as_note
 from segrec_ete.view import ResultView
 
-_MOST_SHOWN = 10
-#: Calls count as one loop if each has one family, all have the same species, and no pause between
-#: them is longer than this.
-_PAUSE_SECONDS = 10.0
-
-
-class _Loop:
-    """The notes that the current loop has shown."""
-
-    species: Hashable = None
-    last_call = 0.0
-    shown: tuple[str, ...] = ()
+_MOST_OF_A_KIND = 5
+_CUT_SHORT = "Note: Further notes like the last are only in each Result.notes."
 
 
 def log_notes(result: ResultView) -> None:
-    """Log each note as a warning, or at the level DEBUG if a loop has shown enough of them."""
+    """Log each note as a warning, or at the level DEBUG if a loop has shown enough of its kind."""
     logger = logging.getLogger("segrec_ete")
-    is_single = result.forest.num_families == 1
-    species = tuple(result.forest.species.leaf_named) if is_single else None
-    is_same = species == _Loop.species and time.monotonic() - _Loop.last_call < _PAUSE_SECONDS
-    if not (is_single and is_same):
-        _Loop.shown = ()
-    _Loop.species = species
-    _Loop.last_call = time.monotonic()
-    earlier = _Loop.shown
+    if result.forest.num_families > 1:
+        _shown_in_loop.cache_clear()
+    shown = _shown_in_loop(tuple(result.forest.species.leaf_named))
+    earlier = list(shown)
     for note in result.notes:
-        is_new = note not in earlier and len(earlier) < _MOST_SHOWN
+        alike = [other for other in earlier if other.kind == note.kind]
+        is_new = note not in alike and len(alike) < _MOST_OF_A_KIND
         logger.log(logging.WARNING if is_new else logging.DEBUG, "%s", as_note(note))
-        _Loop.shown += (note,) if is_new else ()
-    if earlier and len(earlier) < _MOST_SHOWN <= len(_Loop.shown):
-        logger.warning("Note: The notes on further families are only in each Result.notes.")
+        if is_new and result.forest.num_families == 1:
+            shown.append(note)
+            if sum(other.kind == note.kind for other in shown) == _MOST_OF_A_KIND:
+                logger.warning(_CUT_SHORT)
+
+
+@lru_cache(maxsize=1)
+def _shown_in_loop(species: tuple[str, ...]) -> list[Note]:
+    """Return the notes that were shown since the last call with other species."""
+    return []

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from segrec_ete.errors import WARNING, counted, listed
+from segrec_ete.errors import counted, listed
 from segrec_ete.model.arrays import NO_NODE
+from segrec_ete.model.notes import Note
 from segrec_ete.view import ResultView
 from segrec_ete.view.blocks import GenomeDuplication
 from segrec_ete.view.branches import Branch
@@ -22,10 +23,6 @@ NOT_TESTED = (
 )
 
 _MOST_NAMED = 5
-#: Correction is advised if at least this many duplications, and this share of them, have no species
-#: on both sides.
-_MANY = 20
-_MANY_SHARE = 0.05
 
 
 def number(value: Fraction | float | Any) -> str:
@@ -38,9 +35,9 @@ def percent(share: float) -> str:
     return f"{100 * share:.1f}%"
 
 
-def as_note(note: str) -> str:
+def as_note(note: Note) -> str:
     """Return a note as it is printed, with "Note: " in front unless it is a warning."""
-    return note if note.startswith(WARNING) else f"Note: {note}"
+    return note if note.severity == "warning" else f"Note: {note}"
 
 
 def verdict(result: ResultView) -> str:
@@ -92,27 +89,6 @@ def correction_sentences(result: ResultView) -> list[str]:
         f"{totals['losses_after']:,}.",
         "The events, the cost and its proof below are those of the corrected trees.",
     ]
-
-
-def advise_correction(result: ResultView) -> Iterator[str]:
-    """Yield a note if many duplications look like errors in trees that were not corrected."""
-    if result.tree_changes:
-        return
-    duplications = np.flatnonzero(result.reconciliation.nodes_level)
-    duplications = duplications[result.forest.must_duplicate(duplications)]
-    # A hybrid's genes disagree with the species tree without any error, so their subtrees are left
-    # out. A subtree is one run of nodes.
-    for hybrid in result.synteny.subgenomes if result.synteny else ():
-        runs = (result.forest.nodes_first[duplications], duplications)
-        firsts, ends = np.sort(hybrid.genes).searchsorted(runs)
-        duplications = duplications[firsts == ends]
-    dubious = np.count_nonzero(result.nodes_overlap[duplications] == 0)
-    if dubious >= max(_MANY, _MANY_SHARE * len(duplications)):
-        yield (
-            f"{dubious:,} duplications ({dubious / len(duplications):.0%}) have no species on both "
-            "sides, so they are probably errors in the gene trees that turn orthologs into "
-            "paralogs; --correct-trees (correct_trees=True) removes most of them."
-        )
 
 
 def calls_sentence(result: ResultView) -> str:

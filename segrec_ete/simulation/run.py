@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from segrec_ete.model.notes import Note, Notes
 from segrec_ete.simulation.assembly import assemble
 from segrec_ete.simulation.dice import Dice
 from segrec_ete.simulation.evolution import Genomes, evolve_genomes
@@ -43,7 +44,7 @@ class Simulation:
     tree: DatedTree
     wgds: Sequence[Wgd]
     num_families: int
-    notes: Sequence[str]
+    notes: Sequence[Note]
 
     @property
     def wgd_branches(self) -> list[str]:
@@ -62,7 +63,7 @@ def simulate(
     """
     folder = output_path(folder)
     dice = Dice(settings.seed)
-    notes: list[str] = []
+    notes = Notes()
     if settings.species_tree is None:
         tree = random_tree(settings.species, dice)
     else:

@@ -7,6 +7,7 @@ from string import ascii_uppercase
 
 from segrec_ete.errors import InputError
 from segrec_ete.model.arrays import NO_NODE
+from segrec_ete.model.notes import Notes
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.prepare.species_tree import prepare_species
 from segrec_ete.read.reader import read_species_tree
@@ -32,7 +33,7 @@ def random_tree(num_species: int, dice: Dice) -> DatedTree:
     return _dated(species, labels, [ages[-1] - age for age in ages])
 
 
-def read_tree(path: Path, notes: list[str]) -> DatedTree:
+def read_tree(path: Path, notes: Notes) -> DatedTree:
     """Read a species tree, and date it by its branch lengths or as if they were all equal."""
     species, trees = prepare_species(read_species_tree(path, notes).trees, notes)
     place = trees.sources[0].place
@@ -41,7 +42,10 @@ def read_tree(path: Path, notes: list[str]) -> DatedTree:
     written = trees.nodes_length.tolist()[:-1]  # The root's length is not used.
     lengths = [float(length or 0) for length in written]
     if not all(written) or not any(lengths):
-        notes.append(f"{place} lacks branch lengths, so all branches were made equally long.")
+        notes.info(
+            "species_tree",
+            f"{place} lacks branch lengths, so all branches were made equally long.",
+        )
         lengths = [1.0] * len(written)
 
     times = [0.0] * trees.num_nodes

@@ -13,7 +13,8 @@ from segrec_ete.model.arrays import Ints
 from segrec_ete.model.calls import BranchCall
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.gene_order import GeneOrder
-from segrec_ete.model.reconciliation import Reconciliation
+from segrec_ete.model.history import History
+from segrec_ete.model.notes import Note
 from segrec_ete.model.synteny import (
     AnchorTable,
     BlockTable,
@@ -35,7 +36,7 @@ class Findings:
     blocks: BlockTable
     anchors: AnchorTable
     calls: Sequence[BranchCall]
-    notes: Sequence[str]
+    notes: Sequence[Note]
     between: Comparer
     subgenomes: Sequence[Subgenomes]
 
@@ -64,16 +65,15 @@ class Findings:
             ],
         )
 
-    def with_events(self, reconciliation: Reconciliation) -> Synteny:
+    def with_events(self, history: History) -> Synteny:
         """Add the mode of each duplication, which needs the solved events of `forest`."""
         return Synteny(
             self.order,
             self.blocks,
             self.anchors,
             self.calls,
-            find_modes(reconciliation, self.genomes, self.anchors),
+            find_modes(history, self.genomes, self.anchors),
             block_branches(self.forest, self.anchors, self.blocks.branch),
-            self.notes,
             self.between,
             self.subgenomes,
         )

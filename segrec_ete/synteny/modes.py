@@ -10,16 +10,14 @@ import numpy as np
 
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.forest import Forest
-from segrec_ete.model.reconciliation import Reconciliation
+from segrec_ete.model.history import DUPLICATION, History
 from segrec_ete.model.synteny import BLOCK, DISPERSED, TANDEM, UNKNOWN, AnchorTable
 from segrec_ete.synteny.genomes import Genome, meeting_nodes
 
 
-def find_modes(
-    reconciliation: Reconciliation, genomes: Sequence[Genome], anchors: AnchorTable
-) -> Ints:
+def find_modes(history: History, genomes: Sequence[Genome], anchors: AnchorTable) -> Ints:
     """Return the mode of each duplication. Block outranks tandem, and tandem outranks dispersed."""
-    parents = reconciliation.forest.nodes_parent
+    parents = history.forest.nodes_parent
     nodes_mode = np.full(len(parents) + 1, UNKNOWN, np.int8)  # The last slot is NO_NODE's.
     for genome in genomes:
         searched = genome.markers_searched[genome.genes_marker] & genome.is_large
@@ -28,7 +26,7 @@ def find_modes(
     for genome in genomes:
         nodes_mode[tandem_nodes(parents, genome)] = TANDEM
     nodes_mode[anchors.node] = BLOCK
-    return np.where(reconciliation.nodes_level > 0, nodes_mode[:-1], np.int8(NO_NODE))
+    return np.where(history.nodes_event == DUPLICATION, nodes_mode[:-1], np.int8(NO_NODE))
 
 
 def tandem_nodes(nodes_parent: Ints, genome: Genome) -> Ints:

@@ -16,6 +16,7 @@ from segrec_ete.model.calls import BranchCall
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.gene_order import GeneOrder, IdMatch
 from segrec_ete.model.lengths import root_distances
+from segrec_ete.model.notes import Notes
 from segrec_ete.model.synteny import AnchorTable, BlockTable, outermost_loci
 from segrec_ete.model.trees import Trees
 from segrec_ete.synteny import haplotypes
@@ -45,10 +46,9 @@ def search_genomes(forest: Forest, trees: Trees, order: GeneOrder, threads: int)
     calls = with_ambiguities(calls, ambiguities, merges)
 
     blocks, anchors = _tables(order, searched, calls)
-    notes = [
-        *describe_genomes(searched),
-        *describe_calls(species.branches_name, calls, merges, ambiguities),
-    ]
+    notes = Notes()
+    describe_genomes(searched, notes)
+    describe_calls(species.branches_name, calls, merges, ambiguities, notes)
     genomes = [found.genome for found in searched]
     between = GenomeComparer(forest, trees.nodes_guessed, order.nodes_locus, genomes, threads)
     subgenomes = [

@@ -8,16 +8,17 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from segrec_ete.errors import WARNING, InputError
+from segrec_ete.errors import InputError
 from segrec_ete.model.arrays import Floats, Ints
 from segrec_ete.model.corrections import Corrections
 from segrec_ete.model.costs import Costs, plain
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.gene_order import IdMatch
+from segrec_ete.model.history import History
 from segrec_ete.model.input_report import InputReport
-from segrec_ete.model.losses import list_losses
-from segrec_ete.model.overlap import species_overlap
+from segrec_ete.model.notes import Note
 from segrec_ete.model.pairs import pair_batches
+from segrec_ete.model.read_only import read_only
 from segrec_ete.model.reconciliation import Reconciliation
 from segrec_ete.model.strings import Strings
 from segrec_ete.model.synteny import Synteny
@@ -28,17 +29,17 @@ from segrec_ete.view.blocks import (
     Anchor,
     Block,
     GenomeDuplication,
-    anchor_records,
+    anchor_table,
     block_records,
     genome_duplication_records,
 )
 from segrec_ete.view.branches import Branch, branch_records
-from segrec_ete.view.corrections import Correction, correction_records
-from segrec_ete.view.episodes import Episode, episode_records, number_episodes
-from segrec_ete.view.families import Family, Loss, family_records, loss_records
-from segrec_ete.view.genes import Gene, gene_records
+from segrec_ete.view.corrections import Correction, correction_table
+from segrec_ete.view.episodes import Episode, episode_records
+from segrec_ete.view.families import Family, Loss, family_records, loss_table
+from segrec_ete.view.genes import Gene, gene_table
 from segrec_ete.view.labels import Labels
-from segrec_ete.view.read_only import read_only
+from segrec_ete.view.table import named, records
 
 Part = TypeVar("Part")
 
@@ -61,7 +62,8 @@ class Provenance(NamedTuple):
     input_report: InputReport
     parameters: Mapping[str, object]
     seconds: Mapping[str, float]
-    corrections: Corrections | None = None
+    corrections: Corrections | None
+    notes: tuple[Note, ...]  #: Those of all stages, in the order of the stages.
 
 
 class ResultView:
@@ -74,13 +76,15 @@ class ResultView:
 
     def __init__(
         self,
+        history: History,
         reconciliation: Reconciliation,
         costs: Costs,
         lower_bound: Fraction,
         synteny: Synteny | None,
         provenance: Provenance,
     ) -> None:
-        self._reconciliation = read_only(reconciliation)
+        self._history = history
+        self._reconciliation = reconciliation
         self._synteny = read_only(synteny)
         self._cost = reconciliation.cost(costs)
         self._lower_bound = lower_bound
@@ -112,17 +116,17 @@ class ResultView:
     @property
     def num_episodes(self) -> int:
         """Return the number of episodes on all branches together."""
-        return self.reconciliation.num_episodes
+        return int(self.history.branches_episodes.sum())
 
     @property
     def num_duplications(self) -> int:
         """Return the number of gene nodes that are duplications."""
-        return self.reconciliation.num_duplications
+        return len(self.history.duplications)
 
     @property
     def num_losses(self) -> int:
         """Return the number of gene copies that were lost."""
-        return self.reconciliation.num_losses
+        return int(self.history.branches_losses.sum())
 
     # Records
 
@@ -142,7 +146,7 @@ class ResultView:
     @cached_property
     def anchors(self) -> list[Anchor] | None:
         """Return the gene pairs of all blocks, ohnologs included, or None without gene order."""
-        return self.synteny and anchor_records(self.synteny, self.forest.species, self._labels)
+        return self.synteny and records(Anchor, anchor_table(self, self.synteny))
 
     def blocks_between(self, *species: str) -> list[BlockBetween]:
         """Find the collinear blocks between the genomes of two species.
@@ -160,7 +164,8 @@ class ResultView:
     @cached_property
     def corrections(self) -> list[Correction] | None:
         """Return the clades that `correct_trees` made, or None if that option was not given."""
-        return correction_records(self.tree_changes, self._labels) if self.tree_changes else None
+        changes = self.tree_changes
+        return records(Correction, correction_table(self, changes)) if changes else None
 
     @cached_property
     def id_matches(self) -> list[IdMatch] | None:
@@ -170,12 +175,12 @@ class ResultView:
     @cached_property
     def branches(self) -> list[Branch]:
         """Return one record for each branch of the species tree, children first."""
-        return branch_records(self.reconciliation, self.synteny)
+        return branch_records(self.history, self.synteny)
 
     @cached_property
     def episodes(self) -> list[Episode]:
         """Return one record for each episode, in the order of the branches."""
-        return episode_records(self.reconciliation, self.synteny)
+        return episode_records(self.history, self.synteny)
 
     @property
     def families(self) -> list[str]:
@@ -185,17 +190,17 @@ class ResultView:
     @cached_property
     def family_records(self) -> list[Family]:
         """Return one record of counts for each family, in input order."""
-        return family_records(self.reconciliation, self._labels)
+        return family_records(self.history, self.families)
 
     @cached_property
     def genes(self) -> list[Gene]:
         """Return one record for each gene, with how it was duplicated and any hybrid parent."""
-        return gene_records(self.reconciliation, self.synteny, self._labels)
+        return records(Gene, gene_table(self, self.synteny))
 
     @cached_property
     def losses(self) -> list[Loss]:
         """Return one record for each loss: its family, its branch and the gene node below it."""
-        return loss_records(self.reconciliation, self._labels)
+        return records(Loss, loss_table(self))
 
     def orthologs(self) -> Iterator[tuple[str, str, str]]:
         """Yield (family, gene, gene) for each pair of genes that meet at a speciation."""
@@ -208,17 +213,15 @@ class ResultView:
     def _pairs(self, *, paralogs: bool) -> Iterator[tuple[str, str, str]]:
         for nodes, *sides in self.pair_batches(paralogs=paralogs):
             lefts, rights = (self.node_labels(genes).tolist() for genes in sides)
-            yield from zip(self._labels.families_of(nodes), lefts, rights, strict=True)
+            families = named(self._labels.families, self.forest.nodes_family[nodes])
+            yield from zip(families, lefts, rights, strict=True)
 
     # How the result was made
 
     @property
-    def notes(self) -> list[str]:
-        """Return the messages that say what was assumed, changed or left out.
-
-        Those that start with "Warning: " come first.
-        """
-        return sorted(self.input_report.notes, key=lambda note: not note.startswith(WARNING))
+    def notes(self) -> list[Note]:
+        """Return the messages that say what was assumed, changed or left out, warnings first."""
+        return sorted(self._provenance.notes, key=lambda note: note.severity != "warning")
 
     @property
     def input_report(self) -> InputReport:
@@ -243,7 +246,7 @@ class ResultView:
     @property
     def forest(self) -> Forest:
         """Return the shapes of the gene trees and of the species tree, as arrays."""
-        return self.reconciliation.forest
+        return self.history.forest
 
     @property
     def gene_trees(self) -> Trees:
@@ -261,12 +264,17 @@ class ResultView:
     @property
     def mapping(self) -> Ints:
         """Return the branch to which each node of `forest` is mapped."""
-        return self.reconciliation.nodes_branch
+        return self.history.nodes_branch
 
     @property
+    def history(self) -> History:
+        """Return the event and the branch of each node, and the genes of all ancestors."""
+        return self._history
+
+    @cached_property
     def reconciliation(self) -> Reconciliation:
-        """Return the events that follow from `mapping`, for each node and for each branch."""
-        return self._reconciliation
+        """Return the solver's own answer, from which `history` was made."""
+        return read_only(self._reconciliation)
 
     @property
     def synteny(self) -> Synteny | None:
@@ -278,22 +286,21 @@ class ResultView:
         """Return the arrays that mark the corrected clades, or None without `correct_trees`."""
         return self._provenance.corrections
 
-    @cached_property
+    @property
     def nodes_overlap(self) -> Floats:
         """Return, for each duplication, the share of its species that are on both of its sides.
 
         It is NaN at other nodes.
         """
-        is_duplication = self.reconciliation.nodes_level > 0
-        return read_only(np.where(is_duplication, species_overlap(self.forest), np.nan))
+        return self.history.nodes_overlap
 
-    @cached_property
+    @property
     def nodes_episode(self) -> Ints:
         """Return each node's episode as an index into `episodes`, or -1 if it has none.
 
         Only duplications have one.
         """
-        return read_only(number_episodes(self.reconciliation))
+        return self.history.nodes_episode
 
     @cached_property
     def nodes_age(self) -> Floats:
@@ -301,15 +308,15 @@ class ResultView:
 
         It is NaN at other nodes, in trees without lengths, and where losses hide an end.
         """
-        return read_only(relative_ages(self.reconciliation, self.gene_trees))
+        return read_only(relative_ages(self.history, self.gene_trees))
 
     @cached_property
     def losses_branch(self) -> Ints:
         """Return the branch of each loss, in the order of the gene nodes below the losses.
 
-        `reconciliation.nodes_losses` says how many of them belong to each node.
+        `history.nodes_losses` says how many of them belong to each node.
         """
-        return read_only(list_losses(self.reconciliation).branches)
+        return read_only(self.history.genes.lost_in[self.history.losses])
 
     def node_labels(self, nodes: Ints) -> Strings:
         """Return the labels that all outputs use for the given nodes.
@@ -324,4 +331,4 @@ class ResultView:
 
         They hold the node at which each pair meets, its first gene and its second gene.
         """
-        return pair_batches(self.reconciliation, paralogs=paralogs)
+        return pair_batches(self.history, paralogs=paralogs)

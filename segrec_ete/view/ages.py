@@ -1,25 +1,15 @@
 """When on its branch each duplication happened, judged by the lengths in the gene trees."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from segrec_ete.jit import kernel
-from segrec_ete.model.arrays import NO_NODE, Floats, Ints
+from segrec_ete.model.arrays import NO_NODE, Floats
+from segrec_ete.model.history import DUPLICATION, History, NodeEvents
 from segrec_ete.model.lengths import root_distances
-from segrec_ete.model.reconciliation import Reconciliation
 from segrec_ete.model.trees import Trees
 
 
-class _Nodes(NamedTuple):
-    parent: Ints
-    left: Ints
-    level: Ints
-    losses: Ints
-    depth: Floats  #: The distance from the root.
-
-
-def relative_ages(reconciliation: Reconciliation, trees: Trees) -> Floats:
+def relative_ages(history: History, trees: Trees) -> Floats:
     """Return each duplication's age, from 0 at the young end of its branch to 1 at the old end.
 
     It is the node's distance down to the speciations or genes that end its branch, divided by the
@@ -27,25 +17,16 @@ def relative_ages(reconciliation: Reconciliation, trees: Trees) -> Floats:
     so the age is NaN unless the entry and at least one exit are seen. It is NaN at all other nodes
     too.
     """
-    forest = reconciliation.forest
-    return _ages(
-        _Nodes(
-            forest.nodes_parent,
-            forest.nodes_left,
-            reconciliation.nodes_level,
-            reconciliation.nodes_losses,
-            root_distances(trees),
-        )
-    )
+    return _ages(NodeEvents.of(history), root_distances(trees))
 
 
 @kernel
-def _ages(nodes: _Nodes) -> Floats:
+def _ages(nodes: NodeEvents, nodes_depth: Floats) -> Floats:
     count = len(nodes.parent)
     exits = np.full(count, np.nan)  # The mean depth at which a node's lineages leave its branch.
     for node in range(count):
-        if nodes.level[node] == 0:
-            exits[node] = nodes.depth[node]
+        if nodes.event[node] != DUPLICATION:
+            exits[node] = nodes_depth[node]
             continue
         total = 0.0
         seen = 0
@@ -60,8 +41,9 @@ def _ages(nodes: _Nodes) -> Floats:
     ages = np.full(count, np.nan)
     for node in range(count - 1, -1, -1):
         parent = nodes.parent[node]
-        if nodes.level[node] and parent != NO_NODE and nodes.losses[node] == 0:
-            entries[node] = entries[parent] if nodes.level[parent] else nodes.depth[parent]
+        if nodes.event[node] == DUPLICATION and parent != NO_NODE and nodes.losses[node] == 0:
+            is_nested = nodes.event[parent] == DUPLICATION
+            entries[node] = entries[parent] if is_nested else nodes_depth[parent]
             if exits[node] > entries[node]:
-                ages[node] = (exits[node] - nodes.depth[node]) / (exits[node] - entries[node])
+                ages[node] = (exits[node] - nodes_depth[node]) / (exits[node] - entries[node])
     return ages

@@ -1,14 +1,13 @@
 """Records of what gene order showed: genome duplications, blocks and their anchors."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.model.synteny import Synteny
-from segrec_ete.view.labels import Labels
+from segrec_ete.view.table import Column, Named, Table, branch_column, family_column, named
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,8 +102,8 @@ def genome_duplication_records(synteny: Synteny, species: SpeciesTree) -> list[G
             name,
             call.coverage,
             call.copies,
-            tuple(_named(names, call.species)),
-            tuple(_named(names, call.parents)) or None,
+            tuple(names[branch] for branch in call.species),
+            tuple(names[branch] for branch in call.parents) or None,
         )
         for name, call in zip(names, synteny.calls, strict=True)
         if call.coverage and call.copies
@@ -120,19 +119,19 @@ def block_records(synteny: Synteny, species: SpeciesTree) -> list[Block]:
         column
         for firsts, lasts in blocks.loci.transpose(1, 2, 0)
         for column in (
-            _named(order.sequences_name, order.loci_sequence[firsts].tolist()),
+            named(order.sequences_name, order.loci_sequence[firsts]),
             order.loci_start[firsts].tolist(),
             order.loci_end[lasts].tolist(),
         )
     ]
     columns = (
         range(1, len(blocks.score) + 1),
-        _named(names, blocks.species.tolist()),
+        named(names, blocks.species),
         *sides,
         ["forward" if forward else "reverse" for forward in blocks.forward],
         np.bincount(synteny.anchors.block).tolist(),
         blocks.score.tolist(),
-        _named(names, blocks.branch.tolist()),
+        named(names, blocks.branch),
         blocks.confidence.tolist(),
         [None if math.isnan(distance) else distance for distance in blocks.distance.tolist()],
         blocks.haplotype.tolist(),
@@ -140,20 +139,15 @@ def block_records(synteny: Synteny, species: SpeciesTree) -> list[Block]:
     return list(map(Block, *columns))
 
 
-def anchor_records(synteny: Synteny, species: SpeciesTree, labels: Labels) -> list[Anchor]:
-    """Return one record for each anchor, block by block."""
+def anchor_table(result: Named, synteny: Synteny) -> Table:
+    """Return a row for each anchor, block by block."""
     anchors = synteny.anchors
-    columns = (
-        labels.nodes(anchors.gene_1).tolist(),
-        labels.nodes(anchors.gene_2).tolist(),
-        (anchors.block + 1).tolist(),
-        _named(species.branches_name, synteny.blocks.branch[anchors.block].tolist()),
-        labels.families_of(anchors.node),
-        labels.nodes(anchors.node).tolist(),
-        _named(species.branches_name, synteny.blocks.species[anchors.block].tolist()),
-    )
-    return list(map(Anchor, *columns))
-
-
-def _named(names: Sequence[str], numbers: Sequence[int]) -> list[str]:
-    return [names[number] for number in numbers]
+    return {
+        "gene_1": Column(anchors.gene_1, result.node_labels),
+        "gene_2": Column(anchors.gene_2, result.node_labels),
+        "block": Column(anchors.block, range(1, len(synteny.blocks.branch) + 1)),
+        "branch": branch_column(result, synteny.blocks.branch[anchors.block]),
+        "family": family_column(result, anchors.node),
+        "node": Column(anchors.node, result.node_labels),
+        "species": branch_column(result, synteny.blocks.species[anchors.block]),
+    }

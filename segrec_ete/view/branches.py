@@ -1,16 +1,15 @@
 """Records of the branches: their events, the families that were duplicated there, and the calls."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from segrec_ete.jit import kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.calls import Call
-from segrec_ete.model.forest import Forest
-from segrec_ete.model.reconciliation import Reconciliation
+from segrec_ete.model.history import DUPLICATION, LEAF, History, NodeEvents
 from segrec_ete.model.synteny import Synteny
+from segrec_ete.view.episodes import count_distinct, count_families
 
 
 @dataclass(frozen=True)
@@ -58,30 +57,9 @@ class Branch:
     reason: str | None = "no gene order was given"
 
 
-class _Species(NamedTuple):
-    branches_parent: Ints
-    #: The number of species below each branch that have a gene in some family.
-    branches_num_sampled: Ints
-    branches_first_episode: Ints
-
-
-class _Nodes(NamedTuple):
-    parent: Ints
-    left: Ints
-    first: Ints
-    branch: Ints
-    level: Ints
-
-
-class _FamilyCounts(NamedTuple):
-    branches_present: Ints
-    branches_retained: Ints
-    episodes_families: Ints
-
-
-def branch_records(reconciliation: Reconciliation, synteny: Synteny | None) -> list[Branch]:
+def branch_records(history: History, synteny: Synteny | None) -> list[Branch]:
     """Return one record for each branch, in the order of their numbers."""
-    records = _from_trees(reconciliation)
+    records = _from_trees(history)
     if synteny is None:
         return records
     blocks_branch = synteny.blocks.branch
@@ -101,33 +79,29 @@ def branch_records(reconciliation: Reconciliation, synteny: Synteny | None) -> l
     ]
 
 
-def _from_trees(reconciliation: Reconciliation) -> list[Branch]:
-    forest = reconciliation.forest
-    species = reconciliation.forest.species
-    episodes = reconciliation.branches_episodes
-    duplications = reconciliation.branches_duplications
-    present, retained = np.zeros((2, species.num_branches), np.int64)
+def _from_trees(history: History) -> list[Branch]:
+    species = history.forest.species
+    episodes = history.branches_episodes
+    duplications = history.branches_duplications
+    genes = history.genes
+    families = history.forest.nodes_family[genes.node]
+    present = np.array(count_distinct(genes.branch, families, species.num_branches))
+    retained = _count_retained(NodeEvents.of(history), _sampled_species(history))
     firsts = episodes.cumsum() - episodes
-    episodes_families = np.zeros(reconciliation.num_episodes, np.int64)
-    shape = forest.nodes_parent, forest.nodes_left, forest.nodes_first
-    _count_families(
-        _Species(species.branches_parent, _sampled_species(forest), firsts),
-        _Nodes(*shape, reconciliation.nodes_branch, reconciliation.nodes_level),
-        _FamilyCounts(present, retained, episodes_families),
-    )
+    episodes_families = count_families(history)
     shares = retained / np.maximum(present, 1)
     ranks = np.argsort(np.lexsort((-duplications, -retained, -shares))) + 1
     records = []
     for branch, name in enumerate(species.branches_name):
         parent = species.branches_parent[branch]
-        by_episode = tuple(episodes_families[firsts[branch] :][: episodes[branch]].tolist())
+        by_episode = tuple(episodes_families[firsts[branch] : firsts[branch] + episodes[branch]])
         records.append(
             Branch(
                 branch=name,
                 num_species=int(species.branches_num_species[branch]),
                 episodes=len(by_episode),
                 duplications=int(duplications[branch]),
-                losses=int(reconciliation.branches_losses[branch]),
+                losses=int(history.branches_losses[branch]),
                 families_present=int(present[branch]),
                 families_duplicated=by_episode[0] if by_episode else 0,
                 families_retained=int(retained[branch]),
@@ -140,53 +114,42 @@ def _from_trees(reconciliation: Reconciliation) -> list[Branch]:
     return records
 
 
-def _sampled_species(forest: Forest) -> Ints:
+def _sampled_species(history: History) -> Ints:
     """Return, for each branch, how many of the species under it have a gene in some family."""
-    species = forest.species
+    species = history.forest.species
     sampled = np.zeros(species.num_branches + 1, np.int32)
-    sampled[1:][forest.nodes_lca[forest.nodes_left == NO_NODE]] = 1
+    sampled[1:][history.nodes_branch[history.nodes_event == LEAF]] = 1
     before = sampled.cumsum(dtype=np.int32)  # A clade of n species is a run of 2n - 1 branches.
     ends = np.arange(1, species.num_branches + 1)
     return before[ends] - before[ends - (2 * species.branches_num_species - 1)]
 
 
 @kernel
-def _count_families(species: _Species, nodes: _Nodes, counts: _FamilyCounts) -> None:
-    branches_parent, branches_num_sampled, branches_first_episode = species
-    nodes_parent, nodes_left, nodes_first, nodes_branch, nodes_level = nodes
-    present, retained, episodes_families = counts
-    # Each of these holds the root of the last family, or the last node, that was counted there.
-    present_in = np.full(len(present), NO_NODE, np.int32)
-    retained_in = np.full(len(present), NO_NODE, np.int32)
-    left_of = np.full(len(present), NO_NODE, np.int32)
-    episodes_in = np.full(len(episodes_families), NO_NODE, np.int32)
+def _count_retained(nodes: NodeEvents, branches_num_sampled: Ints) -> Ints:
+    """Count the families with a duplication whose sides share half of its branch's species."""
+    retained = np.zeros(len(branches_num_sampled), np.int64)
+    # These hold the root of the last family, or the last node, that was counted on a branch.
+    retained_in = np.full(len(retained), NO_NODE, np.int32)
+    left_of = np.full(len(retained), NO_NODE, np.int32)
 
     root = NO_NODE
-    for node in range(len(nodes_parent) - 1, -1, -1):
-        root = node if nodes_parent[node] == NO_NODE else root
-        branch = nodes_branch[node]
-        left = nodes_left[node]
-        if left == NO_NODE:
-            while branch != branches_parent[nodes_branch[root]] and present_in[branch] != root:
-                present[branch] = present[branch] + 1
-                present_in[branch] = root
-                branch = branches_parent[branch]
-        if nodes_level[node] == 0:
+    for node in range(len(nodes.parent) - 1, -1, -1):
+        root = node if nodes.parent[node] == NO_NODE else root
+        if nodes.event[node] != DUPLICATION:
             continue
-        episode = branches_first_episode[branch] + nodes_level[node] - 1
-        episodes_families[episode] += episodes_in[episode] != root
-        episodes_in[episode] = root
-
-        fewer_genes = min(left - nodes_first[node] + 2, node - left) // 2
+        branch = nodes.branch[node]
+        left = nodes.left[node]
+        fewer_genes = min(left - nodes.first[node] + 2, node - left) // 2
         if retained_in[branch] != root and 2 * fewer_genes >= branches_num_sampled[branch]:
             shared = 0
-            for below in range(nodes_first[node], node):
-                gene_species = nodes_branch[below]
-                if nodes_left[below] == NO_NODE and below <= left:
+            for below in range(nodes.first[node], node):
+                gene_species = nodes.branch[below]
+                if nodes.event[below] == LEAF and below <= left:
                     left_of[gene_species] = node
-                elif nodes_left[below] == NO_NODE and left_of[gene_species] == node:
+                elif nodes.event[below] == LEAF and left_of[gene_species] == node:
                     shared = shared + 1
                     left_of[gene_species] = NO_NODE
             if 2 * shared >= branches_num_sampled[branch]:
                 retained[branch] = retained[branch] + 1
                 retained_in[branch] = root
+    return retained

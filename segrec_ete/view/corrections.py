@@ -1,6 +1,5 @@
 """Records and totals of what the correction of the gene trees changed."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.corrections import EVIDENCE, Corrections
 from segrec_ete.model.forest import Forest
-from segrec_ete.view.labels import Labels
+from segrec_ete.view.table import Column, Named, Table, family_column
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,17 +27,15 @@ class Correction:
     support: float | None
 
 
-def correction_records(corrections: Corrections, labels: Labels) -> list[Correction]:
-    """Return one record for each new clade, in the order of the trees."""
+def correction_table(result: Named, corrections: Corrections) -> Table:
+    """Return a row for each new clade, in the order of the trees."""
     nodes = np.flatnonzero(corrections.nodes_evidence != NO_NODE)
-    supports = corrections.nodes_contradicted[nodes].tolist()
-    columns = (
-        labels.families_of(nodes),
-        labels.nodes(nodes).tolist(),
-        [EVIDENCE[evidence] for evidence in corrections.nodes_evidence[nodes].tolist()],
-        [None if math.isnan(support) else support for support in supports],
-    )
-    return list(map(Correction, *columns))
+    return {
+        "family": family_column(result, nodes),
+        "node": Column(nodes, result.node_labels),
+        "evidence": Column(corrections.nodes_evidence[nodes], EVIDENCE),
+        "support": Column.of(corrections.nodes_contradicted[nodes]),
+    }
 
 
 def correction_totals(corrections: Corrections, forest: Forest) -> dict[str, int]:

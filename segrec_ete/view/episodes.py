@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from segrec_ete.model.arrays import NO_NODE, Ints
-from segrec_ete.model.reconciliation import Reconciliation
+from segrec_ete.model.arrays import Ints
+from segrec_ete.model.history import History
 from segrec_ete.model.synteny import BLOCK, Synteny
 
 
@@ -30,21 +30,10 @@ class Episode:
     in_blocks_of_branch: int | None
 
 
-def number_episodes(reconciliation: Reconciliation) -> Ints:
-    """Return the episode of each duplication, and NO_NODE for other nodes.
-
-    Episodes are numbered branch by branch, and on one branch from the youngest.
-    """
-    counts = reconciliation.branches_episodes
-    levels = reconciliation.nodes_level
-    firsts = (counts.cumsum() - counts).astype(np.int32)
-    return np.where(levels > 0, firsts[reconciliation.nodes_branch] + levels - 1, NO_NODE)
-
-
-def episode_names(reconciliation: Reconciliation) -> list[str]:
+def episode_names(history: History) -> list[str]:
     """Return the name of each episode, such as "A+B#2", in the order of their numbers."""
-    names = reconciliation.forest.species.branches_name
-    counts = reconciliation.branches_episodes
+    names = history.forest.species.branches_name
+    counts = history.branches_episodes
     pairs = zip(names, counts.tolist(), strict=True)
     return [f"{name}#{level}" for name, count in pairs for level in range(1, count + 1)]
 
@@ -55,12 +44,19 @@ def count_distinct(groups: Ints, values: Ints, num_groups: int) -> list[int]:
     return np.bincount(pairs[np.diff(pairs, prepend=-1) > 0] >> 32, minlength=num_groups).tolist()
 
 
-def episode_records(reconciliation: Reconciliation, synteny: Synteny | None) -> list[Episode]:
+def count_families(history: History) -> list[int]:
+    """Return the number of families that take part in each episode."""
+    nodes = history.duplications
+    families = history.forest.nodes_family[nodes]
+    return count_distinct(history.nodes_episode[nodes], families, history.branches_episodes.sum())
+
+
+def episode_records(history: History, synteny: Synteny | None) -> list[Episode]:
     """Return one record for each episode, branch by branch and the youngest first."""
-    forest = reconciliation.forest
-    total = reconciliation.num_episodes
-    nodes = np.flatnonzero(reconciliation.nodes_level)
-    episodes = number_episodes(reconciliation)[nodes]
+    forest = history.forest
+    total = int(history.branches_episodes.sum())
+    nodes = history.duplications
+    episodes = history.nodes_episode[nodes]
 
     def count(numbers: Ints) -> list[int | None]:
         return np.bincount(numbers, minlength=total).tolist()
@@ -68,15 +64,15 @@ def episode_records(reconciliation: Reconciliation, synteny: Synteny | None) -> 
     in_blocks: list[int | None] = [None] * total
     of_branch = in_blocks
     if synteny:
-        agree = synteny.nodes_block_branch[nodes] == reconciliation.nodes_branch[nodes]
+        agree = synteny.nodes_block_branch[nodes] == history.nodes_branch[nodes]
         in_blocks = count(episodes[synteny.nodes_mode[nodes] == BLOCK])
         of_branch = count(episodes[agree])
-    branches = np.repeat(np.arange(forest.species.num_branches), reconciliation.branches_episodes)
+    branches = np.repeat(np.arange(forest.species.num_branches), history.branches_episodes)
     columns = (
-        episode_names(reconciliation),
+        episode_names(history),
         [forest.species.branches_name[branch] for branch in branches.tolist()],
         count(episodes),
-        count_distinct(episodes, forest.nodes_family[nodes], total),
+        count_families(history),
         in_blocks,
         of_branch,
     )

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from segrec_ete.model.arrays import NO_NODE, Bools, Ints
-from segrec_ete.model.losses import list_losses
-from segrec_ete.model.reconciliation import Reconciliation
-from segrec_ete.view.episodes import count_distinct, number_episodes
-from segrec_ete.view.labels import Labels
+from segrec_ete.model.arrays import Bools, Ints
+from segrec_ete.model.history import DUPLICATION, LEAF, History
+from segrec_ete.view.episodes import count_distinct
+from segrec_ete.view.table import Column, Named, Table, branch_column, family_column
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,14 +48,14 @@ class Loss:
     node: str
 
 
-def family_records(reconciliation: Reconciliation, labels: Labels) -> list[Family]:
+def family_records(history: History, names: list[str]) -> list[Family]:
     """Return one record for each family, in input order."""
-    forest = reconciliation.forest
+    forest = history.forest
     families = forest.nodes_family
     roots = forest.families_root
-    genes = forest.nodes_left == NO_NODE
-    duplications = reconciliation.nodes_level > 0
-    episodes = number_episodes(reconciliation)
+    genes = history.nodes_event == LEAF
+    duplications = history.nodes_event == DUPLICATION
+    episodes = history.nodes_episode
 
     def count(nodes: Ints | Bools) -> list[int]:
         return np.diff(nodes.cumsum(dtype=np.int64)[roots], prepend=0).tolist()
@@ -64,19 +63,23 @@ def family_records(reconciliation: Reconciliation, labels: Labels) -> list[Famil
     return list(
         map(
             Family,
-            labels.families,
+            names,
             count(genes),
-            count_distinct(families[genes], forest.nodes_lca[genes], len(roots)),
+            count_distinct(families[genes], history.nodes_branch[genes], len(roots)),
             count(duplications),
-            count(reconciliation.nodes_losses),
+            count(history.nodes_losses),
             count_distinct(families[duplications], episodes[duplications], len(roots)),
-            [forest.species.branches_name[b] for b in reconciliation.nodes_branch[roots]],
+            [forest.species.branches_name[b] for b in history.nodes_branch[roots]],
         )
     )
 
 
-def loss_records(reconciliation: Reconciliation, labels: Labels) -> list[Loss]:
-    """Return one record for each loss, family by family."""
-    nodes, branches = list_losses(reconciliation)
-    names = map(reconciliation.forest.species.branches_name.__getitem__, branches.tolist())
-    return list(map(Loss, labels.families_of(nodes), names, labels.nodes(nodes).tolist()))
+def loss_table(result: Named) -> Table:
+    """Return a row for each loss, family by family."""
+    history = result.history
+    nodes = history.genes.node[history.losses]
+    return {
+        "family": family_column(result, nodes),
+        "branch": branch_column(result, history.genes.lost_in[history.losses]),
+        "node": Column(nodes, result.node_labels),
+    }

@@ -8,9 +8,9 @@ import numpy as np
 from segrec_ete.jit import kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.forest import Forest
-from segrec_ete.model.reconciliation import Reconciliation
+from segrec_ete.model.history import DUPLICATION, LEAF, History
 from segrec_ete.model.synteny import MODES, UNKNOWN, Synteny
-from segrec_ete.view.labels import Labels
+from segrec_ete.view.table import Column, Named, Table, branch_column, family_column
 
 #: The modes that a gene can have. A gene that descends from no duplication is "single".
 GENE_MODES = (*MODES, "single")
@@ -65,11 +65,12 @@ def ancestry(forest: Forest, synteny: Synteny | None) -> Ancestry:
     return found
 
 
-def gene_modes(reconciliation: Reconciliation, synteny: Synteny | None) -> Ints:
+def _gene_modes(history: History, synteny: Synteny | None) -> Ints:
     """Return, for each leaf, the index of its mode in GENE_MODES."""
-    is_duplication = reconciliation.nodes_level > 0
+    is_duplication = history.nodes_event == DUPLICATION
     modes = synteny.nodes_mode if synteny else np.where(is_duplication, UNKNOWN, NO_NODE)
-    return _inherited(reconciliation.forest.nodes_parent, modes.astype(np.int32))
+    inherited = _inherited(history.forest.nodes_parent, modes.astype(np.int32))
+    return np.where(inherited == NO_NODE, GENE_MODES.index("single"), inherited)
 
 
 @kernel
@@ -81,20 +82,16 @@ def _inherited(nodes_parent: Ints, nodes_value: Ints) -> Ints:
     return nodes_value
 
 
-def gene_records(
-    reconciliation: Reconciliation, synteny: Synteny | None, labels: Labels
-) -> list[Gene]:
-    """Return one record for each gene, in the order of the trees."""
-    forest = reconciliation.forest
-    genes = np.flatnonzero(forest.nodes_left == NO_NODE)
-    names = [*forest.species.branches_name, None]  # The last is NO_NODE's.
-    subgenomes, parents = ancestry(forest, synteny)
-    columns = (
-        labels.nodes(genes).tolist(),
-        [forest.species.branches_name[species] for species in forest.nodes_lca[genes].tolist()],
-        labels.families_of(genes),
-        [GENE_MODES[mode] for mode in gene_modes(reconciliation, synteny)[genes].tolist()],
-        [number or None for number in (subgenomes[genes] + 1).tolist()],
-        [names[parent] for parent in parents[genes].tolist()],
-    )
-    return list(map(Gene, *columns))
+def gene_table(result: Named, synteny: Synteny | None) -> Table:
+    """Return a row for each gene, in the order of the trees."""
+    history = result.history
+    genes = np.flatnonzero(history.nodes_event == LEAF)
+    subgenomes, parents = ancestry(history.forest, synteny)
+    return {
+        "gene": Column(genes, result.node_labels),
+        "species": branch_column(result, history.nodes_branch[genes]),
+        "family": family_column(result, genes),
+        "mode": Column(_gene_modes(history, synteny)[genes], GENE_MODES),
+        "subgenome": Column(subgenomes[genes], range(1, subgenomes.max() + 2)),
+        "parent": branch_column(result, parents[genes]),
+    }

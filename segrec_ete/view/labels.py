@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from segrec_ete.errors import InputError, listed, quoted
 from segrec_ete.model.arrays import Ints
 from segrec_ete.model.strings import Strings
 from segrec_ete.model.trees import Trees
@@ -28,9 +29,14 @@ class Labels:
             names[name] = None
         return list(names)
 
-    def families_of(self, nodes: Ints) -> list[str]:
-        """Return the name of each given node's family."""
-        return [self.families[family] for family in self._trees.nodes_tree[nodes].tolist()]
+    def find_family(self, family: str | int) -> int:
+        """Return the number of a family that is given by name or by index, or raise InputError."""
+        names = self.families
+        try:
+            return names.index(family) if isinstance(family, str) else range(len(names))[family]
+        except (ValueError, IndexError, TypeError):
+            some = listed(map(quoted, names), len(names), most=3)
+            raise InputError(f"There is no family {family!r}. The families are {some}.") from None
 
     def nodes(self, nodes: Ints) -> Strings:
         """Return a label for each given node: a gene's name, or else an id such as "f3n12"."""

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from segrec_ete.model.arrays import Ints
+from segrec_ete.model.history import DUPLICATION
 from segrec_ete.model.strings import Strings, join_rows
 from segrec_ete.model.trees import Trees
 from segrec_ete.view import ResultView
@@ -16,16 +17,13 @@ NO_SOLUTION = "NO SOLUTION FOUND"
 
 def as_multrec(result: ResultView) -> str:
     """Return the text that MultRec would print for this result."""
-    reconciliation = result.reconciliation
     order = result.forest.species.given_order
     labels = _species_labels(result)
-    nodes_place = np.argsort(order)[
-        reconciliation.nodes_branch
-    ]  # In the species tree as it was written.
+    nodes_place = np.argsort(order)[result.mapping]  # In the species tree as it was written.
     fields = {
         "COST": f"{result.cost}\n",
-        "DUPHEIGHT": f"{reconciliation.num_episodes}\n",
-        "NBLOSSES": f"{reconciliation.num_losses}\n",
+        "DUPHEIGHT": f"{result.num_episodes}\n",
+        "NBLOSSES": f"{result.num_losses}\n",
         "SPECIESTREE": _newick(result.species_tree, Strings.of(labels)),
         "GENETREES": _newick(result.gene_trees, _gene_labels(result, labels, nodes_place)),
         "DUPS_PER_SPECIES": _duplications(result, labels, nodes_place),
@@ -51,7 +49,7 @@ def _species_labels(result: ResultView) -> list[str]:
 
 def _gene_labels(result: ResultView, species: list[str], nodes_place: Ints) -> Strings:
     trees = result.gene_trees
-    is_duplication = result.reconciliation.nodes_level > 0
+    is_duplication = result.history.nodes_event == DUPLICATION
     inner = np.flatnonzero(~trees.nodes_is_leaf)
     numbers = (is_duplication.cumsum() * is_duplication)[inner].tolist()
     rows = zip(_own_labels(trees, inner, "_"), nodes_place[inner].tolist(), numbers, strict=True)
@@ -71,7 +69,7 @@ def _own_labels(trees: Trees, nodes: Ints, joint: str) -> Iterator[str]:
 
 
 def _duplications(result: ResultView, species: list[str], nodes_place: Ints) -> str:
-    nodes = np.flatnonzero(result.reconciliation.nodes_level)
+    nodes = result.history.duplications
     pairs = zip(
         nodes_place[nodes].tolist(), result.gene_trees.nodes_tree[nodes].tolist(), strict=True
     )

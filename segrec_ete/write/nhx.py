@@ -11,6 +11,7 @@ import numpy as np
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.corrections import EVIDENCE
 from segrec_ete.model.forest import first_leaves
+from segrec_ete.model.history import EVENTS
 from segrec_ete.model.strings import Strings, as_array, join_rows
 from segrec_ete.model.synteny import MODES
 from segrec_ete.model.trees import Trees
@@ -23,6 +24,7 @@ _NEEDS_QUOTES = re.compile(rf"[{re.escape(_SPECIAL)}\s\x00-\x1f]|^[#/]")
 _MAY_NEED_QUOTES = f"{_SPECIAL} #/".encode() + bytes(range(32)) + b"\xc2\xe1\xe2\xe3"
 _NEEDS_NEXUS_QUOTES = re.compile(r"[^\w.]")
 _UNSAFE_IN_TAG = re.compile(r"""[(),:;\[\]='"%\x00-\x1f]|^ | $""")
+_D_TAGS = {"leaf": "", "speciation": "N", "duplication": "Y"}
 
 Column = Strings | str
 
@@ -42,13 +44,13 @@ def write_genes(
 ) -> None:
     """Write every family. `with_losses` adds the losses on the edge above each node."""
     trees = result.gene_trees
-    reconciliation = result.reconciliation
+    history = result.history
     names = [episode.episode for episode in result.episodes]
     nodes_episode = result.nodes_episode
     branches = Strings.of([*map(tag_value, result.forest.species.branches_name), ""])
     episodes = Strings.of([*map(tag_value, names), ""])  # The last is NO_NODE's.
     families = Strings.of(map(tag_value, result.families))
-    events = Strings.of(["", "N", "Y"])
+    events = Strings.of(_D_TAGS[event] for event in EVENTS)
     modes = Strings.of([*MODES, ""])
     evidence = Strings.of([*EVIDENCE, ""])
     loss_tags = _loss_tags(result) if with_losses else lambda nodes: []
@@ -57,8 +59,8 @@ def write_genes(
         inner = ~trees.nodes_is_leaf[nodes]
         roots = trees.nodes_parent[nodes] == NO_NODE
         tags = [
-            _Tag("S", branches.take(reconciliation.nodes_branch[nodes])),
-            _Tag("D", events.take(inner.astype(np.int8) + (nodes_episode[nodes] != NO_NODE))),
+            _Tag("S", branches.take(history.nodes_branch[nodes])),
+            _Tag("D", events.take(history.nodes_event[nodes])),
             _Tag("EPISODE", episodes.take(nodes_episode[nodes])),
             _Tag("ND", _spread(result.node_labels(nodes[inner]), inner)),
             *loss_tags(nodes),
@@ -77,13 +79,13 @@ def write_genes(
 
 def write_species(result: ResultView, path: Path, *, nexus: bool = False) -> None:
     """Write the species tree, with the counts on each branch."""
-    reconciliation = result.reconciliation
+    history = result.history
     order = result.forest.species.given_order
     names = [result.forest.species.branches_name[branch] for branch in order]
     counts = {
-        "EPISODES": reconciliation.branches_episodes,
-        "DUPLICATIONS": reconciliation.branches_duplications,
-        "LOSSES": reconciliation.branches_losses,
+        "EPISODES": history.branches_episodes,
+        "DUPLICATIONS": history.branches_duplications,
+        "LOSSES": history.branches_losses,
     }
 
     def tags_of(nodes: Ints) -> list[_Tag]:
@@ -135,7 +137,7 @@ def punctuation(trees: Trees, comma: str = ",") -> tuple[Strings, Strings]:
 
 
 def _loss_tags(result: ResultView) -> _TagsOf:
-    counts = result.reconciliation.nodes_losses
+    counts = result.history.nodes_losses
     lost = result.losses_branch
     names = [tag_value(name).replace("|", "%7C") for name in result.forest.species.branches_name]
     ends = counts.cumsum()

@@ -1,113 +1,56 @@
-"""Writes recPhyloXML: the species tree, then each family with its losses drawn in.
+"""Writes recPhyloXML: the species tree, then each family with its losses drawn in."""
 
-Clades are not indented, since that would make a deep tree's text grow with the square of its size.
-"""
-
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from urllib.parse import quote
 
 import numpy as np
 
 from segrec_ete.model.arrays import NO_NODE
-from segrec_ete.model.species import SpeciesTree
+from segrec_ete.model.history import EVENTS, LEAF, genes_on
 from segrec_ete.view import ResultView
+from segrec_ete.write.xml import DECLARATION, escaped, nested
 
-# XML has no way to write most control characters, so they are percent-encoded, as in NHX tags.
-_ESCAPES = str.maketrans(
-    {chr(code): quote(chr(code)) for code in (*range(32), 0xFFFE, 0xFFFF)}
-    | {mark: f"&#{ord(mark)};" for mark in "\t\n\r"}
-    | {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
-)
 _END = "</clade>\n"
 
 
 def write_recphyloxml(result: ResultView, path: Path) -> None:
     """Write the species tree and every family as one recPhyloXML file."""
-    clades = _Clades(result.forest.species)
+    species = result.forest.species
+    branches = [escaped(name) for name in species.branches_name]
+    lefts = species.branches_left.tolist()
+    begins = [
+        f"<clade><name>{name}</name>" + ("" if left == NO_NODE else "\n")
+        for name, left in zip(branches, lefts, strict=True)
+    ]
     with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
-        file.write('<?xml version="1.0" encoding="UTF-8"?>\n<recPhylo>\n')
-        file.write('<spTree>\n<phylogeny rooted="true">\n')
-        file.writelines(clades.of_species())
+        file.write(f'{DECLARATION}<recPhylo>\n<spTree>\n<phylogeny rooted="true">\n')
+        file.writelines(nested(lefts, begins, [_END] * len(begins)))
         file.write("</phylogeny>\n</spTree>\n")
         for family, name in enumerate(result.families):
-            file.write(f'<recGeneTree>\n<phylogeny rooted="true">\n<name>{_text(name)}</name>\n')
-            file.writelines(clades.of_family(result, family))
+            file.write(f'<recGeneTree>\n<phylogeny rooted="true">\n<name>{escaped(name)}</name>\n')
+            file.writelines(_clades(result, family, branches))
             file.write("</phylogeny>\n</recGeneTree>\n")
         file.write("</recPhylo>\n")
 
 
-class _Clades:
-    """Makes the XML clades of the species tree and of the gene trees.
-
-    It walks each tree in preorder. On its stacks, NO_NODE stands for the end of a clade.
-    """
-
-    def __init__(self, species: SpeciesTree) -> None:
-        self._root = species.root
-        self._names = [_text(name) for name in species.branches_name]
-        self._lefts: list[int] = species.branches_left.tolist()
-        self._rights: list[int] = species.branches_right.tolist()
-
-    def of_species(self) -> Iterator[str]:
-        stack = [self._root]
-        while stack:
-            branch = stack.pop()
-            if branch == NO_NODE:
-                yield _END
-            elif self._lefts[branch] == NO_NODE:
-                yield f"<clade><name>{self._names[branch]}</name>{_END}"
-            else:
-                yield f"<clade><name>{self._names[branch]}</name>\n"
-                stack += [NO_NODE, self._rights[branch], self._lefts[branch]]
-
-    def of_family(self, result: ResultView, family: int) -> Iterator[str]:
-        """Yield the XML of one family, with a speciation and a loss for each lost copy.
-
-        To find those, it follows each lineage down the species tree, one branch at a time.
-        """
-        reconciliation = result.reconciliation
-        span = result.gene_trees.nodes_of(family)
-        nodes = np.arange(span.start, span.stop)
-        ids = result.node_labels(nodes).tolist()
-        names = result.gene_trees.nodes_name.take(nodes).tolist()
-        homes = reconciliation.nodes_branch[nodes].tolist()
-        levels = reconciliation.nodes_level[nodes].tolist()
-        # Counted from the family's first node, so a leaf's are negative.
-        lefts = (reconciliation.forest.nodes_left[nodes] - span.start).tolist()
-
-        stack = [(len(nodes) - 1, homes[-1])]  # A node, and the branch its lineage has reached.
-        while stack:
-            node, branch = stack.pop()
-            if node == NO_NODE:
-                yield _END
-            elif branch != homes[node]:
-                kept, lost = self._sides(branch, homes[node])
-                yield self._begin("NULL", "speciation", branch) + "\n"
-                yield self._begin("loss", "loss", lost) + _END
-                stack += [(NO_NODE, NO_NODE), (node, kept)]
-            elif lefts[node] < 0:
-                yield self._begin(_text(names[node]), "leaf", branch) + _END
-            else:
-                event = "duplication" if levels[node] else "speciation"
-                yield self._begin(ids[node], event, branch) + "\n"
-                stack.append((NO_NODE, NO_NODE))
-                for child in (node - 1, lefts[node]):
-                    entered = branch if levels[node] else self._sides(branch, homes[child])[0]
-                    stack.append((child, entered))
-
-    def _sides(self, branch: int, descendant: int) -> tuple[int, int]:
-        """Return the child of a branch that leads to the descendant, and then the other child."""
-        left = self._lefts[branch]
-        right = self._rights[branch]
-        return (left, right) if descendant <= left else (right, left)
-
-    def _begin(self, name: str, event: str, branch: int) -> str:
-        return (
-            f"<clade><name>{name}</name>"
-            f'<eventsRec><{event} speciesLocation="{self._names[branch]}"/></eventsRec>'
-        )
+def _clades(result: ResultView, family: int, branches: Sequence[str]) -> Iterator[str]:
+    """Return the XML of one family, with a speciation and a loss for each lost copy."""
+    history = result.history
+    span = result.gene_trees.nodes_of(family)
+    nodes = np.arange(span.start, span.stop)
+    begins = dict.fromkeys(span, "")
+    for _, node, branch, lost_in in genes_on(history.genes, span):
+        if lost_in != NO_NODE:
+            begins[node] += _begin("NULL", "speciation", branches[branch]) + "\n"
+            begins[node] += _begin("loss", "loss", branches[lost_in]) + _END
+    columns = result.node_labels(nodes), history.nodes_event[nodes], history.nodes_branch[nodes]
+    for node, label, event, branch in zip(span, *(c.tolist() for c in columns), strict=True):
+        begins[node] += _begin(escaped(label), EVENTS[event], branches[branch])
+        begins[node] += "" if event == LEAF else "\n"
+    ends = [_END * (1 + losses) for losses in history.nodes_losses[nodes].tolist()]
+    lefts = history.forest.nodes_left[nodes] - span.start
+    return nested(lefts.tolist(), list(begins.values()), ends)
 
 
-def _text(name: str) -> str:
-    return name.translate(_ESCAPES)
+def _begin(name: str, event: str, branch: str) -> str:
+    return f'<clade><name>{name}</name><eventsRec><{event} speciesLocation="{branch}"/></eventsRec>'

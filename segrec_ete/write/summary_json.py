@@ -45,7 +45,7 @@ def summarize(result: ResultView, write_seconds: float = 0.0) -> dict[str, Any]:
             "guessed_branches": list(report.guessed_branches),
             "id_matches": _objects(result.id_matches),
         },
-        "notes": result.notes,
+        "notes": [str(note) for note in result.notes],
         "seconds": {step: round(taken, 3) for step, taken in seconds.items()},
     }
 

@@ -6,22 +6,22 @@ from pathlib import Path
 import numpy as np
 
 from segrec_ete.errors import InputError
-from segrec_ete.model.arrays import NO_NODE, Ints
-from segrec_ete.model.corrections import EVIDENCE
+from segrec_ete.model.arrays import Ints
 from segrec_ete.model.synteny import MODES
 from segrec_ete.view import ResultView, needing_gene_order
 from segrec_ete.view.between import BlockBetween
-from segrec_ete.view.blocks import Block
+from segrec_ete.view.blocks import Block, anchor_table
 from segrec_ete.view.branches import Branch
+from segrec_ete.view.corrections import correction_table
 from segrec_ete.view.episodes import Episode
-from segrec_ete.view.families import Family
-from segrec_ete.view.genes import GENE_MODES, ancestry, gene_modes
+from segrec_ete.view.families import Family, loss_table
+from segrec_ete.view.genes import gene_table
+from segrec_ete.view.table import Column, branch_column, family_column
 from segrec_ete.write.tsv import (
     Columns,
     cells,
-    in_batches,
-    number_cells,
     write_batches,
+    write_columns,
     write_records,
 )
 
@@ -48,24 +48,7 @@ def write_families(result: ResultView, path: Path) -> None:
 
 def write_genes(result: ResultView, path: Path) -> None:
     """Write genes.tsv, with a row for each gene."""
-    forest = result.forest
-    families = cells(result.families)
-    branches = cells([*forest.species.branches_name, None])  # The last is NO_NODE's.
-    nodes_mode = gene_modes(result.reconciliation, result.synteny)
-    nodes_subgenome, nodes_parent = ancestry(forest, result.synteny)
-    subgenomes = cells([*range(1, nodes_subgenome.max() + 2), None])
-
-    def columns(genes: Ints) -> Columns:
-        return {
-            "gene": cells(result.node_labels(genes)),
-            "species": branches.take(forest.nodes_lca[genes]),
-            "family": families.take(forest.nodes_family[genes]),
-            "mode": cells(GENE_MODES).take(nodes_mode[genes]),
-            "subgenome": subgenomes.take(nodes_subgenome[genes]),
-            "parent": branches.take(nodes_parent[genes]),
-        }
-
-    write_batches(path, map(columns, in_batches(np.flatnonzero(forest.nodes_left == NO_NODE))))
+    write_columns(path, gene_table(result, result.synteny))
 
 
 def write_blocks(result: ResultView, path: Path) -> None:
@@ -77,26 +60,20 @@ def write_duplications(result: ResultView, path: Path) -> None:
     """Write duplications.tsv, with a row for each duplication."""
     forest = result.forest
     synteny = result.synteny
-    families = cells(result.families)
-    branches = cells([*forest.species.branches_name, None])  # The last is NO_NODE's.
-    episodes = cells(episode.episode for episode in result.episodes)
-
-    def columns(nodes: Ints) -> Columns:
-        table = {
-            "family": families.take(forest.nodes_family[nodes]),
-            "node": result.node_labels(nodes),
-            "branch": branches.take(result.mapping[nodes]),
-            "episode": episodes.take(result.nodes_episode[nodes]),
-            "lca_branch": branches.take(forest.nodes_lca[nodes]),
-            "gene_1": cells(result.node_labels(forest.nodes_first[nodes])),
-            "gene_2": cells(result.node_labels(forest.nodes_first[forest.nodes_right[nodes]])),
-        }
-        if synteny:
-            table["mode"] = cells(MODES).take(synteny.nodes_mode[nodes])
-            table["block_branch"] = branches.take(synteny.nodes_block_branch[nodes])
-        return {**table, "overlap": number_cells(result.nodes_overlap[nodes])}
-
-    write_batches(path, map(columns, in_batches(np.flatnonzero(result.reconciliation.nodes_level))))
+    nodes = result.history.duplications
+    table = {
+        "family": family_column(result, nodes),
+        "node": Column(nodes, result.node_labels),
+        "branch": branch_column(result, result.mapping[nodes]),
+        "episode": Column(result.nodes_episode[nodes], [each.episode for each in result.episodes]),
+        "lca_branch": branch_column(result, forest.nodes_lca[nodes]),
+        "gene_1": Column(forest.nodes_first[nodes], result.node_labels),
+        "gene_2": Column(forest.nodes_first[forest.nodes_right[nodes]], result.node_labels),
+    }
+    if synteny:
+        table["mode"] = Column(synteny.nodes_mode[nodes], MODES)
+        table["block_branch"] = branch_column(result, synteny.nodes_block_branch[nodes])
+    write_columns(path, {**table, "overlap": Column.of(result.nodes_overlap[nodes])})
 
 
 def write_corrections(result: ResultView, path: Path) -> None:
@@ -107,17 +84,7 @@ def write_corrections(result: ResultView, path: Path) -> None:
             f"{path.name} needs corrected trees. Ask for them (correct_trees, --correct-trees).",
             advised_options=["correct_trees"],
         )
-    families = cells(result.families)
-
-    def columns(nodes: Ints) -> Columns:
-        return {
-            "family": families.take(result.forest.nodes_family[nodes]),
-            "node": result.node_labels(nodes),
-            "evidence": cells(EVIDENCE).take(changes.nodes_evidence[nodes]),
-            "support": number_cells(changes.nodes_contradicted[nodes]),
-        }
-
-    write_batches(path, map(columns, in_batches(np.flatnonzero(changes.nodes_evidence != NO_NODE))))
+    write_columns(path, correction_table(result, changes))
 
 
 def write_blocks_between(result: ResultView, path: Path) -> None:
@@ -128,42 +95,12 @@ def write_blocks_between(result: ResultView, path: Path) -> None:
 
 def write_losses(result: ResultView, path: Path) -> None:
     """Write losses.tsv, with a row for each loss."""
-    forest = result.forest
-    families = cells(result.families)
-    branches = cells(forest.species.branches_name)
-    losses_node = np.repeat(np.arange(forest.num_nodes), result.reconciliation.nodes_losses)
-
-    def columns(losses: Ints) -> Columns:
-        return {
-            "family": families.take(forest.nodes_family[losses_node[losses]]),
-            "branch": branches.take(result.losses_branch[losses]),
-            "node": cells(result.node_labels(losses_node[losses])),
-        }
-
-    write_batches(path, map(columns, in_batches(np.arange(result.num_losses))))
+    write_columns(path, loss_table(result))
 
 
 def write_anchors(result: ResultView, path: Path) -> None:
     """Write anchors.tsv, with a row for each anchor. It needs gene order."""
-    synteny = needing_gene_order(result.synteny, path.name)
-    anchors = synteny.anchors
-    blocks_branch = synteny.blocks.branch
-    families = cells(result.families)
-    branches = cells(result.forest.species.branches_name)
-    blocks = cells(range(1, len(blocks_branch) + 1))
-
-    def columns(rows: Ints) -> Columns:
-        return {
-            "gene_1": cells(result.node_labels(anchors.gene_1[rows])),
-            "gene_2": cells(result.node_labels(anchors.gene_2[rows])),
-            "block": blocks.take(anchors.block[rows]),
-            "branch": branches.take(blocks_branch[anchors.block[rows]]),
-            "family": families.take(result.forest.nodes_family[anchors.node[rows]]),
-            "node": result.node_labels(anchors.node[rows]),
-            "species": branches.take(result.mapping[anchors.gene_1[rows]]),
-        }
-
-    write_batches(path, map(columns, in_batches(np.arange(len(anchors.node)))))
+    write_columns(path, anchor_table(result, needing_gene_order(result.synteny, path.name)))
 
 
 def write_pairs(result: ResultView, path: Path, *, paralogs: bool) -> None:

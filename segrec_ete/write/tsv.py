@@ -1,19 +1,19 @@
 """Writes tab-separated tables in which every name stays text."""
 
 import dataclasses
-import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from segrec_ete.model.arrays import Floats, Ints
+from segrec_ete.model.arrays import Ints
 from segrec_ete.model.strings import Strings, join_rows
+from segrec_ete.view.table import Column, Table, batches
 
 Columns = Mapping[str, Strings]
 
-_ROWS_AT_ONCE = 1 << 16
 _FORMULA_STARTS = "=+-@"
 _BREAKS_A_ROW = '\t\n\r"'
 
@@ -40,12 +40,6 @@ def cells(values: Strings | Iterable[object]) -> Strings:
     formulas = filled[np.isin(column.data[column.starts[filled]], list(_FORMULA_STARTS.encode()))]
     column = column.replaced(formulas, (f"'{text}" for text in column.take(formulas).tolist()))
     return column.escaped(_quoted, _BREAKS_A_ROW.encode())
-
-
-def number_cells(values: Floats) -> Strings:
-    """Apply `cell` to a column that has few distinct numbers. NaN gives an empty cell."""
-    distinct, rows = np.unique(values, return_inverse=True)
-    return cells(None if math.isnan(value) else value for value in distinct.tolist()).take(rows)
 
 
 def _quoted(text: str) -> str:
@@ -77,7 +71,20 @@ def write_batches(path: Path, batches: Iterable[Columns]) -> None:
             file.write(join_rows([*parts[1:], "\n"]))
 
 
-def in_batches(rows: Ints) -> Iterator[Ints]:
-    """Yield an array in pieces. There is at least one, so that an empty table gets its header."""
-    for start in range(0, max(len(rows), 1), _ROWS_AT_ONCE):
-        yield rows[start : start + _ROWS_AT_ONCE]
+def write_columns(path: Path, table: Table) -> None:
+    """Write a table from its columns of numbers, a batch of rows at a time."""
+    makers = {name: _cell_maker(column) for name, column in table.items()}
+    write_batches(
+        path,
+        (
+            {name: makers[name](column.numbers[rows]) for name, column in table.items()}
+            for rows in chain([slice(0)], batches(table))  # An empty table gets its header too.
+        ),
+    )
+
+
+def _cell_maker(column: Column) -> Callable[[Ints], Strings]:
+    values = column.values
+    if callable(values):
+        return lambda numbers: cells(values(numbers))
+    return cells([*values, None]).take  # The last is NO_NODE's.

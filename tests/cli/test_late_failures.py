@@ -10,7 +10,7 @@ import pytest
 from click.testing import CliRunner
 from files import in_an_empty_folder, write  # noqa: F401
 
-from segrec_ete import InputError, api, reconcile
+from segrec_ete import InputError, reconcile, steps
 from segrec_ete.cli import reconcile as command_line
 from segrec_ete.read.positions.rows import chunks, sources
 
@@ -38,7 +38,7 @@ def inputs(in_an_empty_folder):  # noqa: F811
 )
 def test_a_picture_that_cannot_be_is_refused_before_the_work(monkeypatch, option, name, message):
     started = []
-    monkeypatch.setattr(api, "search_genomes", lambda *arguments: started.append(arguments))
+    monkeypatch.setattr(steps, "search_genomes", lambda *arguments: started.append(arguments))
     error = CliRunner().invoke(command_line.command, [*RUN, option, name]).exception
     assert isinstance(error, InputError)
     assert message in str(error)

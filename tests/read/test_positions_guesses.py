@@ -14,8 +14,8 @@ from genomes import calls, usual
 from positioned import positioned, read, tabbed, write
 
 from segrec_ete import InputError
+from segrec_ete.options import Options
 from segrec_ete.prepare.inputs import prepare_inputs
-from segrec_ete.prepare.options import Options
 
 Gene = namedtuple("Gene", "copy n id sequence start end strand")
 GENES = [

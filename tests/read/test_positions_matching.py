@@ -10,8 +10,8 @@ from positioned import arrays, bed, gff3, positioned, read, span, tabbed, write
 
 from segrec_ete import InputError, reconcile
 from segrec_ete.model.strings import Strings
+from segrec_ete.options import Options
 from segrec_ete.prepare.inputs import prepare_inputs
-from segrec_ete.prepare.options import Options
 from segrec_ete.read.positions.ids.patterns import Pattern
 
 

@@ -6,8 +6,8 @@ import pytest
 from positioned import arrays, positioned, read, write
 
 from segrec_ete import InputError
+from segrec_ete.options import Options
 from segrec_ete.prepare.inputs import prepare_inputs
-from segrec_ete.prepare.options import Options
 
 # BED counts its starts from 0, so each is one more here than in the file.
 EXCERPTS = {

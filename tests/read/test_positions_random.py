@@ -7,8 +7,8 @@ from collections import Counter, namedtuple
 from positioned import read, write
 
 from segrec_ete import InputError
+from segrec_ete.options import Options
 from segrec_ete.prepare.inputs import prepare_inputs
-from segrec_ete.prepare.options import Options
 
 Gene = namedtuple("Gene", "family copy sequence strand exons rank")
 Names = namedtuple("Names", "gene transcript leaf")

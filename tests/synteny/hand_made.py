@@ -7,9 +7,8 @@ import numpy as np
 from genomes import SPECIES
 
 from segrec_ete.model.gene_order import IdMatch
+from segrec_ete.options import Options
 from segrec_ete.prepare.inputs import prepare_inputs
-from segrec_ete.prepare.options import Options
-from segrec_ete.read.positions import read_gene_order
 from segrec_ete.synteny.blocks import Blocks
 from segrec_ete.synteny.chains import Chains
 from segrec_ete.synteny.dating import Lineage
@@ -26,10 +25,8 @@ BRANCH = TREE.branch_named
 
 def read(trees, positions, species=SPECIES):
     """Return the forest, the trees and the gene order."""
-    inputs = prepare_inputs(trees, species, Options(), has_gene_order=True)
-    names = inputs.gene_trees.nodes_name
-    order = read_gene_order(positions, inputs.forest, names, inputs.report)
-    return inputs.forest, inputs.gene_trees, order
+    inputs = prepare_inputs(trees, species, Options(gene_order=positions))
+    return inputs.forest, inputs.gene_trees, inputs.order
 
 
 def dated_blocks(forest, trees, order):

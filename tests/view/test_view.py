@@ -19,7 +19,7 @@ BUILT_IN = {
 
 def promised_part(value, path=""):
     """A copy that has only what a third party may rely on."""
-    path = path.removeprefix("reconciliation.") if path.endswith("forest") else path
+    path = "forest" if path.endswith("forest") else path
     names = PROMISED.get(path) if path else [name for name in vars(ResultView) if name[0] != "_"]
     if names is None:
         return value

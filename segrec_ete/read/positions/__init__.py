@@ -5,8 +5,7 @@ principles. An exact match comes before a loose one. The outcome is checked, wha
 A few odd rows are skipped and counted, and many are an error.
 """
 
-import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 from pathlib import Path
@@ -18,8 +17,9 @@ from segrec_ete.cores import available_cores
 from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.gene_order import GeneOrder, IdMatch
-from segrec_ete.model.input_report import InputReport
+from segrec_ete.model.notes import Note, Notes
 from segrec_ete.model.strings import Strings
+from segrec_ete.options import GeneIds, GenePositions
 from segrec_ete.read.positions.ids.assignment import assign_shared_files, combine_files
 from segrec_ete.read.positions.ids.leaves import Leaves, SpeciesLeaves
 from segrec_ete.read.positions.ids.match import FileMatch, Match
@@ -30,12 +30,6 @@ from segrec_ete.read.positions.loci.isoforms import make_loci
 from segrec_ete.read.positions.notes import check_rule, describe, nothing_matches
 from segrec_ete.read.positions.rows.sources import SkippedFile, Source, list_sources, read_source
 
-__all__ = ["GeneIds", "GenePositions", "read_gene_order"]
-
-_Files = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]  # A DataFrame is iterable.
-GenePositions = _Files | Mapping[str, _Files] | Mapping[str, tuple[str, int, int]]
-GeneIds = str | Iterable[str]
-
 _MOST_THREADS = 4  # Each holds the ids of one file.
 
 
@@ -43,15 +37,14 @@ def read_gene_order(
     given: GenePositions,
     forest: Forest,
     nodes_name: Strings,
-    report: InputReport,
     *,
     gene_ids: GeneIds | None = None,
     threads: int | None = None,
-) -> GeneOrder:
-    """Give the leaves their places, and add the notes and the files read to `report`."""
+) -> tuple[GeneOrder, list[Note], list[Path]]:
+    """Return the places of the leaves, the notes on their matching, and the files read."""
     leaves = Leaves(forest, nodes_name, parse_rules(gene_ids, forest.species.leaf_named))
     sources = list_sources(given, forest.species.leaf_named)
-    notes: list[str] = []
+    notes = Notes()
     files, skipped = _match_sources(sources, leaves, threads or available_cores(), notes)
     for rule in leaves.rules if files else ():
         check_rule(rule, leaves, files)
@@ -60,15 +53,14 @@ def read_gene_order(
         raise nothing_matches(leaves, files, skipped)
     order = _gene_order(forest, leaves.species, used)
     summaries = dict(zip(leaves.species, order.matches, strict=True))
-    report.notes.extend([*notes, *describe(summaries, used, files, skipped)])
+    notes += describe(summaries, used, files, skipped)
     unread = {file for file, _ in skipped}
     paths = (source for source in sources if source.content is None)
-    report.files.extend(Path(s.name) for s in paths if s.is_given or s.name not in unread)
-    return order
+    return order, notes, [Path(s.name) for s in paths if s.is_given or s.name not in unread]
 
 
 def _match_sources(
-    sources: Sequence[Source], leaves: Leaves, threads: int, notes: list[str]
+    sources: Sequence[Source], leaves: Leaves, threads: int, notes: Notes
 ) -> tuple[list[FileMatch], list[SkippedFile]]:
     """Read and match each source. Only a file that species contend for keeps its ids till later."""
     asked = {rule.attribute for rule in leaves.rules if rule.attribute}

@@ -5,9 +5,10 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
-from segrec_ete.errors import WARNING, InputError, counted, listed, quoted
+from segrec_ete.errors import InputError, counted, listed, quoted
 from segrec_ete.model.arrays import Bools
 from segrec_ete.model.gene_order import MIN_SHARE, IdMatch
+from segrec_ete.model.notes import Note, Severity
 from segrec_ete.read.positions.ids.leaves import Leaves, SpeciesLeaves
 from segrec_ete.read.positions.ids.match import FileMatch, Match
 from segrec_ete.read.positions.ids.rules import OPTION, Rule, rule_error
@@ -27,24 +28,26 @@ def describe(
     used: Used,
     files: Files,
     skipped: Sequence[SkippedFile],
-) -> Iterator[str]:
+) -> Iterator[Note]:
     """Yield the notes on a matching that placed some genes."""
     matches = [match for matches in used.values() for match in matches]
     origins = [match.origin for match in matches]
     yield from _warn_of_few_matches(summaries, used, files)
     yield from _with_examples(
-        f"{WARNING}Nearly every gene has a sequence of its own in {{}}. No block can be found "
+        "warning",
+        "Nearly every gene has a sequence of its own in {}. No block can be found "
         "there, so check that this is the column of chromosomes.",
         (f"{o.sequence_column} of {o.file}" for o in origins if check_scattered(o)),
     )
     lone = (file.matches[0] for file in files if file.named and len(file.matches) == 1)
     yield from _with_examples(
-        f"{WARNING}The ids of some files fit another species than their names suggest, and were "
+        "warning",
+        "The ids of some files fit another species than their names suggest, and were "
         "used so: {}. Check that this is right.",
         (f"{m.origin.file} for {m.species.name}" for m in lone if m in matches and not m.is_named),
     )
     yield from _with_examples(
-        "Skipped rows that cannot be read: {}.", (o.odd_rows for o in origins)
+        "info", "Skipped rows that cannot be read: {}.", (o.odd_rows for o in origins)
     )
     rows = summaries.values()
     yield from _by_species("Genes with no position", {s.species: s.genes - s.matched for s in rows})
@@ -111,7 +114,7 @@ def check_rule(rule: Rule, leaves: Leaves, files: Files) -> None:
 
 def _warn_of_few_matches(
     summaries: Mapping[SpeciesLeaves, IdMatch], used: Used, files: Files
-) -> Iterator[str]:
+) -> Iterator[Note]:
     """Yield a warning on the species in which few genes have a position."""
     poor = {species: s for species, s in summaries.items() if s.genes and s.share < MIN_SHARE}
     files = sorted(files, key=lambda file: bool(file.matches))
@@ -122,11 +125,13 @@ def _warn_of_few_matches(
         for species in list(poor)[:_MOST_EXPLAINED]
     ]
     if poor:
-        yield (
-            f"{WARNING}Fewer than {MIN_SHARE:.0%} of the genes have a position in "
+        yield Note(
+            "positions",
+            "warning",
+            f"Fewer than {MIN_SHARE:.0%} of the genes have a position in "
             f"{listed(shares, len(poor))}. Such a species cannot show that a branch had no genome "
             f"duplication. {' '.join(examples)} Add the right file, or say how the ids match with "
-            f"{OPTION}."
+            f"{OPTION}.",
         )
 
 
@@ -161,21 +166,23 @@ def _is_missing(species: SpeciesLeaves, matches: Sequence[Match]) -> Bools:
     return ~np.any([np.zeros(len(species), np.bool_), *(m.is_placed for m in matches)], axis=0)
 
 
-def _with_examples(note: str, items: Iterable[str | None]) -> Iterator[str]:
+def _with_examples(severity: Severity, text: str, items: Iterable[str | None]) -> Iterator[Note]:
     """Yield the note with the first few items in its braces, unless there are none."""
     shown = dict.fromkeys(filter(None, items))
     if shown:
-        yield note.format(listed(shown, len(shown), separator="; ", most=_MOST_EXPLAINED))
+        examples = listed(shown, len(shown), separator="; ", most=_MOST_EXPLAINED)
+        yield Note("positions", severity, text.format(examples))
 
 
-def _by_species(what: str, counts: Mapping[str, int], more: str = "") -> Iterator[str]:
+def _by_species(what: str, counts: Mapping[str, int], more: str = "") -> Iterator[Note]:
     """Yield a note with a total and the species that have the most, unless all have none."""
     names = sorted((name for name in counts if counts[name]), key=lambda n: (-counts[n], n))
     if names:
         largest = listed((f"{name} {counts[name]:,}" for name in names), len(names))
-        yield f"{what} ({sum(counts.values()):,}): {largest}.{more}"
+        yield Note("positions", "info", f"{what} ({sum(counts.values()):,}): {largest}.{more}")
 
 
-def _about_files(what: str, files: set[str]) -> Iterator[str]:
+def _about_files(what: str, files: set[str]) -> Iterator[Note]:
     if files:
-        yield f"{counted(len(files), 'file')} {what}: {listed(sorted(files), len(files), most=5)}."
+        names = listed(sorted(files), len(files), most=5)
+        yield Note("positions", "info", f"{counted(len(files), 'file')} {what}: {names}.")

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from segrec_ete.errors import WARNING, listed
+from segrec_ete.errors import listed
 from segrec_ete.model.arrays import Floats
+from segrec_ete.model.notes import Notes
 from segrec_ete.read.positions.ids.leaves import LeafSample, SpeciesLeaves
 from segrec_ete.read.positions.ids.match import FileMatch, Match
 from segrec_ete.read.positions.ids.matching import FileMatcher
@@ -21,7 +22,7 @@ _MANY = 20
 
 
 def assign_shared_files(
-    matchers: Sequence[FileMatcher], settled: Sequence[Match], notes: list[str]
+    matchers: Sequence[FileMatcher], settled: Sequence[Match], notes: Notes
 ) -> None:
     """Give each contested file to the rival that it fits best, the clearest case first.
 
@@ -54,10 +55,11 @@ def assign_shared_files(
         guessed += [f"{file} to {match.species.name}" for match in settled if not match.is_named]
         shares[row] = 0
     if guessed:
-        notes.append(
-            f"{WARNING}Several species use the same ids, so each of these files was given to the "
+        notes.warn(
+            "positions",
+            "Several species use the same ids, so each of these files was given to the "
             f"one that it fits best: {listed(guessed, len(guessed), most=3)}. To be sure, name "
-            "each file after its species."
+            "each file after its species.",
         )
 
 
@@ -78,7 +80,7 @@ def _shares(matchers: Sequence[FileMatcher], species: Sequence[SpeciesLeaves]) -
     return shares
 
 
-def combine_files(files: Sequence[FileMatch], notes: list[str]) -> dict[SpeciesLeaves, list[Match]]:
+def combine_files(files: Sequence[FileMatch], notes: Notes) -> dict[SpeciesLeaves, list[Match]]:
     """Return the matches to use for each species that has any, the largest first.
 
     A genome may come in several files, which must agree about nearly all the genes that they share.
@@ -101,14 +103,16 @@ def combine_files(files: Sequence[FileMatch], notes: list[str]) -> dict[SpeciesL
         else:
             others.append(match)
     if set_aside:
-        notes.append(
-            f"{WARNING}Some files give the same ids other places than the file that fits best, and "
-            f"were not used: {listed(set_aside, len(set_aside), most=3)}."
+        notes.warn(
+            "positions",
+            "Some files give the same ids other places than the file that fits best, and "
+            f"were not used: {listed(set_aside, len(set_aside), most=3)}.",
         )
     if disputes:
-        notes.append(
+        notes.info(
+            "positions",
             f"Genes that two files place differently ({len(disputes):,}), and that got the place "
-            f"of the larger file. For example, {disputes[0]}."
+            f"of the larger file. For example, {disputes[0]}.",
         )
     for matches in used.values():
         for match in (m for m in matches if m.fault and (m.num_placed or m is matches[0])):

@@ -1,0 +1,149 @@
+"""What happened: the event and the branch of each gene node, and the genes of every ancestor.
+
+The history stands between the solver and all that is written. It is the only place where a
+solver's answer becomes events, so no output works them out for itself.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from segrec_ete.jit import lean_kernel
+from segrec_ete.model.arrays import NO_NODE, Floats, Ints
+from segrec_ete.model.forest import Forest
+from segrec_ete.model.overlap import species_overlap
+from segrec_ete.model.read_only import read_only
+from segrec_ete.model.reconciliation import Reconciliation
+from segrec_ete.model.species import BranchArrays
+
+#: What can happen at a gene node. `History.nodes_event` holds an index into this.
+EVENTS = ("leaf", "speciation", "duplication")
+LEAF, SPECIATION, DUPLICATION = range(3)
+
+
+class AncestralGenes(NamedTuple):
+    """The genes of all ancestors and of the living species, as arrays with a row for each.
+
+    An ancestral gene is one lineage of a family at the lower end of one branch. It lies at a leaf
+    or at a speciation, or on an edge if one of the two branches below has lost it. The rows are
+    sorted by gene node and, on one edge, from the oldest to the youngest.
+    """
+
+    node: Ints  #: The gene node at it or next below it. That node's leaves descend from it.
+    branch: Ints
+    parent: Ints  #: Its row on the branch above, or NO_NODE if the family starts here.
+    lost_in: Ints  #: The branch below on which it has no child, or NO_NODE.
+
+
+def genes_on(genes: AncestralGenes, nodes: range) -> Iterator[tuple[int, int, int, int]]:
+    """Yield the row, `node`, `branch` and `lost_in` of the ancestral genes of a run of nodes."""
+    start, end = genes.node.searchsorted(np.array([nodes.start, nodes.stop], genes.node.dtype))
+    columns = (column[start:end].tolist() for column in (genes.node, genes.branch, genes.lost_in))
+    return zip(range(start, end), *columns, strict=True)
+
+
+class NodeEvents(NamedTuple):
+    """The gene trees with their events, in a tuple that kernels can take."""
+
+    parent: Ints
+    left: Ints
+    first: Ints
+    event: Ints
+    branch: Ints
+    losses: Ints
+
+    @classmethod
+    def of(cls, history: "History") -> "NodeEvents":
+        """Return the arrays of a history that kernels need, without copying them."""
+        forest = history.forest
+        shape = forest.nodes_parent, forest.nodes_left, forest.nodes_first
+        return cls(*shape, history.nodes_event, history.nodes_branch, history.nodes_losses)
+
+
+class History:
+    """The events of all families on the user's own species tree. Its arrays are read-only.
+
+    A gene's species is in `nodes_branch`. Its place in the tree that the solver saw is in the
+    reconciliation, which nothing after the history reads.
+    """
+
+    def __init__(self, forest: Forest, reconciliation: Reconciliation) -> None:
+        self.forest = read_only(forest)
+        self.nodes_branch = read_only(reconciliation.nodes_branch)
+        #: The number of losses on the edge above each node.
+        self.nodes_losses = read_only(reconciliation.nodes_losses)
+        self.branches_episodes = read_only(reconciliation.branches_episodes)
+        self.branches_duplications = read_only(reconciliation.branches_duplications)
+        self.branches_losses = read_only(reconciliation.branches_losses)
+
+        self._nodes_level = reconciliation.nodes_level
+        #: The nodes that are duplications.
+        self.duplications = read_only(np.flatnonzero(self._nodes_level > 0))
+        events = np.where(forest.nodes_left == NO_NODE, np.int8(LEAF), np.int8(SPECIATION))
+        events[self.duplications] = DUPLICATION
+        self.nodes_event: Ints = read_only(events)
+
+    @cached_property
+    def nodes_episode(self) -> Ints:
+        """Return the episode of each duplication, and NO_NODE for other nodes.
+
+        Episodes are numbered branch by branch, and on one branch from the youngest.
+        """
+        nodes = self.duplications
+        branches_first = self.branches_episodes.cumsum() - self.branches_episodes
+        episodes = np.full(self.forest.num_nodes, NO_NODE, np.int32)
+        episodes[nodes] = branches_first[self.nodes_branch[nodes]] + self._nodes_level[nodes] - 1
+        return read_only(episodes)
+
+    @cached_property
+    def nodes_overlap(self) -> Floats:
+        """Return the species overlap of each duplication, and NaN for other nodes."""
+        overlaps = species_overlap(self.forest)
+        return read_only(np.where(self.nodes_event == DUPLICATION, overlaps, np.nan))
+
+    @cached_property
+    def genes(self) -> AncestralGenes:
+        """Return the ancestral genes. They are traced on demand, since they can be very many."""
+        sizes = self.nodes_losses + (self.nodes_event != DUPLICATION)
+        nodes = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
+        genes = AncestralGenes(nodes, *np.full((3, len(nodes)), NO_NODE, np.int32))
+        species = BranchArrays.of(self.forest.species)
+        _trace(species, NodeEvents.of(self), genes, np.empty(len(sizes), np.int32))
+        return read_only(genes)
+
+    @cached_property
+    def losses(self) -> Ints:
+        """Return, for each loss, the row of the ancestral gene that was lost."""
+        return read_only(np.flatnonzero(self.genes.lost_in != NO_NODE))
+
+
+@lean_kernel
+def _trace(
+    species: BranchArrays, nodes: NodeEvents, genes: AncestralGenes, nodes_youngest: Ints
+) -> None:
+    """Fill in the ancestral genes, edge by edge from the roots to the leaves.
+
+    `nodes_youngest` is room for the last ancestral gene on the way from the root to each node.
+    """
+    end = len(genes.node)
+    for node in range(len(nodes.parent) - 1, -1, -1):
+        branch = nodes.branch[node]
+        start = end
+        if nodes.event[node] != DUPLICATION:
+            start -= 1
+            genes.branch[start] = branch
+        for _ in range(nodes.losses[node]):  # The lineage came down from above, past a lost sister.
+            above = species.parent[branch]
+            start -= 1
+            genes.branch[start] = above
+            genes.lost_in[start] = species.left[above] + species.right[above] - branch
+            branch = above
+
+        parent = nodes.parent[node]
+        nodes_youngest[node] = NO_NODE if parent == NO_NODE else nodes_youngest[parent]
+        for gene in range(start, end):
+            genes.parent[gene] = nodes_youngest[node]
+            nodes_youngest[node] = gene
+        end = start
