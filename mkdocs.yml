@@ -50,6 +50,7 @@ nav:
       - Start from your pipeline: pipelines.md
       - Give gene positions: gene-order-files.md
       - Correct the gene trees: correction.md
+      - Ancestors and orthogroups: ancestors.md
       - Make figures: figures.md
       - Choose and test costs: choosing-costs.md
       - Simulate data: simulation.md

@@ -13,7 +13,7 @@ import pandas as pd
 from common import data_option, files, gene_order, print_header, print_row
 
 import segrec_ete
-from segrec_ete.prepare.species_tree import find_branch
+from segrec_ete.model.branch_names import find_branch
 
 FORESTS = (
     *("angiosperms58", "yeast16", "ygob15", "paramecium26", "anopheles21", "plants30"),

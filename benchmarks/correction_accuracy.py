@@ -47,7 +47,7 @@ class History:
         self.leaf_named = {names[leaf]: leaf for leaf in leaves}
         self.forest = forest
         if by_overlap:
-            self.nodes_is_duplication = species_overlap(forest) > 0
+            self.nodes_is_duplication = species_overlap(forest).shared > 0
             self.nodes_branch = forest.nodes_lca
         else:
             self.nodes_is_duplication = result.reconciliation.nodes_level > 0

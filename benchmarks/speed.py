@@ -53,7 +53,14 @@ def genome(data: Path, scratch: Path) -> None:
     genes, species = files(data, "angiosperms58")
     lines = gzip.decompress(genes.read_bytes()).decode().splitlines()
     parsing = sum(seconds_of(lambda text=line: treeswift.read_tree_newick(text)) for line in lines)
-    for what, options in (("", ()), (", five files written", ("-o", scratch / "out"))):
+    for what, also in {
+        "": None,
+        ", five files written": [],
+        ", and ancestors and copy numbers": ["ancestors.tsv", "copy_numbers.tsv"],
+        ", and the tables of orthogroups": ["orthogroups"],
+        ", and OrthoXML": ["orthogroups.orthoxml"],
+    }.items():
+        options = [] if also is None else ["-o", scratch / "out", *(f"--also={n}" for n in also)]
         ours = median_of_three(lambda options=options: segrec(genes, species, *options))
         print_row(
             f"angiosperms58 at ratio 3{what}, against TreeSwift parsing it",

@@ -30,6 +30,7 @@ from segrec_ete.report.sweep import Sweep
 from segrec_ete.result import Result
 from segrec_ete.version import __version__
 from segrec_ete.view import ResultView
+from segrec_ete.view.ancestors import AncestralGene, Change
 from segrec_ete.view.between import BlockBetween
 from segrec_ete.view.blocks import Anchor, Block, GenomeDuplication
 from segrec_ete.view.branches import Branch
@@ -37,13 +38,16 @@ from segrec_ete.view.corrections import Correction
 from segrec_ete.view.episodes import Episode
 from segrec_ete.view.families import Family, Loss
 from segrec_ete.view.genes import Gene
+from segrec_ete.view.orthogroups import Orthogroup, Subtree
 
 __all__ = [
     "Adapter",
+    "AncestralGene",
     "Anchor",
     "Block",
     "BlockBetween",
     "Branch",
+    "Change",
     "Correction",
     "Episode",
     "Family",
@@ -57,6 +61,7 @@ __all__ = [
     "Margin",
     "NotFoundError",
     "Note",
+    "Orthogroup",
     "OutputError",
     "Picture",
     "PluginWarning",
@@ -66,6 +71,7 @@ __all__ = [
     "Segment",
     "SegrecError",
     "Solution",
+    "Subtree",
     "Sweep",
     "__version__",
     "ete_layout",

@@ -1,6 +1,7 @@
 """Every error and warning that the package raises, and the phrases they share."""
 
-from collections.abc import Iterable
+import difflib
+from collections.abc import Collection, Iterable
 from itertools import islice
 from typing import Any
 
@@ -76,3 +77,10 @@ def listed(items: Iterable[str], total: int, *, separator: str = ", ", most: int
 def quoted(text: str, longest: int = 80) -> str:
     """Quote a piece of the user's input, cut short if it would flood the message."""
     return repr(text if len(text) <= longest else text[:longest] + "...")
+
+
+def closest(text: str, names: Collection[str]) -> str:
+    """Quote up to three names that resemble the text, or the first three if none does."""
+    folded = {name.casefold(): name for name in names}
+    close = difflib.get_close_matches(text[:200].casefold(), folded, n=3, cutoff=0.3)
+    return ", ".join(map(quoted, [folded[name] for name in close] or islice(names, 3)))

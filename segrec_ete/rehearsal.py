@@ -18,6 +18,8 @@ from segrec_ete.simulation.run import simulate
 from segrec_ete.simulation.settings import GenomeSettings, Settings
 from segrec_ete.solve.frontier.rehearsal import rehearse_search
 
+_HISTORY_FILES = ("ancestors.tsv", "changes.tsv", "orthogroups", "single_copy.nwk")
+
 
 def rehearse(on_call: Callable[[Kernel], None]) -> None:
     """Run all the jobs with compiled kernels. `on_call` is told of each call to a kernel."""
@@ -76,3 +78,4 @@ def _genomes(folder: Path) -> None:
     reconcile(genes, species, gene_order=folder / "data" / "positions.tsv", correct_trees=True)
     result = reconcile(genes, species, gene_order=folder / "data" / "annotations")
     result.write(folder / "out", also=["blocks_between.tsv", "genes.tsv", "losses.nhx"])
+    result.write(folder / "history", also=_HISTORY_FILES)

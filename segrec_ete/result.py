@@ -13,18 +13,19 @@ from segrec_ete.analysis.margins import Margin, margin_of, without_episodes_on
 from segrec_ete.analysis.sweep import Sweeper, check_range
 from segrec_ete.cores import available_cores
 from segrec_ete.errors import OutputError, SegrecError
+from segrec_ete.model.branch_names import find_branch
 from segrec_ete.model.history import History
 from segrec_ete.model.problem import Problem
 from segrec_ete.model.reconciliation import Reconciliation
 from segrec_ete.model.synteny import Synteny
 from segrec_ete.plugins import registry
-from segrec_ete.prepare.species_tree import find_branch
 from segrec_ete.report.picture import Picture
 from segrec_ete.report.progress import Progress
 from segrec_ete.report.summary import describe
 from segrec_ete.report.sweep import Sweep
 from segrec_ete.view import Provenance, ResultView
 from segrec_ete.write.atomic import note_earlier_files, staged
+from segrec_ete.write.orthogroups import earlier_tables
 from segrec_ete.write.summary_json import as_json, summarize
 
 _STANDARD_FILES = ("genes.nhx", "species.nhx", "branches.tsv", "duplications.tsv")
@@ -74,7 +75,7 @@ class Result(ResultView):
         standard += ["corrections.tsv"] if self.tree_changes else []
         names = [*standard, *([also] if isinstance(also, str) else also)]
         writers = {name: registry.choose("writers", name) for name in names}
-        with staged(folder, self.input_report.files) as stage:
+        with staged(folder, self.input_report.files, earlier_tables(Path(folder))) as stage:
             with ThreadPoolExecutor(self._problem.threads or available_cores(), "segrec") as pool:
                 list(pool.map(lambda name: self._run_writer(writers[name], stage / name), standard))
             for name, writer in writers.items():

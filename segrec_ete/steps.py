@@ -7,7 +7,7 @@ import time
 from dataclasses import replace
 from typing import Any
 
-from segrec_ete.analysis.doubts import advise_correction
+from segrec_ete.analysis.doubts import doubt_history
 from segrec_ete.cores import available_cores
 from segrec_ete.correct.stage import correct_forest
 from segrec_ete.model.history import History
@@ -21,7 +21,8 @@ from segrec_ete.result import Result
 from segrec_ete.solve.checked import run_solver
 from segrec_ete.synteny.search import search_genomes
 from segrec_ete.view import Provenance
-from segrec_ete.write.annotate import annotate_trees
+from segrec_ete.view.orthogroups import NodeObjects
+from segrec_ete.write.annotate import annotate_trees, unchanged_nodes
 
 
 def load(gene_trees: Any, species_tree: Any, options: Options) -> Inputs:
@@ -65,8 +66,7 @@ def solve(inputs: Inputs) -> Result:
 
         history = History(inputs.forest, reconciliation)
         synteny = findings.with_events(history) if findings else None
-        if not corrections:
-            notes += advise_correction(history, synteny)
+        notes += doubt_history(history, synteny, corrected=options.correct_trees)
 
     names = inputs.forest.species.branches_name
     provenance = Provenance(
@@ -77,10 +77,12 @@ def solve(inputs: Inputs) -> Result:
         stopwatch.seconds,
         corrections,
         tuple(notes),
+        NodeObjects(),
     )
     result = Result(problem, history, reconciliation, bound, synteny, provenance)
-    if options.annotate:
-        annotate_trees(result, inputs)
+    provenance.objects.update(
+        (annotate_trees if options.annotate else unchanged_nodes)(result, inputs)
+    )
     log_notes(result)
     return result
 

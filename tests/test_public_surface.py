@@ -37,6 +37,8 @@ def python_surface():
             yield from (f"{name} is {base.__name__}" for base in thing.__bases__)
         elif dataclasses.is_dataclass(thing):
             yield from (f"{name}.{field.name}" for field in dataclasses.fields(thing))
+            if issubclass(thing, segrec_ete.Subtree):
+                yield from (f"{name}.{n}" for n in ("leaves", "root") if hasattr(thing, n))
         elif thing is segrec_ete.Note:
             yield from (f"{name}.{field}" for field in thing.__annotations__)
         elif inspect.isclass(thing):
@@ -56,7 +58,7 @@ def flags():
 
 def output_surface(result, folder):
     also = ["orthologs.tsv", "paralogs.tsv", "losses.tsv", "families.tsv", "losses.nhx"]
-    also += ["blocks_between.tsv", "genes.tsv"]
+    also += ["blocks_between.tsv", "genes.tsv", "ancestors.tsv", "changes.tsv"]
     for key, value in result.write(folder, also=also).items():
         yield f"summary.json {key}"
         if isinstance(value, dict):
@@ -197,6 +199,21 @@ def test_a_folder_with_corrections_and_parents_reads_whole(tmp_path):
     assert set(stored["corrections"]) <= set(corrected.write(tmp_path)["corrections"])
     header = list(read_table(tmp_path / "corrections.tsv")[0])
     assert header[: len(corrections[0])] == list(corrections[0])
+
+
+def test_a_folder_with_ancestors_and_orthogroups_reads_whole(tmp_path):
+    folder = HERE / "format_1_ancestors"
+    tables = ["ancestors.tsv", "copy_numbers.tsv", "changes.tsv"]
+    others = ["orthogroups", "orthogroups.orthoxml", "single_copy.nwk"]
+    segrec_ete.reconcile(folder).write(tmp_path, also=tables + others)
+    assert (tmp_path / "single_copy.nwk").read_text() == (folder / "single_copy.nwk").read_text()
+    for path in folder.rglob("*.tsv"):  # New columns may follow the old ones.
+        again = read_table(tmp_path / path.relative_to(folder))
+        for old, new in zip(read_table(path), again, strict=True):
+            assert list(new.items())[: len(old)] == list(old.items())
+    table = folder / "orthogroups" / "A+B.tsv"
+    families = segrec_ete.reconcile(table, folder / "species.nhx").families
+    assert families == [row["HOG"] for row in read_table(table)]
 
 
 def test_a_folder_of_a_later_format_is_refused(tmp_path):

@@ -12,8 +12,8 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 from segrec_ete.errors import InputError, SegrecError, listed, quoted
+from segrec_ete.model.branch_names import find_branch
 from segrec_ete.prepare.inputs import Inputs
-from segrec_ete.prepare.species_tree import find_branch
 from segrec_ete.report.picture import Picture
 from segrec_ete.result import Result
 from segrec_ete.view.labels import Labels

@@ -16,6 +16,7 @@ from segrec_ete.result import Result
 from segrec_ete.steps import solve
 from segrec_ete.write import summary_json
 from segrec_ete.write.atomic import check_writable, note_earlier_files, output_path, staged
+from segrec_ete.write.orthogroups import earlier_tables
 
 
 @click.command("reconcile")
@@ -100,7 +101,7 @@ def _write(
     result: Result, output: Path, also: Sequence[str], requests: Sequence[pictures.Request]
 ) -> tuple[object, list[str]]:
     """Write all files and pictures. Return the summary, and why any picture was not drawn."""
-    with staged(output, result.input_report.files) as stage:
+    with staged(output, result.input_report.files, earlier_tables(output)) as stage:
         faults = pictures.draw(requests, result, stage)
         summary = result.write(stage, also=also)
         fresh = {path.name for path in stage.iterdir()}

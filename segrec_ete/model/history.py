@@ -11,16 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from segrec_ete.jit import lean_kernel
-from segrec_ete.model.arrays import NO_NODE, Floats, Ints
+from segrec_ete.model import copy_numbers
+from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.copy_numbers import CopyNumbers, GeneContent
+from segrec_ete.model.events import DUPLICATION, NodeEvents
 from segrec_ete.model.forest import Forest
-from segrec_ete.model.overlap import species_overlap
+from segrec_ete.model.overlap import Overlap, species_overlap
 from segrec_ete.model.read_only import read_only
 from segrec_ete.model.reconciliation import Reconciliation
 from segrec_ete.model.species import BranchArrays
-
-#: What can happen at a gene node. `History.nodes_event` holds an index into this.
-EVENTS = ("leaf", "speciation", "duplication")
-LEAF, SPECIATION, DUPLICATION = range(3)
 
 
 class AncestralGenes(NamedTuple):
@@ -44,24 +43,6 @@ def genes_on(genes: AncestralGenes, nodes: range) -> Iterator[tuple[int, int, in
     return zip(range(start, end), *columns, strict=True)
 
 
-class NodeEvents(NamedTuple):
-    """The gene trees with their events, in a tuple that kernels can take."""
-
-    parent: Ints
-    left: Ints
-    first: Ints
-    event: Ints
-    branch: Ints
-    losses: Ints
-
-    @classmethod
-    def of(cls, history: "History") -> "NodeEvents":
-        """Return the arrays of a history that kernels need, without copying them."""
-        forest = history.forest
-        shape = forest.nodes_parent, forest.nodes_left, forest.nodes_first
-        return cls(*shape, history.nodes_event, history.nodes_branch, history.nodes_losses)
-
-
 class History:
     """The events of all families on the user's own species tree. Its arrays are read-only.
 
@@ -79,11 +60,18 @@ class History:
         self.branches_losses = read_only(reconciliation.branches_losses)
 
         self._nodes_level = reconciliation.nodes_level
+        is_inner = forest.nodes_left != NO_NODE
+        is_duplication = self._nodes_level > 0
         #: The nodes that are duplications.
-        self.duplications = read_only(np.flatnonzero(self._nodes_level > 0))
-        events = np.where(forest.nodes_left == NO_NODE, np.int8(LEAF), np.int8(SPECIATION))
-        events[self.duplications] = DUPLICATION
+        self.duplications = read_only(np.flatnonzero(is_duplication))
+        events = is_inner.astype(np.int8) + is_duplication  # LEAF, SPECIATION or DUPLICATION.
         self.nodes_event: Ints = read_only(events)
+
+    @property
+    def nodes(self) -> NodeEvents:
+        """Return the arrays that kernels need, without copying them."""
+        shape = self.forest.nodes_parent, self.forest.nodes_left, self.forest.nodes_first
+        return NodeEvents(*shape, self.nodes_event, self.nodes_branch, self.nodes_losses)
 
     @cached_property
     def nodes_episode(self) -> Ints:
@@ -98,10 +86,9 @@ class History:
         return read_only(episodes)
 
     @cached_property
-    def nodes_overlap(self) -> Floats:
-        """Return the species overlap of each duplication, and NaN for other nodes."""
-        overlaps = species_overlap(self.forest)
-        return read_only(np.where(self.nodes_event == DUPLICATION, overlaps, np.nan))
+    def overlap(self) -> Overlap:
+        """Return the numbers of species that the two sides of each node share, and have in all."""
+        return read_only(species_overlap(self.forest))
 
     @cached_property
     def genes(self) -> AncestralGenes:
@@ -110,13 +97,27 @@ class History:
         nodes = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
         genes = AncestralGenes(nodes, *np.full((3, len(nodes)), NO_NODE, np.int32))
         species = BranchArrays.of(self.forest.species)
-        _trace(species, NodeEvents.of(self), genes, np.empty(len(sizes), np.int32))
+        _trace(species, self.nodes, genes, np.empty(len(sizes), np.int32))
         return read_only(genes)
 
     @cached_property
     def losses(self) -> Ints:
         """Return, for each loss, the row of the ancestral gene that was lost."""
         return read_only(np.flatnonzero(self.genes.lost_in != NO_NODE))
+
+    @cached_property
+    def content(self) -> GeneContent:
+        """Return the number of genes on each branch, and of families that changed in each way."""
+        return read_only(copy_numbers.totals(self.forest, self.nodes))
+
+    @cached_property
+    def changes(self) -> CopyNumbers:
+        """Return the copy numbers that changed, branch by branch and the largest change first."""
+        return read_only(copy_numbers.changes(self.forest, self.nodes))
+
+    def copy_numbers(self, families: range) -> Ints:
+        """Return the copy numbers of a run of families, indexed by family and then by branch."""
+        return copy_numbers.matrix(self.forest, self.nodes, families)
 
 
 @lean_kernel

@@ -1,8 +1,8 @@
 """The constants of the method, each with one job and the reason for its value.
 
 They are the same for all data, and they are no options. Distances along a genome are counted in
-markers. A marker is a gene of the trees, or a whole tandem array. docs/method.md and
-docs/correction.md tell where each constant is used.
+markers. A marker is a gene of the trees, or a whole tandem array. docs/method.md,
+docs/correction.md and docs/ancestors.md tell where each constant is used.
 """
 
 import math
@@ -193,6 +193,23 @@ class CorrectionConstants(NamedTuple):
     least_families: int = 10
 
 
+class DoubtConstants(NamedTuple):
+    """When a history looks more like a fault of the input than like evolution."""
+
+    #: Correction is advised if this many duplications have no species on both sides,
+    many_duplications: int = 20
+    #: and if they are this share of all. True histories have a few, from losses on both sides.
+    dubious_share: float = 0.05
+    #: An ancestor has only the genes that left descendants. To have this many times the genes of
+    #: the largest living genome, a third of them must be lost on the way to every species.
+    large_ancestor: float = 1.5
+    #: Relatives share most of their families, so a complete genome has more than this share of the
+    #: usual number.
+    small_genome: float = 0.5
+    #: Fewer families than this say nothing about the size of a genome.
+    least_families: int = 10
+
+
 MARKERS = MarkerConstants()
 BLOCKS = BlockConstants()
 ORTHOLOGY = OrthologyConstants()
@@ -202,3 +219,4 @@ TESTABILITY = TestabilityConstants()
 HAPLOTYPES = HaplotypeConstants()
 HYBRIDS = HybridConstants()
 CORRECTION = CorrectionConstants()
+DOUBTS = DoubtConstants()

@@ -1,21 +1,31 @@
 """The species overlap of gene nodes: how many species their two sides have in common."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from segrec_ete.jit import kernel
-from segrec_ete.model.arrays import NO_NODE, Floats, Ints
+from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.forest import Forest
 
 
-def species_overlap(forest: Forest) -> Floats:
-    """Return, for each node, the share of the species below it that are on both of its sides."""
-    return _overlap(
-        forest.nodes_parent, forest.nodes_first, forest.nodes_lca, forest.species.num_branches
-    )
+class Overlap(NamedTuple):
+    """For each node, the number of species on both of its sides, and the number on either."""
+
+    shared: Ints
+    distinct: Ints
+
+
+def species_overlap(forest: Forest) -> Overlap:
+    """Count the species on the two sides of every node."""
+    shape = forest.nodes_parent, forest.nodes_first
+    return Overlap(*_overlap(*shape, forest.nodes_lca, forest.species.num_branches))
 
 
 @kernel
-def _overlap(nodes_parent: Ints, nodes_first: Ints, nodes_lca: Ints, num_branches: int) -> Floats:
+def _overlap(
+    nodes_parent: Ints, nodes_first: Ints, nodes_lca: Ints, num_branches: int
+) -> tuple[Ints, Ints]:
     """Compute the overlap of all nodes in one pass, without building sets of species.
 
     A species is on both sides of a node if two of its genes that are successive in postorder meet
@@ -39,4 +49,4 @@ def _overlap(nodes_parent: Ints, nodes_first: Ints, nodes_lca: Ints, num_branche
             family_start = node + 1
         else:
             distinct[nodes_parent[node]] += distinct[node]
-    return shared / distinct
+    return shared, distinct

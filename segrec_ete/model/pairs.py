@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from segrec_ete.model.arrays import Ints
-from segrec_ete.model.history import DUPLICATION, LEAF, SPECIATION, History
+from segrec_ete.model.events import DUPLICATION, LEAF, SPECIATION
+from segrec_ete.model.history import History
 
 _PAIRS_AT_ONCE = 1 << 15
 

@@ -32,6 +32,11 @@ class Strings:
         return cls(as_array(b"".join(encoded)), offsets[:-1], offsets[1:])
 
     @classmethod
+    def repeated(cls, text: str, count: int) -> Strings:
+        """Return a column that has the same text in every row."""
+        return cls.of([text]).take(np.zeros(count, np.intp))
+
+    @classmethod
     def concatenate(cls, columns: Sequence[Strings]) -> Strings:
         """Return one column with the rows of all the given columns, one column after another."""
         sizes = np.concatenate([column.sizes for column in columns])
@@ -161,8 +166,7 @@ def join_rows(columns: Sequence[Strings | str]) -> bytes:
     A column that is a plain string is repeated in every row, and so can serve as a separator.
     """
     count = next(len(column) for column in columns if isinstance(column, Strings))
-    first = np.zeros(count, np.int32)
-    filled = [Strings.of([c]).take(first) if isinstance(c, str) else c for c in columns]
+    filled = [Strings.repeated(c, count) if isinstance(c, str) else c for c in columns]
     sizes = np.zeros(count, np.int64)
     for column in filled:
         sizes += column.sizes

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from operator import attrgetter
 
 from segrec_ete.model.arrays import Ints
+from segrec_ete.model.copy_numbers import CHANGES
 from segrec_ete.model.corrections import EVIDENCE
-from segrec_ete.model.history import EVENTS
+from segrec_ete.model.events import EVENTS
 from segrec_ete.model.synteny import MODES
 from segrec_ete.plugins.hooks import Feature, hookimpl
 from segrec_ete.view import ResultView
@@ -36,7 +38,7 @@ def segrec_species_features() -> dict[str, Feature]:
     """Return the built-in features of the nodes of the species tree, by name."""
 
     def counts(array: str) -> Feature:
-        return lambda result: getattr(result.history, array).tolist()
+        return lambda result: attrgetter(array)(result.history).tolist()
 
     return {
         "segrec_name": lambda result: result.forest.species.branches_name,
@@ -45,6 +47,8 @@ def segrec_species_features() -> dict[str, Feature]:
         "segrec_losses": counts("branches_losses"),
         "segrec_call": _from_call("call"),
         "segrec_copies": _from_call("copies"),
+        "segrec_genes": counts("content.genes"),
+        **{f"segrec_families_{how}": counts(f"content.families_{how}") for how in CHANGES},
     }
 
 

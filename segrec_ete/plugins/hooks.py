@@ -45,5 +45,5 @@ def segrec_species_features() -> Mapping[str, Feature]:
 
 @_hookspec
 def segrec_writers() -> Mapping[str, Writer]:
-    """Return functions that write a result to a path, by the name of the file they make."""
+    """Return functions that write a result to a path, by the name of their file or folder."""
     raise NotImplementedError

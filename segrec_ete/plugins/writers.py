@@ -5,7 +5,16 @@ from pathlib import Path
 
 from segrec_ete.plugins.hooks import Writer, hookimpl
 from segrec_ete.view import ResultView
-from segrec_ete.write import collinearity, itol, nhx, recphyloxml, tables
+from segrec_ete.write import (
+    collinearity,
+    itol,
+    nhx,
+    orthogroups,
+    orthoxml,
+    recphyloxml,
+    single_copy,
+    tables,
+)
 
 
 @hookimpl
@@ -24,6 +33,12 @@ def segrec_writers() -> dict[str, Writer]:
         "losses.tsv": tables.write_losses,
         "genes.tsv": tables.write_genes,
         "families.tsv": tables.write_families,
+        "ancestors.tsv": tables.write_ancestors,
+        "copy_numbers.tsv": tables.write_copy_numbers,
+        "changes.tsv": tables.write_changes,
+        orthogroups.FOLDER: orthogroups.write_orthogroups,
+        "orthogroups.orthoxml": orthoxml.write_orthoxml,
+        "single_copy.nwk": single_copy.write_single_copy,
         "orthologs.tsv": partial(tables.write_pairs, paralogs=False),
         "paralogs.tsv": partial(tables.write_pairs, paralogs=True),
         "losses.nhx": partial(nhx.write_genes, with_losses=True),

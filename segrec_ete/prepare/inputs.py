@@ -10,6 +10,7 @@ import numpy as np
 from segrec_ete.errors import InputError
 from segrec_ete.hosts.host_tree import HostTree
 from segrec_ete.model.arrays import NO_NODE
+from segrec_ete.model.branch_names import find_branch
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.gene_order import GeneOrder
 from segrec_ete.model.input_report import InputReport
@@ -28,7 +29,7 @@ from segrec_ete.prepare.reshaping import Reshaped, reshape
 from segrec_ete.prepare.screening import Screened, screen
 from segrec_ete.prepare.species_names import SpeciesNames
 from segrec_ete.prepare.species_polytomies import as_model, guessed_branches, resolve_species
-from segrec_ete.prepare.species_tree import find_branch, prepare_species
+from segrec_ete.prepare.species_tree import prepare_species
 from segrec_ete.read.databases import BY_EMF
 from segrec_ete.read.positions import read_gene_order
 from segrec_ete.read.reader import TreeInput, read_gene_trees, read_species_tree

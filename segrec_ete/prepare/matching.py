@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from segrec_ete.errors import InputError, counted, listed, quoted
+from segrec_ete.errors import InputError, closest, counted, listed, quoted
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.notes import Notes
 from segrec_ete.model.species import SpeciesTree
@@ -77,8 +77,8 @@ class Matching:
         if self._rule.side != "whole":
             words = re.split(r"[\W_]+", text)
             text = words[0] if self._rule.side == "start" else words[-1]
-        closest = ", ".join(map(quoted, self._names.closest(text)))
-        return f"{start}{read_as}. Closest species: {closest}."
+        similar = closest(text, self._names.names)
+        return f"{start}{read_as}. Closest species: {similar}."
 
     def _asked_for(self, options: Options) -> _Rule | None:
         given = options.species_of

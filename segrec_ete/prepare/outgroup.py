@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from segrec_ete.errors import InputError, listed, quoted
+from segrec_ete.errors import InputError, closest, listed, quoted
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.forest import first_leaves
 from segrec_ete.model.notes import Notes
 from segrec_ete.model.trees import Trees
 from segrec_ete.prepare.rooting import rooted_at
-from segrec_ete.prepare.species_names import SpeciesNames
 
 
 def root_on_outgroup(tree: Trees, outgroup: Sequence[str], notes: Notes) -> Trees:
@@ -76,10 +75,10 @@ def _outgroup_leaves(tree: Trees, outgroup: Sequence[str]) -> Bools:
         for name in [item] if item in node_named else map(str.strip, item.split(",")):
             node = node_named.get(name)
             if node is None:
-                closest = ", ".join(map(quoted, SpeciesNames(node_named).closest(name)))
+                similar = closest(name, node_named)
                 raise InputError(
                     f"{tree.sources[0].place}: the outgroup {quoted(name)} is not in the species "
-                    f"tree. Closest species: {closest}.",
+                    f"tree. Closest species: {similar}.",
                     advised_options=["outgroup"],
                 )
             chosen[firsts[node] : node + 1] = True

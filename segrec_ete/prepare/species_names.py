@@ -1,6 +1,5 @@
 """Finds species names in a column of strings: whole, or at either end."""
 
-import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -41,9 +40,9 @@ class SpeciesNames:
     """An index of the names of species, each with its branch."""
 
     def __init__(self, leaf_named: Mapping[str, int]) -> None:
-        self._names = list(leaf_named)
+        self.names = list(leaf_named)
         self._branches = np.array([*leaf_named.values(), NO_NODE], np.int32)
-        names = Strings.of(self._names)
+        names = Strings.of(self.names)
         alike = Index(names, _LOOSE).rows_first
         is_distinct = np.bincount(alike + 1)[alike + 1] == 1
         self._table = _Names(
@@ -55,12 +54,6 @@ class SpeciesNames:
     def count(self, texts: list[str]) -> int:
         """Return how many of the texts are the name of a species."""
         return int(np.count_nonzero(self.find(Strings.of(texts), "whole").branches != NO_NODE))
-
-    def closest(self, text: str) -> list[str]:
-        """Return up to three species that resemble the text, or the first three if none does."""
-        folded = {name.casefold(): name for name in self._names}
-        close = difflib.get_close_matches(text[:200].casefold(), folded, n=3, cutoff=0.3)
-        return [folded[name] for name in close] or self._names[:3]
 
     def find(self, strings: Strings, side: Side) -> Matches:
         """Return the species that each string names, as a whole or at its start or end.

@@ -15,7 +15,6 @@ from segrec_ete.model.strings import Strings
 from segrec_ete.model.trees import Trees
 from segrec_ete.prepare.edits import without_unary
 from segrec_ete.prepare.outgroup import root_on_outgroup
-from segrec_ete.prepare.species_names import SpeciesNames
 from segrec_ete.prepare.species_polytomies import as_model
 
 MAX_SPECIES = 100_000
@@ -112,31 +111,6 @@ def _names(trees: Trees, notes: Notes) -> list[str]:
                 f"{place}: species {quoted(name)} appears {count} times. Keep one leaf for it."
             )
     return labels
-
-
-def find_branch(species: SpeciesTree, branch: object) -> int:
-    """Return the number of the branch that the user named, or raise InputError.
-
-    A branch is given by its name, or by two species whose last common ancestor it is: as a pair, or
-    as "A,B".
-    """
-    if isinstance(branch, str) and branch in species.branch_named:
-        return species.branch_named[branch]
-    names = (
-        branch
-        if isinstance(branch, tuple | list | frozenset)
-        else str(branch).strip("()").split(",")
-    )
-    branches = []
-    for name in (str(name).strip() for name in names or [""]):
-        if name not in species.branch_named:
-            closest = ", ".join(map(quoted, SpeciesNames(species.branch_named).closest(name)))
-            raise InputError(
-                f"The species tree has no branch {quoted(name)}. Closest: {closest}. "
-                "Give a branch's name, or two species whose last common ancestor it is."
-            )
-        branches.append(species.branch_named[name])
-    return species.lca(min(branches), max(branches))
 
 
 def describe_children(trees: Trees, node: int | np.integer) -> str:

@@ -20,7 +20,7 @@ FORMAT_VERSION = 1
 _RESULT_FILES = ("genes.nhx", "species.nhx", "summary.json")
 _SIMULATED_FILES = ("genes.nwk", "species.nwk", "truth.nhx", "wgds.tsv")
 #: Our optional outputs that hold trees. Any other tree beside our own makes a folder ambiguous.
-_OPTIONAL_TREE_FILES = ("losses.nhx", "genes.nex", "species.nex")
+_OPTIONAL_TREE_FILES = ("losses.nhx", "genes.nex", "species.nex", "single_copy.nwk")
 
 _ORTHOFINDER_TREES = ("Resolved_Gene_Trees", "Gene_Trees")
 _ORTHOFINDER_SPECIES = ("SpeciesTree_rooted_node_labels.txt", "SpeciesTree_rooted.txt")

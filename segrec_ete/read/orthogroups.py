@@ -19,6 +19,8 @@ from segrec_ete.read.text import Document
 
 #: Completes "Leaves were read by ...".
 BY_COLUMNS = "the columns of the table of families"
+#: The columns before those of the species, in OrthoFinder's N0.tsv and in our own tables.
+HOG_COLUMNS = ("HOG", "OG", "Gene Tree Parent Clade")
 
 _FAMILY_COLUMN = r"orthogroups?(?:[ _]id)?|hog|og|family(?:[ _]id)?"
 #: Other columns that name no species: OrthoFinder's, and the row numbers of R and pandas.
@@ -35,6 +37,7 @@ _HEADER = re.compile(
 _TREE = re.compile(rb"\([^\n]*\)[^\s,;]*;[ \t]*(\n|\Z)")
 _TITLE = re.compile(r"(?m)^(?!sep=|#).*\w")
 _GENE = re.compile(r"""[^\s,;"]+""")
+_GENE_BETWEEN_COMMAS = re.compile(r"[^\s,](?:[^,]*[^\s,])?")
 _HEAD = 1 << 20
 
 
@@ -48,6 +51,10 @@ def read_orthogroups(document: Document, notes: Notes, _faults: list[str]) -> Tr
     """Read each row that has a gene as one family."""
     (_, header), *rows = _rows(document, notes)
     columns = [at for at, name in enumerate(header) if not _NO_SPECIES.fullmatch(name)]
+    gene = _GENE
+    if tuple(header[: len(HOG_COLUMNS)]) == HOG_COLUMNS:  # This format leaves nothing to guess.
+        columns = list(range(len(HOG_COLUMNS), len(header)))
+        gene = _GENE_BETWEEN_COMMAS
     family_column = next(
         (at for at, name in enumerate(header) if re.fullmatch(_FAMILY_COLUMN, name, re.I)), 0
     )
@@ -59,7 +66,7 @@ def read_orthogroups(document: Document, notes: Notes, _faults: list[str]) -> Tr
     parents: list[int] = []
     for line, row in rows:
         for at in columns:
-            genes = _GENE.findall(row[at])
+            genes = gene.findall(row[at])
             names += genes
             nodes_column += [at] * len(genes)
         size = len(names) - len(parents)
@@ -81,7 +88,7 @@ def read_orthogroups(document: Document, notes: Notes, _faults: list[str]) -> Tr
         "calls do not depend on that guess.",
     )
     numbers = np.arange(len(parents), dtype=np.int32)
-    blank = Strings.of([""]).take(np.zeros_like(numbers))
+    blank = Strings.repeated("", len(numbers))
     species = Strings.of([*header, ""]).take(np.array(nodes_column))
     nodes_parent = np.array(parents, np.int32)
     return Trees(sources, nodes_parent, Strings.of(names), blank, blank, species, numbers, numbers)

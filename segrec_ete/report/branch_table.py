@@ -1,12 +1,14 @@
-"""The table that stands beside the species tree: either the calls, or the ranking."""
+"""The table that stands beside the species tree: the calls or the ranking, and the genes."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from segrec_ete.model.method import CALLS
+from segrec_ete.report.gene_content import gains, signed
 from segrec_ete.report.sheet import GAP, ROW, Box, Sheet, width_of
 from segrec_ete.report.style import (
     BLUE,
+    GREEN,
     GREY,
     INK,
     LIGHT_GREY,
@@ -22,6 +24,7 @@ from segrec_ete.view.branches import Branch
 HEADER = -1.2 * ROW
 
 _BAR_WIDTH = 70.0
+_GENES_BAR = 0.6  # The longest bar of genes, as a share of that width.
 
 
 class Row(NamedTuple):
@@ -95,6 +98,36 @@ def draw_ranking(sheet: Sheet, left: float, rows: Sequence[Row]) -> float:
         else:
             sheet.text(episodes, y, "0", align="right", colour=GREY)
     return ranks
+
+
+def draw_content(
+    sheet: Sheet, left: float, rows: Sequence[Row], branches_changed: Sequence[str]
+) -> float:
+    """Draw each branch's genes, gains and losses, and return the x at which the table ends.
+
+    `branches_changed` names the families that changed most on each branch.
+    """
+    records = [row.record for row in rows]
+    columns = {
+        "Genes": (INK, [f"{record.genes:,}" for record in records]),
+        "Gains": (GREEN, [signed(gains(record)) for record in records]),
+        "Losses": (VERMILION, [signed(-record.losses) for record in records]),
+    }
+    most = max(record.genes for record in records)
+    bars = {row: _bar(left, row, _GENES_BAR * row.record.genes / most) for row in rows}
+    sheet.boxes((bar for row, bar in bars.items() if row.record.num_species > 1), BLUE)
+    sheet.boxes((bar for row, bar in bars.items() if row.record.num_species == 1), LIGHT_GREY)
+    x = left + _GENES_BAR * _BAR_WIDTH - GAP / 2
+    for heading, (colour, texts) in columns.items():
+        x += GAP + max(width_of(heading, bold=True), width_of(*texts))
+        sheet.text(x, HEADER, heading, align="right", bold=True)
+        for row, text in zip(rows, texts, strict=True):
+            sheet.text(x, row.y, text, align="right", colour=colour)
+    right = sheet.text(x + GAP, HEADER, "Changed most", bold=True)
+    for row in rows:
+        right = max(right, sheet.text(x + GAP, row.y, branches_changed[row.branch], colour=GREY))
+    _draw_rules(sheet, left - 2, right + 2, rows)
+    return right
 
 
 def _name_colour(record: Branch) -> str:

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from segrec_ete.errors import InputError, counted, quoted
 from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.corrections import GENE_ORDER, SPECIES_TREE
-from segrec_ete.model.history import LEAF, genes_on
+from segrec_ete.model.events import LEAF
+from segrec_ete.model.history import genes_on
 from segrec_ete.report.picture import Picture
 from segrec_ete.report.sheet import GAP, ROW, Point, Sheet, width_of
 from segrec_ete.report.style import BLUE, GREEN, GREY, VERMILION, WHITE, YELLOW, label, own_settings

@@ -12,7 +12,7 @@ from markupsafe import Markup
 from PIL import Image
 
 from segrec_ete.model.gene_order import MIN_SHARE
-from segrec_ete.report import style, summary
+from segrec_ete.report import gene_content, style, summary
 from segrec_ete.report.dot_plot import dot_plot
 from segrec_ete.report.picture import png
 from segrec_ete.report.species_figure import MOST_SPECIES, species_figure
@@ -48,8 +48,10 @@ def write_page(result: ResultView, path: str | os.PathLike[str]) -> None:
         calls=list(_calls(result)),
         figure=_inline_figure(result),
         by_coverage=sorted(result.branches, key=lambda branch: -(branch.coverage or 0)),
+        ancestors_first=sorted(result.branches, key=lambda branch: -branch.num_species),
         min_share=MIN_SHARE,
         most_species=MOST_SPECIES,
+        gene_content=gene_content,
         summary=summary,
         style=style,
         version=__version__,

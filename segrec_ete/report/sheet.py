@@ -69,6 +69,8 @@ class Sheet:
         bold: bool = False,
     ) -> float:
         """Write one line, centred on `y`, and return where it ends."""
+        if not text:
+            return x
         width = width_of(text, size=size, bold=bold)
         left = x - width * {"left": 0, "center": 0.5, "right": 1}[align]
         baseline = y + 0.35 * size

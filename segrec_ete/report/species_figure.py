@@ -16,6 +16,7 @@ from segrec_ete.model.method import CALLS
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.report import branch_table
 from segrec_ete.report.branch_table import HEADER, Row
+from segrec_ete.report.gene_content import EXPLANATION, changed_most
 from segrec_ete.report.picture import Picture
 from segrec_ete.report.sheet import GAP, ROW, Point, Sheet
 from segrec_ete.report.style import (
@@ -28,18 +29,26 @@ from segrec_ete.report.style import (
     label,
     own_settings,
 )
-from segrec_ete.report.summary import CAVEAT, INFLATED, calls_sentence, hybrid_sentence, number
+from segrec_ete.report.summary import (
+    CAVEAT,
+    INFLATED,
+    calls_sentence,
+    hybrid_sentence,
+    number,
+)
 from segrec_ete.view import ResultView
 from segrec_ete.view.branches import Branch
 
 MOST_SPECIES = 500
 
-_MOST_ROWS = 60  # Beyond this, an ancestor with nothing to show gets none.
+_MOST_CHANGED = 2
+_LONGEST_FAMILY = 20
 _TREE_WIDTH = 190.0
 _SHORTEST_EDGE = 4.0
 _LONGEST_EDGE = 24.0
 _BADGE = 10.5
 _LONGEST_SENTENCE = 400
+_CONTENT_CAPTION = f"{EXPLANATION} The last column has the families that gained or lost the most."
 
 
 @own_settings()
@@ -47,14 +56,12 @@ def species_figure(result: ResultView) -> Picture:
     """Draw the species tree beside a table of its branches.
 
     With gene order the table shows the calls. Otherwise it ranks the branches by retained share.
+    It also shows the genes of each ancestor, with their gains and losses.
     """
     species = result.forest.species
     check_size(species)
     records = {species.branch_named[record.branch]: record for record in result.branches}
-    shown = top_to_bottom(species)
-    if len(shown) > _MOST_ROWS:
-        shown = [branch for branch in shown if _needs_row(result, records[branch])]
-    rows = [Row(branch, records[branch], row * ROW) for row, branch in enumerate(shown)]
+    rows = [Row(b, records[b], row * ROW) for row, b in enumerate(top_to_bottom(species))]
 
     sheet = Sheet()
     nodes = _place_nodes(species, {row.branch: row.y for row in rows})
@@ -65,16 +72,18 @@ def species_figure(result: ResultView) -> Picture:
         _draw_parents(sheet, _edges(species, nodes), result.synteny.calls)
         _draw_calls(sheet, _edges(species, nodes), records)
         right = branch_table.draw_calls(sheet, tips + GAP, rows)
-        title = "Genome duplications"
+        title = "Genome duplications and genes by branch"
         caption = _calls_caption(result)
     else:
         sheet.lines(_edges(species, nodes))
         sheet.marks([nodes[row.branch] for row in rows if row.record.episodes], "o", BLUE, size=4)
         right = branch_table.draw_ranking(sheet, tips + 0.7 * GAP, rows)
-        title = "Episodes and evidence by branch"
+        title = "Episodes and genes by branch"
         caption = _ranking_caption(result)
+    changed = changed_most(result, _MOST_CHANGED, _LONGEST_FAMILY)
+    right = branch_table.draw_content(sheet, right + 2 * GAP, rows, changed)
     sheet.title(HEADER - 1.8 * ROW, title)
-    sheet.caption((len(rows) + 0.6) * ROW, right, *caption)
+    sheet.caption((len(rows) + 0.6) * ROW, right, *caption, _CONTENT_CAPTION)
     return sheet.finish()
 
 
@@ -101,25 +110,15 @@ def top_to_bottom(species: SpeciesTree) -> list[int]:
     return order
 
 
-def _needs_row(result: ResultView, record: Branch) -> bool:
-    has_event = record.call in ("genome", "segmental") if result.synteny else record.episodes > 0
-    return has_event or record.num_species == 1
-
-
 def _place_nodes(species: SpeciesTree, branches_row: Mapping[int, float]) -> list[Point]:
-    """Return the point of each node in a cladogram that starts at x = 0.
-
-    A branch that has no row of its own lies halfway between its children.
-    """
+    """Return the point of each node in a cladogram that starts at x = 0."""
     heights: list[int] = []
-    ys: list[float] = []
     for branch, left in enumerate(species.branches_left):
         right = species.branches_right[branch]
         heights.append(0 if left == NO_NODE else 1 + max(heights[left], heights[right]))
-        ys.append(branches_row[branch] if branch in branches_row else (ys[left] + ys[right]) / 2)
     levels = heights[species.root] + 1
     step = min(max(_TREE_WIDTH / levels, _SHORTEST_EDGE), _LONGEST_EDGE)
-    return [(step * (levels - height), y) for height, y in zip(heights, ys, strict=True)]
+    return [(step * (levels - height), branches_row[b]) for b, height in enumerate(heights)]
 
 
 def _edges(species: SpeciesTree, nodes: Sequence[Point]) -> list[list[Point]]:

@@ -1,6 +1,5 @@
 """Writes the files that only a simulation with gene order has."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence, Set
 from itertools import product
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import NamedTuple
 from segrec_ete.simulation.assembly import Locus
 from segrec_ete.simulation.files import create, family_name, gene_id, leaf_name
 from segrec_ete.simulation.history import Event, Family
+from segrec_ete.write.file_names import safe_stem
 from segrec_ete.write.tsv import cell, write_table
 
 POSITIONS = "positions.tsv"
@@ -17,7 +17,6 @@ ANNOTATIONS = "annotations"
 POSITION_COLUMNS = ("gene", "sequence", "start", "end", "strand")
 PAIR_COLUMNS = ("gene_1", "gene_2", "species", "family", "mode", "branch", "wgd", "segment")
 
-_UNSAFE_IN_FILE_NAME = re.compile(r'[/\\:*?"<>|%\x00-\x1f]|^\.')
 _ISOFORM_SHORTER_BY = 150  # Bases, in whole codons.
 
 
@@ -50,7 +49,7 @@ def write_positions(path: Path, annotations: Mapping[str, Annotation]) -> None:
 
 def gff3_name(species: str) -> str:
     """Return the name of a species' annotation file, with %XX for each unsafe character."""
-    return _UNSAFE_IN_FILE_NAME.sub(lambda unsafe: f"%{ord(unsafe[0]):02X}", species) + ".gff3"
+    return safe_stem(species) + ".gff3"
 
 
 def write_gff3(path: Path, annotation: Annotation) -> None:

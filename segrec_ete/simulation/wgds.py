@@ -4,8 +4,8 @@ import re
 from typing import NamedTuple
 
 from segrec_ete.errors import InputError, quoted
+from segrec_ete.model.branch_names import find_branch
 from segrec_ete.model.species import SpeciesTree
-from segrec_ete.prepare.species_tree import find_branch
 from segrec_ete.simulation.dice import Dice
 from segrec_ete.simulation.history import DatedTree, Wgd
 from segrec_ete.simulation.settings import Settings

@@ -9,8 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.events import DUPLICATION
 from segrec_ete.model.forest import Forest
-from segrec_ete.model.history import DUPLICATION, History
+from segrec_ete.model.history import History
 from segrec_ete.model.synteny import BLOCK, DISPERSED, TANDEM, UNKNOWN, AnchorTable
 from segrec_ete.synteny.genomes import Genome, meeting_nodes
 

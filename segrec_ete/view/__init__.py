@@ -10,8 +10,10 @@ import numpy as np
 
 from segrec_ete.errors import InputError
 from segrec_ete.model.arrays import Floats, Ints
+from segrec_ete.model.branch_names import find_branch
 from segrec_ete.model.corrections import Corrections
 from segrec_ete.model.costs import Costs, plain
+from segrec_ete.model.events import DUPLICATION
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.gene_order import IdMatch
 from segrec_ete.model.history import History
@@ -21,9 +23,17 @@ from segrec_ete.model.pairs import pair_batches
 from segrec_ete.model.read_only import read_only
 from segrec_ete.model.reconciliation import Reconciliation
 from segrec_ete.model.strings import Strings
+from segrec_ete.model.subtrees import single_copy_roots
 from segrec_ete.model.synteny import Synteny
 from segrec_ete.model.trees import Trees
 from segrec_ete.view.ages import relative_ages
+from segrec_ete.view.ancestors import (
+    AncestralGene,
+    Change,
+    ancestor_table,
+    change_table,
+    copy_number_rows,
+)
 from segrec_ete.view.between import BlockBetween, between_records, two_genomes
 from segrec_ete.view.blocks import (
     Anchor,
@@ -39,6 +49,13 @@ from segrec_ete.view.episodes import Episode, episode_records
 from segrec_ete.view.families import Family, Loss, family_records, loss_table
 from segrec_ete.view.genes import Gene, gene_table
 from segrec_ete.view.labels import Labels
+from segrec_ete.view.orthogroups import (
+    NodeObjects,
+    Orthogroup,
+    Subtree,
+    orthogroup_records,
+    subtree_records,
+)
 from segrec_ete.view.table import named, records
 
 Part = TypeVar("Part")
@@ -64,6 +81,8 @@ class Provenance(NamedTuple):
     seconds: Mapping[str, float]
     corrections: Corrections | None
     notes: tuple[Note, ...]  #: Those of all stages, in the order of the stages.
+    #: The caller's nodes. It is filled last, when their trees have their final shapes.
+    objects: NodeObjects
 
 
 class ResultView:
@@ -88,8 +107,8 @@ class ResultView:
         self._synteny = read_only(synteny)
         self._cost = reconciliation.cost(costs)
         self._lower_bound = lower_bound
-        self._provenance = read_only(provenance)
-        self._labels = Labels(self.gene_trees)
+        self._provenance = provenance
+        self._labels = Labels(provenance.gene_trees)
 
     # Totals
 
@@ -202,6 +221,47 @@ class ResultView:
         """Return one record for each loss: its family, its branch and the gene node below it."""
         return records(Loss, loss_table(self))
 
+    @cached_property
+    def ancestors(self) -> list[AncestralGene]:
+        """Return one record for each gene of each ancestor, family by family."""
+        return records(AncestralGene, ancestor_table(self))
+
+    @cached_property
+    def copy_numbers(self) -> list[dict[str, object]]:
+        """Return a dictionary for each family, with its name and its genes on every branch."""
+        header, rows = copy_number_rows(self)
+        return [dict(zip(header, row, strict=True)) for row in rows]
+
+    @cached_property
+    def changes(self) -> list[Change]:
+        """Return the families that each branch made larger or smaller, the largest change first."""
+        return records(Change, change_table(self))
+
+    def orthogroups(self, branch: str | tuple[str, str] | None = None) -> list[Orthogroup]:
+        """Return the living genes, grouped by the gene of one ancestor from which they descend.
+
+        A family that starts below that ancestor has no group there.
+
+        Examples:
+            >>> from segrec_ete import reconcile
+            >>> result = reconcile("(((A_1,B_1),(A_2,B_2)),C_1);", "((A,B),C);")
+            >>> [group.genes for group in result.orthogroups("A+B")]
+            [('A_1', 'B_1'), ('A_2', 'B_2')]
+
+        Args:
+            branch: The ancestor's name, or two species whose last common ancestor it is. By
+                default it is the root.
+        """
+        species = self.forest.species
+        number = species.root if branch is None else find_branch(species, branch)
+        return orthogroup_records(self, self._provenance.objects, number)
+
+    @cached_property
+    def single_copy(self) -> list[Subtree]:
+        """Return the largest subtrees of three genes or more in which no species has two genes."""
+        roots = single_copy_roots(self.forest, self.nodes_overlap)
+        return list(subtree_records(Subtree, self, self._provenance.objects, roots))
+
     def orthologs(self) -> Iterator[tuple[str, str, str]]:
         """Yield (family, gene, gene) for each pair of genes that meet at a speciation."""
         return self._pairs(paralogs=False)
@@ -248,18 +308,18 @@ class ResultView:
         """Return the shapes of the gene trees and of the species tree, as arrays."""
         return self.history.forest
 
-    @property
+    @cached_property
     def gene_trees(self) -> Trees:
         """Return the names, lengths and supports of the nodes of `forest`."""
-        return self._provenance.gene_trees
+        return read_only(self._provenance.gene_trees)
 
-    @property
+    @cached_property
     def species_tree(self) -> Trees:
         """Return the species tree with its nodes in the order in which they were written.
 
         Node i is branch `forest.species.given_order[i]`.
         """
-        return self._provenance.species_tree
+        return read_only(self._provenance.species_tree)
 
     @property
     def mapping(self) -> Ints:
@@ -281,18 +341,21 @@ class ResultView:
         """Return the arrays of positions, blocks, anchors and modes, or None without gene order."""
         return self._synteny
 
-    @property
+    @cached_property
     def tree_changes(self) -> Corrections | None:
         """Return the arrays that mark the corrected clades, or None without `correct_trees`."""
-        return self._provenance.corrections
+        return read_only(self._provenance.corrections)
 
-    @property
+    @cached_property
     def nodes_overlap(self) -> Floats:
         """Return, for each duplication, the share of its species that are on both of its sides.
 
         It is NaN at other nodes.
         """
-        return self.history.nodes_overlap
+        shared, distinct = self.history.overlap
+        return read_only(
+            np.where(self.history.nodes_event == DUPLICATION, shared / distinct, np.nan)
+        )
 
     @property
     def nodes_episode(self) -> Ints:

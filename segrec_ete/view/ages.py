@@ -4,7 +4,8 @@ import numpy as np
 
 from segrec_ete.jit import kernel
 from segrec_ete.model.arrays import NO_NODE, Floats
-from segrec_ete.model.history import DUPLICATION, History, NodeEvents
+from segrec_ete.model.events import DUPLICATION, NodeEvents
+from segrec_ete.model.history import History
 from segrec_ete.model.lengths import root_distances
 from segrec_ete.model.trees import Trees
 
@@ -17,7 +18,7 @@ def relative_ages(history: History, trees: Trees) -> Floats:
     so the age is NaN unless the entry and at least one exit are seen. It is NaN at all other nodes
     too.
     """
-    return _ages(NodeEvents.of(history), root_distances(trees))
+    return _ages(history.nodes, root_distances(trees))
 
 
 @kernel

@@ -4,12 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from segrec_ete.jit import kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.calls import Call
-from segrec_ete.model.history import DUPLICATION, LEAF, History, NodeEvents
+from segrec_ete.model.history import History
 from segrec_ete.model.synteny import Synteny
-from segrec_ete.view.episodes import count_distinct, count_families
+from segrec_ete.view.episodes import count_families
 
 
 @dataclass(frozen=True)
@@ -35,6 +34,11 @@ class Branch:
         call: "genome", "segmental", "none" or "untested".
         copies: For a genome duplication, the number of copies that one gene became.
         reason: For an untested branch, why it could not be tested.
+        genes: The number of genes at its lower end. An ancestor has only those with descendants.
+        families_gained: Families that start on it. At the root, they may be much older.
+        families_expanded: Families that have more genes than on the branch above, which had some.
+        families_contracted: Families that have fewer genes than on the branch above, but some.
+        families_lost: Families that the branch above has, and this one lacks.
     """
 
     branch: str
@@ -55,6 +59,11 @@ class Branch:
     call: Call = "untested"
     copies: int | None = None
     reason: str | None = "no gene order was given"
+    genes: int = 0
+    families_gained: int = 0
+    families_expanded: int = 0
+    families_contracted: int = 0
+    families_lost: int = 0
 
 
 def branch_records(history: History, synteny: Synteny | None) -> list[Branch]:
@@ -83,12 +92,13 @@ def _from_trees(history: History) -> list[Branch]:
     species = history.forest.species
     episodes = history.branches_episodes
     duplications = history.branches_duplications
-    genes = history.genes
-    families = history.forest.nodes_family[genes.node]
-    present = np.array(count_distinct(genes.branch, families, species.num_branches))
-    retained = _count_retained(NodeEvents.of(history), _sampled_species(history))
+    content = history.content
+    present = content.families_present
+    retained = _count_retained(history)
     firsts = episodes.cumsum() - episodes
-    episodes_families = count_families(history)
+    episodes_families = count_families(
+        history, history.duplications, history.nodes_episode, int(episodes.sum())
+    ).tolist()
     shares = retained / np.maximum(present, 1)
     ranks = np.argsort(np.lexsort((-duplications, -retained, -shares))) + 1
     records = []
@@ -109,6 +119,11 @@ def _from_trees(history: History) -> list[Branch]:
                 rank=int(ranks[branch]),
                 families_by_episode=by_episode,
                 parent=None if parent == NO_NODE else species.branches_name[parent],
+                genes=int(content.genes[branch]),
+                families_gained=int(content.families_gained[branch]),
+                families_expanded=int(content.families_expanded[branch]),
+                families_contracted=int(content.families_contracted[branch]),
+                families_lost=int(content.families_lost[branch]),
             )
         )
     return records
@@ -117,39 +132,15 @@ def _from_trees(history: History) -> list[Branch]:
 def _sampled_species(history: History) -> Ints:
     """Return, for each branch, how many of the species under it have a gene in some family."""
     species = history.forest.species
-    sampled = np.zeros(species.num_branches + 1, np.int32)
-    sampled[1:][history.nodes_branch[history.nodes_event == LEAF]] = 1
-    before = sampled.cumsum(dtype=np.int32)  # A clade of n species is a run of 2n - 1 branches.
-    ends = np.arange(1, species.num_branches + 1)
+    is_sampled = (species.branches_left == NO_NODE) & (history.content.genes > 0)
+    before = np.concatenate([[0], is_sampled.cumsum()])
+    ends = np.arange(1, species.num_branches + 1)  # A clade of n species is 2n - 1 branches.
     return before[ends] - before[ends - (2 * species.branches_num_species - 1)]
 
 
-@kernel
-def _count_retained(nodes: NodeEvents, branches_num_sampled: Ints) -> Ints:
+def _count_retained(history: History) -> Ints:
     """Count the families with a duplication whose sides share half of its branch's species."""
-    retained = np.zeros(len(branches_num_sampled), np.int64)
-    # These hold the root of the last family, or the last node, that was counted on a branch.
-    retained_in = np.full(len(retained), NO_NODE, np.int32)
-    left_of = np.full(len(retained), NO_NODE, np.int32)
-
-    root = NO_NODE
-    for node in range(len(nodes.parent) - 1, -1, -1):
-        root = node if nodes.parent[node] == NO_NODE else root
-        if nodes.event[node] != DUPLICATION:
-            continue
-        branch = nodes.branch[node]
-        left = nodes.left[node]
-        fewer_genes = min(left - nodes.first[node] + 2, node - left) // 2
-        if retained_in[branch] != root and 2 * fewer_genes >= branches_num_sampled[branch]:
-            shared = 0
-            for below in range(nodes.first[node], node):
-                gene_species = nodes.branch[below]
-                if nodes.event[below] == LEAF and below <= left:
-                    left_of[gene_species] = node
-                elif nodes.event[below] == LEAF and left_of[gene_species] == node:
-                    shared = shared + 1
-                    left_of[gene_species] = NO_NODE
-            if 2 * shared >= branches_num_sampled[branch]:
-                retained[branch] = retained[branch] + 1
-                retained_in[branch] = root
-    return retained
+    nodes = history.duplications
+    num_sampled = _sampled_species(history)
+    retained = nodes[2 * history.overlap.shared[nodes] >= num_sampled[history.nodes_branch[nodes]]]
+    return count_families(history, retained, history.nodes_branch, len(num_sampled))

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from segrec_ete.model.arrays import Ints
+from segrec_ete.jit import kernel
+from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.history import History
 from segrec_ete.model.synteny import BLOCK, Synteny
 
@@ -38,17 +39,19 @@ def episode_names(history: History) -> list[str]:
     return [f"{name}#{level}" for name, count in pairs for level in range(1, count + 1)]
 
 
-def count_distinct(groups: Ints, values: Ints, num_groups: int) -> list[int]:
-    """Return the number of different values in each group, given each value's group."""
-    pairs = np.sort(groups.astype(np.int64) << 32 | values)
-    return np.bincount(pairs[np.diff(pairs, prepend=-1) > 0] >> 32, minlength=num_groups).tolist()
+def count_families(history: History, nodes: Ints, nodes_group: Ints, num_groups: int) -> Ints:
+    """Return the number of families in each group, among some nodes in rising order."""
+    return _count_runs(nodes_group[nodes], history.forest.nodes_family[nodes], num_groups)
 
 
-def count_families(history: History) -> list[int]:
-    """Return the number of families that take part in each episode."""
-    nodes = history.duplications
-    families = history.forest.nodes_family[nodes]
-    return count_distinct(history.nodes_episode[nodes], families, history.branches_episodes.sum())
+@kernel
+def _count_runs(groups: Ints, families: Ints, num_groups: int) -> Ints:
+    counts = np.zeros(num_groups, np.int64)
+    groups_last = np.full(num_groups, NO_NODE, np.int32)
+    for row, group in enumerate(groups):
+        counts[group] += groups_last[group] != families[row]
+        groups_last[group] = families[row]
+    return counts
 
 
 def episode_records(history: History, synteny: Synteny | None) -> list[Episode]:
@@ -72,7 +75,7 @@ def episode_records(history: History, synteny: Synteny | None) -> list[Episode]:
         episode_names(history),
         [forest.species.branches_name[branch] for branch in branches.tolist()],
         count(episodes),
-        count_families(history),
+        count_families(history, nodes, history.nodes_episode, total).tolist(),
         in_blocks,
         of_branch,
     )

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from segrec_ete.model.arrays import Bools, Ints
-from segrec_ete.model.history import DUPLICATION, LEAF, History
-from segrec_ete.view.episodes import count_distinct
+from segrec_ete.model.events import DUPLICATION, LEAF
+from segrec_ete.model.history import History
 from segrec_ete.view.table import Column, Named, Table, branch_column, family_column
 
 
@@ -65,13 +65,19 @@ def family_records(history: History, names: list[str]) -> list[Family]:
             Family,
             names,
             count(genes),
-            count_distinct(families[genes], history.nodes_branch[genes], len(roots)),
+            _count_distinct(families[genes], history.nodes_branch[genes], len(roots)),
             count(duplications),
             count(history.nodes_losses),
-            count_distinct(families[duplications], episodes[duplications], len(roots)),
+            _count_distinct(families[duplications], episodes[duplications], len(roots)),
             [forest.species.branches_name[b] for b in history.nodes_branch[roots]],
         )
     )
+
+
+def _count_distinct(groups: Ints, values: Ints, num_groups: int) -> list[int]:
+    """Return the number of different values in each group, given each value's group."""
+    pairs = np.sort(groups.astype(np.int64) << 32 | values)
+    return np.bincount(pairs[np.diff(pairs, prepend=-1) > 0] >> 32, minlength=num_groups).tolist()
 
 
 def loss_table(result: Named) -> Table:

@@ -7,8 +7,9 @@ import numpy as np
 
 from segrec_ete.jit import kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.events import DUPLICATION, LEAF
 from segrec_ete.model.forest import Forest
-from segrec_ete.model.history import DUPLICATION, LEAF, History
+from segrec_ete.model.history import History
 from segrec_ete.model.synteny import MODES, UNKNOWN, Synteny
 from segrec_ete.view.table import Column, Named, Table, branch_column, family_column
 

@@ -2,8 +2,6 @@
 
 from functools import cached_property
 
-import numpy as np
-
 from segrec_ete.errors import InputError, listed, quoted
 from segrec_ete.model.arrays import Ints
 from segrec_ete.model.strings import Strings
@@ -55,9 +53,10 @@ class Labels:
 
     @cached_property
     def _numerals(self) -> tuple[Strings, Strings]:
-        num_families = len(self._trees.sources)
-        largest = np.max(self._trees.trees_size)
-        return (
-            Strings.of(f"f{number + 1}" for number in range(num_families)),
-            Strings.of(f"n{number + 1}" for number in range(largest)),
-        )
+        trees = self._trees
+        return numbered("f", len(trees.sources)), numbered("n", trees.trees_size.max())
+
+
+def numbered(letter: str, count: int) -> Strings:
+    """Return the parts from which ids are made, such as "f1", "f2" and so on."""
+    return Strings.of(f"{letter}{number + 1}" for number in range(count))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from segrec_ete.model.arrays import Floats, Ints
+from segrec_ete.model.arrays import NO_NODE, Floats, Ints
 from segrec_ete.model.history import History
 from segrec_ete.model.strings import Strings
 
@@ -74,7 +74,11 @@ def records(kind: Callable[..., Record], table: Table) -> list[Record]:
 
 def _values(column: Column, rows: slice) -> list[Any]:
     if callable(column.values):
-        return column.values(column.numbers[rows]).tolist()
+        labels = column.values(column.numbers[rows]).tolist()
+        return [
+            None if n == NO_NODE else label
+            for n, label in zip(column.numbers[rows].tolist(), labels, strict=True)
+        ]
     return named(column.values, column.numbers[rows])
 
 

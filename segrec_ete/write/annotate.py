@@ -8,19 +8,20 @@ from contextlib import contextmanager
 from typing import Any
 
 from segrec_ete.hosts.host_tree import Columns, HostTree
-from segrec_ete.model.arrays import NO_NODE
+from segrec_ete.model.arrays import NO_NODE, Bools
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.plugins import registry
 from segrec_ete.prepare.inputs import Inputs
 from segrec_ete.view import ResultView
 
 
-def annotate_trees(result: ResultView, inputs: Inputs) -> None:
-    """Give the caller's tree objects their new shapes and their features."""
-    changed = inputs.screened.trees_pruned | inputs.reshaped.trees_changed
-    if result.tree_changes:
-        changed |= inputs.gene_trees.trees_with(result.tree_changes.nodes_evidence != NO_NODE)
-    kept = {number: tree for tree, number in enumerate(inputs.screened.trees_number.tolist())}
+def annotate_trees(result: ResultView, inputs: Inputs) -> dict[int, Any]:
+    """Give the caller's tree objects their new shapes and their features.
+
+    Return the nodes of those objects by their numbers in the forest.
+    """
+    changed = _trees_changed(result, inputs)
+    kept = _kept_trees(inputs)
     for number, (host, _) in inputs.gene_objects.items():
         if number in kept and changed[kept[number]]:
             host.check_can_reshape()
@@ -36,6 +37,7 @@ def annotate_trees(result: ResultView, inputs: Inputs) -> None:
     )
 
     trees = inputs.gene_trees
+    objects: dict[int, Any] = {}
     with _ctrl_c_postponed():
         for number, (host, first_origin) in inputs.gene_objects.items():
             tree = kept.get(number)
@@ -44,8 +46,38 @@ def annotate_trees(result: ResultView, inputs: Inputs) -> None:
                 continue
             nodes = (host.reshape if changed[tree] else host.nodes_as)(trees, tree, first_origin)
             host.annotate(nodes, gene_columns, trees.nodes_of(tree))
+            objects.update(zip(trees.nodes_of(tree), nodes, strict=True))
         if species_host:
             _annotate_species(species_host, inputs, species_columns)
+    return objects
+
+
+def unchanged_nodes(result: ResultView, inputs: Inputs) -> dict[int, Any]:
+    """Return the caller's nodes by their numbers in the forest, without touching any tree.
+
+    Of a tree that was reconciled in another shape, only the leaves are still the same.
+    """
+    trees = inputs.gene_trees
+    changed = _trees_changed(result, inputs)
+    kept = _kept_trees(inputs)
+    objects: dict[int, Any] = {}
+    for number, (host, first_origin) in inputs.gene_objects.items():
+        if (tree := kept.get(number)) is not None:
+            pairs = zip(trees.nodes_of(tree), host.nodes_as(trees, tree, first_origin), strict=True)
+            objects.update(p for p in pairs if not changed[tree] or trees.nodes_is_leaf[p[0]])
+    return objects
+
+
+def _trees_changed(result: ResultView, inputs: Inputs) -> Bools:
+    changed = inputs.screened.trees_pruned | inputs.reshaped.trees_changed
+    if result.tree_changes:
+        changed |= inputs.gene_trees.trees_with(result.tree_changes.nodes_evidence != NO_NODE)
+    return changed
+
+
+def _kept_trees(inputs: Inputs) -> dict[int, int]:
+    """Return the family of each tree that was not skipped, by the tree's number as it was read."""
+    return {number: tree for tree, number in enumerate(inputs.screened.trees_number.tolist())}
 
 
 @contextmanager

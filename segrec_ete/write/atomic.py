@@ -15,10 +15,14 @@ _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 
 
 @contextmanager
-def staged(folder: str | os.PathLike[str], sparing: Iterable[Path] = ()) -> Iterator[Path]:
+def staged(
+    folder: str | os.PathLike[str], sparing: Iterable[Path] = (), earlier: Iterable[Path] = ()
+) -> Iterator[Path]:
     """Yield an empty folder to write in. On success its files move to `folder`, all or none.
 
     If one of them would replace a file in `sparing`, nothing moves and OutputError is raised.
+    A subfolder is merged with one of the same name, from which the `earlier` files are removed.
+    Their paths start at `folder`.
     """
     target = output_path(folder)
     try:
@@ -29,9 +33,11 @@ def staged(folder: str | os.PathLike[str], sparing: Iterable[Path] = ()) -> Iter
             new.mkdir()
             yield new
             if target.exists():
-                _check_replaceable([target / path.name for path in new.iterdir()], sparing)
-                old.mkdir()
-                _swap_in(new, target, old)
+                names = list(_names_to_swap(new, target))
+                outdated = (name for name in earlier if (new / name.parent).is_dir())
+                names += (n for n in outdated if (target / n).is_file() and not (new / n).exists())
+                _check_replaceable([target / name for name in names], sparing)
+                _swap_in(names, new, target, old)
             else:
                 target.parent.mkdir(parents=True, exist_ok=True)
                 new.rename(target)
@@ -122,17 +128,32 @@ def _check_replaceable(paths: list[Path], sparing: Iterable[Path]) -> None:
             raise _cannot_write(path, "it holds your own trees")
 
 
-def _swap_in(new: Path, target: Path, old: Path) -> None:
-    names = sorted(path.name for path in new.iterdir())
+def _names_to_swap(new: Path, target: Path) -> Iterator[Path]:
+    """Yield the paths in `new` that move as a whole. A folder that both have is looked into."""
+    for path in sorted(new.iterdir()):
+        existing = target / path.name
+        if path.is_dir() and existing.is_dir():
+            yield from (path.name / name for name in _names_to_swap(path, existing))
+        elif path.is_dir() and os.path.lexists(existing):
+            raise _cannot_write(existing, "it is a file")
+        else:
+            yield Path(path.name)
+
+
+def _swap_in(names: list[Path], new: Path, target: Path, old: Path) -> None:
+    """Move what has these names from `target` to `old`, and from `new` to `target`, or undo it."""
+    moves = [
+        (target / n, old / str(at)) for at, n in enumerate(names) if os.path.lexists(target / n)
+    ]
+    moves += [(new / name, target / name) for name in names if os.path.lexists(new / name)]
+    old.mkdir()
+    started = []
     try:
-        for name in names:
-            if os.path.lexists(target / name):
-                (target / name).rename(old / name)
-            (new / name).rename(target / name)
+        for source, destination in moves:
+            started.append((source, destination))
+            source.rename(destination)
     except BaseException:
-        for name in names:
-            if not (new / name).exists():
-                (target / name).unlink()
-            if os.path.lexists(old / name):
-                shutil.move(old / name, target / name)
+        for source, destination in reversed(started):
+            if not os.path.lexists(source):
+                shutil.move(destination, source)
         raise

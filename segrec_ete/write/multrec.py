@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from segrec_ete.model.arrays import Ints
-from segrec_ete.model.history import DUPLICATION
+from segrec_ete.model.events import DUPLICATION
 from segrec_ete.model.strings import Strings, join_rows
 from segrec_ete.model.trees import Trees
 from segrec_ete.view import ResultView
@@ -80,5 +80,5 @@ def _duplications(result: ResultView, species: list[str], nodes_place: Ints) -> 
 
 
 def _newick(trees: Trees, labels: Strings) -> str:
-    before, after = punctuation(trees, comma=", ")
+    before, after = punctuation(trees.nodes_parent, comma=", ")
     return join_rows([before, quoted_labels(labels), after]).decode()

@@ -10,8 +10,8 @@ import numpy as np
 
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.corrections import EVIDENCE
+from segrec_ete.model.events import EVENTS
 from segrec_ete.model.forest import first_leaves
-from segrec_ete.model.history import EVENTS
 from segrec_ete.model.strings import Strings, as_array, join_rows
 from segrec_ete.model.synteny import MODES
 from segrec_ete.model.trees import Trees
@@ -120,14 +120,13 @@ def tag_value(value: str) -> str:
     return _UNSAFE_IN_TAG.sub(lambda unsafe: quote(unsafe.group(), safe=""), value)
 
 
-def punctuation(trees: Trees, comma: str = ",") -> tuple[Strings, Strings]:
+def punctuation(parents: Ints, comma: str = ",") -> tuple[Strings, Strings]:
     """Return the brackets and commas that stand before each node's label, and those after it.
 
     With them, Newick is written as a table that has one row for each node in postorder.
     """
-    parents = trees.nodes_parent
-    leaves = trees.nodes_is_leaf
     opened = (np.bincount(first_leaves(parents), minlength=len(parents)) - 1).astype(np.int32)
+    leaves = opened >= 0
     brackets = as_array(b")" + b"(" * int(opened.max()))
     starts = leaves.astype(np.int32)
     last_child = parents == np.arange(1, len(parents) + 1, dtype=np.int32)
@@ -182,7 +181,7 @@ class _Run(NamedTuple):
 
 
 def _runs(trees: Trees, names: Strings, tags_of: _TagsOf) -> Iterator[_Run]:
-    before, after = punctuation(trees)
+    before, after = punctuation(trees.nodes_parent)
     for start in range(0, trees.num_nodes, _NODES_AT_ONCE):
         nodes = np.arange(start, min(start + _NODES_AT_ONCE, trees.num_nodes))
         run = slice(start, start + _NODES_AT_ONCE)
@@ -219,7 +218,7 @@ def _comment(
 
 
 def _where(rows: Bools, text: str) -> Strings:
-    return Strings.of([text]).take(np.zeros(len(rows), np.intp)).only(rows)
+    return Strings.repeated(text, len(rows)).only(rows)
 
 
 def _spread(values: Strings, rows: Bools) -> Strings:

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from segrec_ete.model.arrays import NO_NODE
-from segrec_ete.model.history import EVENTS, LEAF, genes_on
+from segrec_ete.model.events import EVENTS, LEAF
+from segrec_ete.model.history import genes_on
 from segrec_ete.view import ResultView
 from segrec_ete.write.xml import DECLARATION, escaped, nested
 

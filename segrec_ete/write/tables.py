@@ -9,6 +9,7 @@ from segrec_ete.errors import InputError
 from segrec_ete.model.arrays import Ints
 from segrec_ete.model.synteny import MODES
 from segrec_ete.view import ResultView, needing_gene_order
+from segrec_ete.view.ancestors import ancestor_table, change_table, copy_number_rows
 from segrec_ete.view.between import BlockBetween
 from segrec_ete.view.blocks import Block, anchor_table
 from segrec_ete.view.branches import Branch
@@ -23,6 +24,7 @@ from segrec_ete.write.tsv import (
     write_batches,
     write_columns,
     write_records,
+    write_table,
 )
 
 _FROM_GENE_ORDER = ("blocks", "anchors", "coverage", "call", "copies", "reason")
@@ -96,6 +98,21 @@ def write_blocks_between(result: ResultView, path: Path) -> None:
 def write_losses(result: ResultView, path: Path) -> None:
     """Write losses.tsv, with a row for each loss."""
     write_columns(path, loss_table(result))
+
+
+def write_ancestors(result: ResultView, path: Path) -> None:
+    """Write ancestors.tsv, with a row for each gene of an ancestor."""
+    write_columns(path, ancestor_table(result))
+
+
+def write_copy_numbers(result: ResultView, path: Path) -> None:
+    """Write copy_numbers.tsv, with a row for each family and a column for each branch."""
+    write_table(path, *copy_number_rows(result))
+
+
+def write_changes(result: ResultView, path: Path) -> None:
+    """Write changes.tsv, with a row for each family and each branch that changed its size."""
+    write_columns(path, change_table(result))
 
 
 def write_anchors(result: ResultView, path: Path) -> None:

@@ -24,11 +24,18 @@ def cell(value: object) -> str:
     Text that would break a row is quoted. Text that a spreadsheet would run as a formula gets an
     apostrophe in front.
     """
+    if isinstance(value, int):  # Most cells of a large table are counts.
+        return str(value)
     if isinstance(value, tuple):
         return ",".join(map(cell, value))
     if not isinstance(value, str):
         return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
     return _quoted("'" + value if value.startswith(tuple(_FORMULA_STARTS)) else value)
+
+
+def text_of(read: str) -> str:
+    """Return the text that `cell` was given, from what a reader of CSV makes of that cell."""
+    return read[1:] if read[:1] == "'" and read[1:].startswith(tuple(_FORMULA_STARTS)) else read
 
 
 def cells(values: Strings | Iterable[object]) -> Strings:
@@ -49,7 +56,7 @@ def _quoted(text: str) -> str:
 def write_table(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
     """Write a header and some rows of values."""
     with path.open("w", encoding="utf-8", newline="") as file:
-        file.write("\t".join(header) + "\n")
+        file.write("\t".join(map(cell, header)) + "\n")
         file.writelines("\t".join(map(cell, row)) + "\n" for row in rows)
 
 

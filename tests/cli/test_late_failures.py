@@ -90,3 +90,11 @@ def test_a_loop_over_families_logs_each_note_once_and_only_a_few(caplog):
         for _ in range(2):
             reconcile("(L0_1,L1_1); (L0_2,L1_2);", species)
         assert len(caplog.messages) == 2
+
+
+def test_a_loop_that_has_hidden_many_notes_still_shows_one_of_a_new_kind(caplog):
+    for number in range(20):
+        reconcile(f"((P_1,Q_1),X_{number});", "(P,Q);", prune=True)
+    assert sum("Pruned" in message for message in caplog.messages) == 5
+    reconcile("(P_1,P_2,Q_1);", "(P,Q);")
+    assert "Rooted 1 unrooted tree" in caplog.messages[-1]

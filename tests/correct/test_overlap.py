@@ -31,5 +31,6 @@ def test_each_duplication_has_its_overlap_without_the_option(seed):
 def test_many_duplications_without_overlap_bring_the_advice_to_correct(dubious, sound, advised):
     trees = [f"((A_{n},C_{n})100,B_{n});" for n in range(dubious)]
     trees += [f"(D_{n}a,D_{n}b);" for n in range(sound)]
-    assert any("--correct-trees" in note for note in as_given(trees).notes) == advised
+    advice = [note for note in as_given(trees).notes if note.kind == "tree_errors"]
+    assert any("--correct-trees" in note for note in advice) == advised
     assert not any("--correct-trees" in note for note in corrected(trees).notes)

@@ -59,8 +59,14 @@ def test_features_on_gene_and_species_nodes(host):
         "segrec_episodes": 1,
         "segrec_duplications": 2,
         "segrec_losses": 0,
+        "segrec_genes": 4,
+        "segrec_families_gained": 0,
+        "segrec_families_expanded": 2,
+        "segrec_families_contracted": 0,
+        "segrec_families_lost": 0,
     }
-    assert ours(host, species, "B")["segrec_losses"] == 2
+    in_b = ours(host, species, "B")
+    assert [in_b[f"segrec_{n}"] for n in ("losses", "families_lost", "genes")] == [2, 1, 2]
     kinds = {type(v) for n in ("v", "A_3") for v in ours(host, lifted, n).values()}
     assert kinds == {str, int, float}
 

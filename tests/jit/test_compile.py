@@ -44,6 +44,8 @@ with open("asked.json", "w") as file:
 INPUT = "-s small/species.nwk small/genes.nwk"
 GENOMES = "-s big/species.nwk big/genes.nwk --gene-order big/annotations"
 FILES = "orthologs.tsv paralogs.tsv losses.tsv families.tsv genes.nex recphylo.xml itol.txt"
+FILES += " ancestors.tsv copy_numbers.tsv changes.tsv orthogroups"
+FILES += " orthogroups.orthoxml single_copy.nwk"
 COMMANDS = [
     "simulate -o small --species 10 --families 30 --dup-rate 0.8 --seed 5",
     "simulate -o big --gene-order --species 4 --families 700 --contig-size 150 --seed 5",

@@ -56,7 +56,7 @@ def test_the_tree_marks_calls_and_dashes_untested_branches():
     assert_legible(picture)
     assert ["AC", "genome ×2"] in [row[:2] for row in rows(picture)]
     assert texts(picture).count("×2") == 1
-    assert ["E", "untested"] in rows(picture)
+    assert ["E", "untested"] in [row[:2] for row in rows(picture)]
     (dashed,) = (line for line in picture.figure.axes[0].lines if line.is_dashed())
     (name,) = (text for text in picture.figure.axes[0].texts if text.get_text() == "E")
     untested = [row[0] for row in rows(picture) if row[1:2] == ["untested"]]

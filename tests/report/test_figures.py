@@ -52,14 +52,26 @@ def result():
 
 def test_species_rows_keep_the_given_order_and_hold_the_evidence(result):
     assert rows(result.draw())[2:9] == [
-        ["D", "0"],
-        ["C+D", "0"],
-        ["C", "0"],
-        ["A+C", "0"],
-        ["B", "0"],
-        ["A+B", "1", "100.0%", "2 of 2", "1"],
-        ["A", "0"],
+        ["D", "0", "0", "−1", "second −1"],
+        ["C+D", "0", "1"],
+        ["C", "0", "1"],
+        ["A+C", "0", "1"],
+        ["B", "0", "2", "−2", "second −2"],
+        ["A+B", "1", "100.0%", "2 of 2", "1", "4", "+3", "first +2, second +1"],
+        ["A", "0", "4"],
     ]
+
+
+def test_families_that_changed_equally_are_all_named_or_all_counted():
+    def changed_in_a(*sizes):
+        genes = {f"g{n}": f"({caterpillar(['A'] * size)[:-1]},B);" for n, size in enumerate(sizes)}
+        return next(
+            row for row in rows(segrec_ete.reconcile(genes, "(A,B);").draw()) if row[0] == "A"
+        )[-1]
+
+    assert changed_in_a(2, 4, 3) == "g1 +3, g2 +2"
+    assert changed_in_a(3, 4, 3) == "g1 +3"
+    assert changed_in_a(3, 3, 2, 3) == "3 families, by 2 each"
 
 
 def test_without_gene_order_no_branch_is_highlighted(result):
@@ -76,10 +88,10 @@ def test_species_figure_states_the_gap():
     assert f"not proven optimal (gap {gap})" in " ".join(texts(result.draw()))
 
 
-def test_a_large_species_tree_keeps_its_species_and_the_ancestors_with_episodes():
+def test_a_large_species_tree_has_a_row_for_every_branch():
     result = random_result(40, 6)
     named = {row[0] for row in rows(result.draw())} & {b.branch for b in result.branches}
-    assert named == {b.branch for b in result.branches if b.episodes or b.num_species == 1}
+    assert named == {b.branch for b in result.branches}
 
 
 def test_family_figure_names_episodes_and_losses(result):

@@ -132,11 +132,17 @@ def test_names_stay_text(tmp_path):
     assert "<i>" in page.text("notes")
 
 
+def test_the_page_gives_the_genes_of_each_branch_and_the_families_that_changed(tmp_path):
+    genes = {"<hox>": "(((A_1,B_1),A_2),C_1);", "adh": "(A_3,C_2);"}
+    text = Page(report(tmp_path, genes, "((A,B)AB,C)R;")).text("genes")
+    assert "R 2 AB 3 1 0 0 1 0 0 <hox> +1 A 3 0 0 0 0 0 0 B 1 0 2 0 0 1 1 <hox> −1, adh −1" in text
+
+
 def test_a_species_tree_too_large_to_draw_still_gets_its_table(tmp_path):
     species = "(" * 1499 + "s0" + "".join(f",s{n})" for n in range(1, 1500)) + ";"
     source = report(tmp_path, "(s0,s1);", species, solver="lca")
     assert "too large to draw" in source
-    assert [Page(source).count(tag) for tag in ("svg", "tr")] == [0, 2 + 2999]
+    assert [Page(source).count(tag) for tag in ("svg", "tr")] == [0, 3 + 2 * 2999]
 
 
 def test_the_table_sorts_in_a_browser(source, tmp_path):
@@ -164,12 +170,12 @@ def test_the_table_sorts_in_a_browser(source, tmp_path):
 def test_the_page_is_small_and_fits_the_window_on_the_largest_data(data, tmp_path):
     folder = data / "angiosperms58"
     source = report(tmp_path, folder / "genes.nwk.gz", folder / "species.nwk")
-    assert len(source.encode()) < 300_000
+    assert len(source.encode()) < 400_000
     script = """
         const parts = [...document.querySelectorAll("html, figure, .window")];
         return parts.map(part => part.scrollWidth - part.clientWidth);
     """
-    assert in_browser(tmp_path, source, script) == [0, 0, 0, 0]
+    assert in_browser(tmp_path, source, script) == [0] * 5
 
 
 def test_with_gene_order_it_opens_with_the_calls_and_their_dot_plots(tmp_path):

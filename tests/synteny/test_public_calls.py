@@ -8,7 +8,7 @@ import pytest
 from genomes import called, calls, shuffled
 
 import segrec_ete
-from segrec_ete.prepare.species_tree import find_branch
+from segrec_ete.model.branch_names import find_branch
 from segrec_ete.report.page import write_page
 
 

@@ -34,8 +34,9 @@ def test_each_writer_needs_only_the_public_view(name, tmp_path):
     for number, view in enumerate([result, promised_part(result)]):
         (folder := tmp_path / str(number)).mkdir()
         BUILT_IN["writers"][name](view, folder / name)
-        files.append((folder / name).read_bytes())
-    assert files[0] == files[1] != b""
+        files.append([path.read_bytes() for path in sorted(folder.rglob("*")) if path.is_file()])
+    assert files[0] == files[1]
+    assert min(map(len, files[0])) > 0
 
 
 def test_each_feature_needs_only_the_public_view():
