@@ -65,7 +65,7 @@ class Result(ResultView):
 
         Args:
             folder: Where to write. It is made if it does not exist.
-            also: Further files, such as "report.html". `segrec plugins` lists them.
+            also: Further files or folders, such as "report.html". `segrec plugins` lists them.
 
         Returns:
             The content of summary.json.

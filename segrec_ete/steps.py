@@ -80,9 +80,10 @@ def solve(inputs: Inputs) -> Result:
         NodeObjects(),
     )
     result = Result(problem, history, reconciliation, bound, synteny, provenance)
-    provenance.objects.update(
-        (annotate_trees if options.annotate else unchanged_nodes)(result, inputs)
-    )
+    if options.annotate:
+        provenance.objects.update(annotate_trees(result, inputs))
+    else:
+        provenance.objects.update(unchanged_nodes(result, inputs))
     log_notes(result)
     return result
 

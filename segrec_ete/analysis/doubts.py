@@ -62,7 +62,7 @@ def _doubt_ancestors(history: History, advice: str, notes: Notes) -> None:
 
 
 def _advice_on_ancestors(corrected: bool, has_order: bool) -> str:
-    by_order = "" if has_order else " It works best with --gene-order (gene_order=...)."
+    by_order = "" if has_order else " Correction works best with --gene-order (gene_order=...)."
     if corrected:
         return f"The correction did not mend this, so check the species tree.{by_order}"
     return (

@@ -27,7 +27,7 @@ from segrec_ete.write.orthogroups import earlier_tables
     "--also",
     multiple=True,
     metavar="NAME",
-    help="Write this file too, such as report.html. Repeatable. `segrec plugins` lists them.",
+    help="Write this too, such as report.html or orthogroups. Repeatable. `segrec plugins` lists them.",
 )
 @click.option(
     "--draw-dot-plot",
@@ -82,6 +82,7 @@ def command(
     inputs = options.loaded(**given)
     pictures.check(requests, also, inputs)
     result = solve(inputs)
+    del inputs  # The trees as they were read would take memory while the files are written.
     with Progress(shown=True) as display:
         display.say("Writing the files")
         summary, faults = (

@@ -47,7 +47,7 @@ class History:
     """The events of all families on the user's own species tree. Its arrays are read-only.
 
     A gene's species is in `nodes_branch`. Its place in the tree that the solver saw is in the
-    reconciliation, which nothing after the history reads.
+    reconciliation, which no output reads.
     """
 
     def __init__(self, forest: Forest, reconciliation: Reconciliation) -> None:

@@ -20,7 +20,7 @@ class _Events(NamedTuple):
 
 
 class Reconciliation:
-    """Checks a mapping and derives its events. Every solver's answer passes through here."""
+    """Checks a mapping and derives its cost. Every solver's answer passes through here."""
 
     def __init__(self, forest: Forest, mapping: Ints) -> None:
         species = forest.species

@@ -13,7 +13,7 @@ from segrec_ete.report.summary import as_note
 from segrec_ete.view import ResultView
 
 _MOST_OF_A_KIND = 5
-_CUT_SHORT = "Note: Further notes like the last are only in each Result.notes."
+_CUT_SHORT = "Further notes of the kind {!r} are only in each Result.notes."
 
 
 def log_notes(result: ResultView) -> None:
@@ -24,13 +24,13 @@ def log_notes(result: ResultView) -> None:
     shown = _shown_in_loop(tuple(result.forest.species.leaf_named))
     earlier = list(shown)
     for note in result.notes:
-        alike = [other for other in earlier if other.kind == note.kind]
-        is_new = note not in alike and len(alike) < _MOST_OF_A_KIND
+        if note not in earlier and sum(old.kind == note.kind for old in earlier) >= _MOST_OF_A_KIND:
+            logger.debug("%s", as_note(note))
+            note = Note(note.kind, "info", _CUT_SHORT.format(note.kind))
+        is_new = note not in earlier
         logger.log(logging.WARNING if is_new else logging.DEBUG, "%s", as_note(note))
         if is_new and result.forest.num_families == 1:
             shown.append(note)
-            if sum(other.kind == note.kind for other in shown) == _MOST_OF_A_KIND:
-                logger.warning(_CUT_SHORT)
 
 
 @lru_cache(maxsize=1)

@@ -73,13 +73,13 @@ def records(kind: Callable[..., Record], table: Table) -> list[Record]:
 
 
 def _values(column: Column, rows: slice) -> list[Any]:
-    if callable(column.values):
-        labels = column.values(column.numbers[rows]).tolist()
-        return [
-            None if n == NO_NODE else label
-            for n, label in zip(column.numbers[rows].tolist(), labels, strict=True)
-        ]
-    return named(column.values, column.numbers[rows])
+    numbers = column.numbers[rows]
+    if not callable(column.values):
+        return named(column.values, numbers)
+    labels: list[Any] = column.values(numbers).tolist()
+    for row in np.flatnonzero(numbers == NO_NODE).tolist():
+        labels[row] = None
+    return labels
 
 
 def named(values: Sequence[Any], numbers: Ints) -> list[Any]:

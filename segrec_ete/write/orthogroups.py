@@ -52,6 +52,8 @@ def write_orthogroups(result: ResultView, folder: Path) -> None:
 
 def earlier_tables(output: Path) -> list[Path]:
     """Return the tables of orthogroups that fit the species tree of the last run in a folder."""
+    if not (output / FOLDER).is_dir():
+        return []
     try:
         with (output / "branches.tsv").open(encoding="utf-8", newline="") as file:
             rows = list(csv.DictReader(file, delimiter="\t"))
