@@ -27,7 +27,8 @@ from segrec_ete.write.orthogroups import earlier_tables
     "--also",
     multiple=True,
     metavar="NAME",
-    help="Write this too, such as report.html or orthogroups. Repeatable. `segrec plugins` lists them.",
+    help="Write this too, such as report.html or orthogroups. Repeatable. "
+    "`segrec plugins` lists them.",
 )
 @click.option(
     "--draw-dot-plot",
