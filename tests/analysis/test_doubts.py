@@ -48,6 +48,8 @@ def test_what_is_no_reason_for_a_warning():
     assert warnings({f"({tripled},D_#);": 20}) == {}  # A diploid among polyploids.
     assert warnings({"((A_#,C_#),D_#);": 20}) == {}  # An empty species has its own note.
     assert warnings({WRONG: 9}) == {}  # A few families are no genome.
+    few_each = {"(A_#,B_#);": 5, "(B_#,C_#);": 4, "(C_#,D_#);": 1}
+    assert warnings(few_each) == {}  # Nor are many, if each species has only a few of them.
     assert [note for note in usual().result.notes if note.severity == "warning"] == []
 
 

@@ -106,4 +106,5 @@ def test_single_copy_trees_keep_their_conflicts_lengths_and_supports(tmp_path, c
     assert (tmp_path / "single_copy.nwk").read_text() == "(('A_x y':1,C_1:2)80:3,B_1:4);\n"
     assert "test that tree" not in caplog.text
     reconcile(genes, SPECIES, correct_trees=True).write(tmp_path, also="single_copy.nwk")
-    assert "Do not use them to test that tree" in caplog.text
+    reconcile("[&R] (A_1,B_1,C_1);", SPECIES).write(tmp_path, also="single_copy.nwk")
+    assert caplog.text.count("Do not use them to test that tree") == 2

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from pathlib import Path
+from unicodedata import normalize
 from xml.etree import ElementTree
 
 import pandas
@@ -47,6 +48,15 @@ def test_each_table_is_its_records(tmp_path, seed):
             rows.append([group.orthogroup, group.family, clade, *cells])
         text = (tmp_path / "orthogroups" / f"{branch}.tsv").read_text()
         assert text == "".join("\t".join(row) + "\n" for row in rows)
+
+
+def test_no_group_is_lost_between_two_batches(tmp_path):
+    result = reconcile([f"((A_{n},B_{n}),C_{n});" for n in range(5000)], "((A,B),C)root;")
+    result.write(tmp_path, also=["orthogroups", "single_copy.nwk"])
+    assert [
+        row["OG"] for row in read_table(tmp_path / "orthogroups" / "root.tsv")
+    ] == result.families
+    assert (tmp_path / "single_copy.nwk").read_text().count(";\n") == 5000
 
 
 def open_in_pyham(folder, *, with_tree):
@@ -102,6 +112,7 @@ def test_a_folder_with_all_these_files_can_be_the_next_input(tmp_path):
 
 def test_every_branch_gets_a_file_of_its_own_inside_the_folder(tmp_path, caplog):
     ancestors = ["../up", "a/b", "ab", "AB", "ab~2", "..", "CON", "é" * 200, "é" * 201, "x\ty"]
+    ancestors += ["\u00e9", "e\u0301"]  # One letter in two forms, which macOS takes for one name.
     species = "s0"
     for number, name in enumerate(ancestors, 1):
         species = f"({species},s{number}){quote_label(name)}"
@@ -109,7 +120,7 @@ def test_every_branch_gets_a_file_of_its_own_inside_the_folder(tmp_path, caplog)
     result.write(tmp_path / "out", also=["orthogroups"])
     assert names_in(tmp_path) == ["out"]
     tables = list((tmp_path / "out" / "orthogroups").iterdir())
-    assert len({path.name.casefold() for path in tables}) == len(ancestors)
+    assert len({normalize("NFC", path.name).casefold() for path in tables}) == len(ancestors)
     assert {"ab.tsv", "AB~2.tsv", "a%2Fb.tsv", "%43ON.tsv"} < {path.name for path in tables}
     in_files = {row["HOG"] for path in tables for row in read_table(path)}
     assert in_files == {gene.gene for gene in result.ancestors}
