@@ -39,13 +39,11 @@ def doubt_species_tree(given: Forest, nodes_kept: Ints) -> Iterator[Note]:
             f"families, and with {names[species.sister(branch)]} in only {agreeing[clade]:,}."
         )
     if splits:
-        yield (
-            Note(
-                "species_tree",
-                "warning",
-                "Many gene trees needed the same correction, so the species tree may be "
-                f"wrong. If it is, so are those corrections. Check these splits:{''.join(splits)}",
-            )
+        yield Note(
+            "species_tree",
+            "warning",
+            "Many gene trees needed the same correction, so the species tree may be "
+            f"wrong. If it is, so are those corrections. Check these splits:{''.join(splits)}",
         )
 
 

@@ -36,11 +36,18 @@ class AncestralGenes(NamedTuple):
     lost_in: Ints  #: The branch below on which it has no child, or NO_NODE.
 
 
-def genes_on(genes: AncestralGenes, nodes: range) -> Iterator[tuple[int, int, int, int]]:
-    """Yield the row, `node`, `branch` and `lost_in` of the ancestral genes of a run of nodes."""
+def rows_on(genes: AncestralGenes, nodes: range) -> Ints:
+    """Return the rows of the ancestral genes that lie at a run of nodes, or on their edges."""
     start, end = genes.node.searchsorted(np.array([nodes.start, nodes.stop], genes.node.dtype))
-    columns = (column[start:end].tolist() for column in (genes.node, genes.branch, genes.lost_in))
-    return zip(range(start, end), *columns, strict=True)
+    return np.arange(start, end)
+
+
+def losses_on(genes: AncestralGenes, nodes: range) -> Iterator[tuple[int, int, int]]:
+    """Yield the `node`, `branch` and `lost_in` of each gene that was lost above a run of nodes."""
+    rows = rows_on(genes, nodes)
+    rows = rows[genes.lost_in[rows] != NO_NODE]
+    columns = (column[rows].tolist() for column in (genes.node, genes.branch, genes.lost_in))
+    return zip(*columns, strict=True)
 
 
 class History:

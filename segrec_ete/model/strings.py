@@ -37,6 +37,11 @@ class Strings:
         return cls.of([text]).take(np.zeros(count, np.intp))
 
     @classmethod
+    def where(cls, rows: Bools, text: str) -> Strings:
+        """Return a column that has a text in the marked rows, and is empty in the others."""
+        return cls.repeated(text, len(rows)).only(rows)
+
+    @classmethod
     def concatenate(cls, columns: Sequence[Strings]) -> Strings:
         """Return one column with the rows of all the given columns, one column after another."""
         sizes = np.concatenate([column.sizes for column in columns])

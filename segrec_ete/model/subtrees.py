@@ -34,8 +34,7 @@ def members(history: History, roots: Ints) -> Members:
     """Return the living genes under each of some nodes."""
     nodes = nodes_under(history.forest, roots)
     leaves = nodes[history.nodes_event[nodes] == LEAF]
-    num_leaves = (roots - history.forest.nodes_first[roots]) // 2 + 1
-    subtrees = np.repeat(np.arange(len(roots)), num_leaves)
+    subtrees = np.repeat(np.arange(len(roots)), _count_genes(history.forest, roots))
     species = history.nodes_branch[leaves]
     order = np.argsort(subtrees * history.forest.species.num_branches + species, kind="stable")
     return Members(subtrees, leaves[order], species[order])
@@ -57,5 +56,9 @@ def single_copy_roots(forest: Forest, nodes_overlap: Floats) -> Ints:
     is_single_copy = repeats_before[1:] == repeats_before[forest.nodes_first]
     is_inside = (forest.nodes_parent != NO_NODE) & is_single_copy[forest.nodes_parent]
     roots = np.flatnonzero(is_single_copy & ~is_inside)
-    num_genes = (roots - forest.nodes_first[roots]) // 2 + 1
-    return roots[num_genes >= min(_FEWEST_GENES, len(forest.species.leaf_named))]
+    return roots[_count_genes(forest, roots) >= min(_FEWEST_GENES, len(forest.species.leaf_named))]
+
+
+def _count_genes(forest: Forest, roots: Ints) -> Ints:
+    """Return the number of leaves under each of some nodes. A subtree of n has 2n - 1 nodes."""
+    return (roots - forest.nodes_first[roots]) // 2 + 1

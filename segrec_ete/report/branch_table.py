@@ -1,6 +1,6 @@
 """The table that stands beside the species tree: the calls or the ranking, and the genes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from segrec_ete.model.method import CALLS
@@ -85,9 +85,7 @@ def draw_ranking(sheet: Sheet, left: float, rows: Sequence[Row]) -> float:
     for x, heading in ((episodes, "Episodes"), (families, "Families"), (ranks, "Rank")):
         sheet.text(x, HEADER, heading, align="right", bold=True)
     highest = max(row.record.retained_share for row in rows) or 1
-    retained = {row: _bar(bars, row, row.record.retained_share / highest) for row in rows}
-    sheet.boxes((bar for row, bar in retained.items() if row.record.num_species > 1), BLUE)
-    sheet.boxes((bar for row, bar in retained.items() if row.record.num_species == 1), LIGHT_GREY)
+    _draw_bars(sheet, bars, {row: row.record.retained_share / highest for row in rows})
     for _, record, y in rows:
         sheet.text(left, y, label(record.branch), colour=_name_colour(record))
         if record.episodes:
@@ -114,9 +112,7 @@ def draw_content(
         "Losses": (VERMILION, [signed(-record.losses) for record in records]),
     }
     most = max(record.genes for record in records)
-    bars = {row: _bar(left, row, _GENES_BAR * row.record.genes / most) for row in rows}
-    sheet.boxes((bar for row, bar in bars.items() if row.record.num_species > 1), BLUE)
-    sheet.boxes((bar for row, bar in bars.items() if row.record.num_species == 1), LIGHT_GREY)
+    _draw_bars(sheet, left, {row: _GENES_BAR * row.record.genes / most for row in rows})
     x = left + _GENES_BAR * _BAR_WIDTH - GAP / 2
     for heading, (colour, texts) in columns.items():
         x += GAP + max(width_of(heading, bold=True), width_of(*texts))
@@ -136,6 +132,13 @@ def _name_colour(record: Branch) -> str:
 
 def _bar(left: float, row: Row, share: float) -> Box:
     return left, row.y - 3, left + _BAR_WIDTH * share, row.y + 3
+
+
+def _draw_bars(sheet: Sheet, left: float, shares: Mapping[Row, float]) -> None:
+    """Draw a bar in each row: blue for an ancestor, and grey for a single species."""
+    bars = {row: _bar(left, row, share) for row, share in shares.items()}
+    sheet.boxes((bar for row, bar in bars.items() if row.record.num_species > 1), BLUE)
+    sheet.boxes((bar for row, bar in bars.items() if row.record.num_species == 1), LIGHT_GREY)
 
 
 def _draw_rules(sheet: Sheet, left: float, right: float, rows: Sequence[Row]) -> None:

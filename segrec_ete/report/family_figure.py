@@ -10,7 +10,7 @@ from segrec_ete.errors import InputError, counted, quoted
 from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.corrections import GENE_ORDER, SPECIES_TREE
 from segrec_ete.model.events import LEAF
-from segrec_ete.model.history import genes_on
+from segrec_ete.model.history import losses_on
 from segrec_ete.report.picture import Picture
 from segrec_ete.report.sheet import GAP, ROW, Point, Sheet, width_of
 from segrec_ete.report.style import BLUE, GREEN, GREY, VERMILION, WHITE, YELLOW, label, own_settings
@@ -111,8 +111,8 @@ def _describe(result: ResultView, numbers: range, name_losses: bool) -> list[_No
             num_losses=int(history.nodes_losses[number]),
             evidence=int(changes.nodes_evidence[number]) if changes else NO_NODE,
         )
-    for _, number, _, lost_in in genes_on(history.genes, numbers) if name_losses else ():
-        if lost_in != NO_NODE:
+    if name_losses:
+        for number, _, lost_in in losses_on(history.genes, numbers):
             nodes[number].lost.insert(0, branches_name[lost_in])
     return list(nodes.values())
 

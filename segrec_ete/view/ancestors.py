@@ -63,12 +63,13 @@ def ancestral_ids(history: History) -> Callable[[Ints], Strings]:
     nodes = history.genes.node
     families_end = nodes.searchsorted(forest.families_root.astype(nodes.dtype), side="right")
     families_size = np.diff(families_end, prepend=0)
+    families_start = families_end - families_size
     of_family = numbered("f", forest.num_families)
     of_gene = numbered("a", families_size.max())
 
     def ids(rows: Ints) -> Strings:
         families = forest.nodes_family[nodes[rows]]
-        ranks = np.where(rows == NO_NODE, 0, rows - (families_end - families_size)[families])
+        ranks = np.where(rows == NO_NODE, 0, rows - families_start[families])
         return Strings.joined([of_family.take(families), of_gene.take(ranks)]).only(rows != NO_NODE)
 
     return ids

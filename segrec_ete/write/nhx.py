@@ -193,7 +193,7 @@ def _runs(trees: Trees, names: Strings, tags_of: _TagsOf) -> Iterator[_Run]:
         yield _Run(
             nodes,
             [before.take(run), name, support.only(~tagged)],
-            [_where(length.present, ":"), length],
+            [Strings.where(length.present, ":"), length],
             [*tags_of(nodes), _Tag("B", support.only(tagged), True)],
             after.take(run),
         )
@@ -212,13 +212,9 @@ def _comment(
         if present.any():
             lead = first_separator if first_separator and tag is tags[0] else separator
             mark = "" if tag.is_number else quotes
-            columns += [_where(present, f"{lead}{tag.key}={mark}"), tag.values]
-            columns += [_where(present, mark)] if mark else []
+            columns += [Strings.where(present, f"{lead}{tag.key}={mark}"), tag.values]
+            columns += [Strings.where(present, mark)] if mark else []
     return [*columns, "]"]
-
-
-def _where(rows: Bools, text: str) -> Strings:
-    return Strings.repeated(text, len(rows)).only(rows)
 
 
 def _spread(values: Strings, rows: Bools) -> Strings:

@@ -79,7 +79,7 @@ def _line_maker(result: ResultView) -> Callable[[Ints], bytes]:
     def lines(rows: Ints) -> bytes:
         nodes = history.genes.node[rows]
         is_clade = ~result.gene_trees.nodes_is_leaf[nodes]
-        clades = result.node_labels(nodes).only(is_clade).or_else(Strings.repeated("-", len(rows)))
+        clades = result.node_labels(nodes).only(is_clade).or_else(Strings.where(~is_clade, "-"))
         tabs = Strings.repeated("\t", len(rows))
         heads = [ids(rows), tabs, families.take(result.forest.nodes_family[nodes]), tabs, clades]
         found = members(history, nodes)
@@ -98,7 +98,7 @@ def _sparse_rows(
     """
     starts_row = np.diff(found.subtree, prepend=-1) != 0
     starts_cell = starts_row | (np.diff(genes_column, prepend=0) != 0)
-    commas = Strings.repeated(", ", len(starts_cell)).only(~starts_cell)
+    commas = Strings.where(~starts_cell, ", ")
     genes = Strings.joined([commas, nodes_name.take(found.node)])
     filled = Strings(genes.data, genes.starts[starts_cell], genes.ends[np.roll(starts_cell, -1)])
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from segrec_ete.model.arrays import NO_NODE, Bools
 from segrec_ete.model.events import DUPLICATION
-from segrec_ete.model.history import History, genes_on
+from segrec_ete.model.history import History, rows_on
 from segrec_ete.version import __version__
 from segrec_ete.view import ResultView
 from segrec_ete.view.ancestors import ancestral_ids
@@ -55,6 +55,7 @@ def _genomes(result: ResultView, branches: Sequence[str]) -> Iterator[str]:
 def _groups(result: ResultView, branches: Sequence[str]) -> Iterator[str]:
     """Yield the groups of all families. Each ancestral gene without a parent is a top group."""
     history = result.history
+    genes = history.genes
     ids_of = ancestral_ids(history)
     levels = [f'<property name="TaxRange" value="{name}"/>\n' for name in branches]
     is_species = (result.forest.species.branches_left == NO_NODE).tolist()
@@ -66,12 +67,9 @@ def _groups(result: ResultView, branches: Sequence[str]) -> Iterator[str]:
             continue  # No ancestor had this family.
         begins = [""] * len(span)
         ends = [""] * len(span)
-        genes = list(genes_on(history.genes, span))
-        rows = np.arange(genes[0][0], genes[-1][0] + 1)
-        is_top = (history.genes.parent[rows] == NO_NODE).tolist()
-        for (_, node, branch, _), id_, top in zip(
-            genes, ids_of(rows).tolist(), is_top, strict=True
-        ):
+        rows = rows_on(genes, span)
+        columns = ids_of(rows), genes.node[rows], genes.branch[rows], genes.parent[rows] == NO_NODE
+        for id_, node, branch, top in zip(*(column.tolist() for column in columns), strict=True):
             at = node - span.start
             if is_species[branch]:
                 begins[at] += f'<geneRef id="{node + 1}"/>\n'

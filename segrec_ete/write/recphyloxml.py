@@ -7,7 +7,7 @@ import numpy as np
 
 from segrec_ete.model.arrays import NO_NODE
 from segrec_ete.model.events import EVENTS, LEAF
-from segrec_ete.model.history import genes_on
+from segrec_ete.model.history import losses_on
 from segrec_ete.view import ResultView
 from segrec_ete.write.xml import DECLARATION, escaped, nested
 
@@ -40,10 +40,9 @@ def _clades(result: ResultView, family: int, branches: Sequence[str]) -> Iterato
     span = result.gene_trees.nodes_of(family)
     nodes = np.arange(span.start, span.stop)
     begins = dict.fromkeys(span, "")
-    for _, node, branch, lost_in in genes_on(history.genes, span):
-        if lost_in != NO_NODE:
-            begins[node] += _begin("NULL", "speciation", branches[branch]) + "\n"
-            begins[node] += _begin("loss", "loss", branches[lost_in]) + _END
+    for node, branch, lost_in in losses_on(history.genes, span):
+        begins[node] += _begin("NULL", "speciation", branches[branch]) + "\n"
+        begins[node] += _begin("loss", "loss", branches[lost_in]) + _END
     columns = result.node_labels(nodes), history.nodes_event[nodes], history.nodes_branch[nodes]
     for node, label, event, branch in zip(span, *(c.tolist() for c in columns), strict=True):
         begins[node] += _begin(escaped(label), EVENTS[event], branches[branch])

@@ -36,5 +36,5 @@ def _newick(result: ResultView, roots: Ints) -> bytes:
     names = quoted_labels(trees.nodes_name.take(nodes).only(is_leaf))
     supports = trees.nodes_support.take(nodes).only(~is_leaf & ~is_root)
     lengths = trees.nodes_length.take(nodes).only(~is_root)
-    colons = Strings.repeated(":", len(nodes)).only(lengths.present)
+    colons = Strings.where(lengths.present, ":")
     return join_rows([before, names, supports, colons, lengths, after])
