@@ -24,7 +24,7 @@ from segrec_ete.model.gene_order import IdMatch
 from segrec_ete.model.notes import Note
 from segrec_ete.model.problem import Problem, Solution
 from segrec_ete.plugins.hooks import hookimpl
-from segrec_ete.report.ete_layout import ete_layout
+from segrec_ete.report.ete_layout import ete_layout, ete_style
 from segrec_ete.report.picture import Picture
 from segrec_ete.report.sweep import Sweep
 from segrec_ete.result import Result
@@ -75,6 +75,7 @@ __all__ = [
     "Sweep",
     "__version__",
     "ete_layout",
+    "ete_style",
     "hookimpl",
     "reconcile",
 ]

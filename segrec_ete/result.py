@@ -12,7 +12,7 @@ from segrec_ete.analysis.batches import Counts, solving
 from segrec_ete.analysis.margins import Margin, margin_of, without_episodes_on
 from segrec_ete.analysis.sweep import Sweeper, check_range
 from segrec_ete.cores import available_cores
-from segrec_ete.errors import OutputError, SegrecError
+from segrec_ete.errors import InputError, OutputError, SegrecError
 from segrec_ete.model.branch_names import find_branch
 from segrec_ete.model.history import History
 from segrec_ete.model.problem import Problem
@@ -100,14 +100,40 @@ class Result(ResultView):
 
     # The figures are imported late, because matplotlib takes long to load.
 
-    def draw(self, family: str | int | None = None) -> Picture:
-        """Draw the species tree with its calls, or one family, given by name or by index."""
+    def draw(
+        self,
+        family: str | int | None = None,
+        *,
+        orthogroups: str | tuple[str, str] | None = None,
+        expand: str | Iterable[str] | None = None,
+        collapse: bool = True,
+    ) -> Picture:
+        """Draw the species tree with its calls, or one family.
+
+        A family of more than 120 genes collapses into its orthogroups, to fit on one page.
+
+        Args:
+            family: The name or the index of the family. Without it, the species tree is drawn.
+            orthogroups: The branch whose orthogroups are marked: its name, or two species whose
+                last common ancestor it is. For a family that collapses, one is chosen by default.
+            expand: A gene or a list of genes. Their orthogroups stay open, and their names are
+                bold.
+            collapse: With False every gene is drawn, however long the picture becomes.
+        """
+        from segrec_ete.report.family.outline import Outline
         from segrec_ete.report.family_figure import family_figure
         from segrec_ete.report.species_figure import species_figure
 
-        if family is None:
-            return species_figure(self)
-        return family_figure(self, self._labels.find_family(family))
+        if family is not None:
+            number = self._labels.find_family(family)
+            outline = Outline.of(self, number, orthogroups, expand, collapse)
+            return family_figure(self, number, outline)
+        if orthogroups is not None or expand is not None or not collapse:
+            raise InputError(
+                "orthogroups, expand and collapse are for the figure of a family, but draw was "
+                "given none. Name it first, as in draw(0, ...)."
+            )
+        return species_figure(self)
 
     def draw_dot_plot(self, species: str, other: str | None = None) -> Picture:
         """Draw the genome of a species against itself, or against that of another species.

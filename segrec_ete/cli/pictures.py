@@ -14,12 +14,13 @@ from urllib.parse import quote
 from segrec_ete.errors import InputError, SegrecError, listed, quoted
 from segrec_ete.model.branch_names import find_branch
 from segrec_ete.prepare.inputs import Inputs
+from segrec_ete.report.family.request import check_genes, genes_of
 from segrec_ete.report.picture import Picture
 from segrec_ete.result import Result
 from segrec_ete.view.labels import Labels
 
 #: How each kind of picture is drawn, by the first word of its file's name.
-KINDS: dict[str, Callable[[Result, str], Picture]] = {
+KINDS: dict[str, Callable[..., Picture]] = {
     "family": Result.draw,
     "dotplot": Result.draw_dot_plot,
     "ages": Result.draw_ages,
@@ -35,6 +36,20 @@ class Request(NamedTuple):
     #: The name of the family, the species or the branch to draw.
     name: str
     file: str
+
+
+class FamilyOptions(NamedTuple):
+    """How all families are drawn. The fields are the arguments of `Result.draw`."""
+
+    orthogroups: str | None
+    expand: Sequence[str]
+    collapse: bool
+
+    def for_family(self, result: Result, name: str) -> dict[str, object]:
+        """Return the arguments for one family, which opens only the genes that it has."""
+        family = Labels(result.gene_trees).find_family(name)
+        genes = set(genes_of(result.gene_trees, family))
+        return self._asdict() | {"expand": [gene for gene in self.expand if gene in genes]}
 
 
 def requests(kinds_names: Mapping[str, Sequence[str]], picture_format: str) -> Iterator[Request]:
@@ -53,8 +68,10 @@ def requests(kinds_names: Mapping[str, Sequence[str]], picture_format: str) -> I
             yield Request(kind, name, file)
 
 
-def check(pictures: Sequence[Request], also: Sequence[str], inputs: Inputs) -> None:
-    """Refuse a picture of a family, a branch or a genome that the input does not have."""
+def check(
+    pictures: Sequence[Request], how: FamilyOptions, also: Sequence[str], inputs: Inputs
+) -> None:
+    """Refuse a picture of a family, a gene, a branch or a genome that the input does not have."""
     species = inputs.forest.species
     if any(re.fullmatch(r"species\.(svg|png|pdf)", name) for name in also):
         from segrec_ete.report.species_figure import check_size
@@ -63,9 +80,14 @@ def check(pictures: Sequence[Request], also: Sequence[str], inputs: Inputs) -> N
     order = inputs.order
     placed = [match.species for match in order.matches if match.matched] if order else []
     labels = Labels(inputs.gene_trees)
+    families = [labels.find_family(name) for kind, name, _ in pictures if kind == "family"]
+    check_genes(inputs.gene_trees, families, how.expand)
+    if how.orthogroups is not None:
+        try:
+            find_branch(species, how.orthogroups)
+        except InputError as error:
+            raise InputError(f"--mark-orthogroups: {error}") from None
     for kind, name, _ in pictures:
-        if kind == "family":
-            labels.find_family(name)
         if kind == "ages":
             find_branch(species, name)
         if kind == "dotplot":
@@ -77,12 +99,15 @@ def check(pictures: Sequence[Request], also: Sequence[str], inputs: Inputs) -> N
                     )
 
 
-def draw(pictures: Sequence[Request], result: Result, folder: Path) -> list[str]:
+def draw(
+    pictures: Sequence[Request], how: FamilyOptions, result: Result, folder: Path
+) -> list[str]:
     """Save each picture that can be drawn, and return why the others could not."""
     faults = []
     for kind, name, file in pictures:
         try:
-            KINDS[kind](result, name).save(folder / file)
+            options = how.for_family(result, name) if kind == "family" else {}
+            KINDS[kind](result, name, **options).save(folder / file)
         except (SegrecError, ValueError, OverflowError, MemoryError) as error:
             faults.append(f"{file} was not drawn. {error}")
     return faults

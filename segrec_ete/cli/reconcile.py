@@ -53,6 +53,23 @@ from segrec_ete.write.orthogroups import earlier_tables
     help="Draw this family as family-NAME.svg. Repeatable.",
 )
 @click.option(
+    "--mark-orthogroups",
+    metavar="BRANCH",
+    help="With --draw-family, mark the orthogroups of this branch. A large family collapses into "
+    "them.",
+)
+@click.option(
+    "--expand",
+    multiple=True,
+    metavar="GENE",
+    help="With --draw-family, open the orthogroup that holds this gene. Repeatable.",
+)
+@click.option(
+    "--no-collapse",
+    is_flag=True,
+    help="With --draw-family, draw every gene, however long the picture becomes.",
+)
+@click.option(
     "--picture-format",
     type=click.Choice(["svg", "png", "pdf"]),
     default="svg",
@@ -62,7 +79,14 @@ from segrec_ete.write.orthogroups import earlier_tables
 @options.as_json
 @options.of_a_run()
 def command(
-    output: Path | None, also: tuple[str, ...], picture_format: str, as_json: bool, **given: Any
+    output: Path | None,
+    also: tuple[str, ...],
+    mark_orthogroups: str | None,
+    expand: tuple[str, ...],
+    no_collapse: bool,
+    picture_format: str,
+    as_json: bool,
+    **given: Any,
 ) -> None:
     """Reconcile all gene families jointly, and call genome duplications.
 
@@ -71,6 +95,11 @@ def command(
     """
     names = {kind: given.pop(kind) for kind in pictures.KINDS}
     requests = list(pictures.requests(names, picture_format))
+    how = pictures.FamilyOptions(mark_orthogroups, expand, collapse=not no_collapse)
+    if (mark_orthogroups is not None or expand or no_collapse) and not names["family"]:
+        raise click.UsageError(
+            "--mark-orthogroups, --expand and --no-collapse need --draw-family, the family to draw."
+        )
     if (also or requests) and not output:
         raise click.UsageError("--also and the --draw options need -o, the folder to write to.")
     if names["dotplot"] and not given["gene_order"]:
@@ -81,13 +110,13 @@ def command(
         check_writable(output)
 
     inputs = options.loaded(**given)
-    pictures.check(requests, also, inputs)
+    pictures.check(requests, how, also, inputs)
     result = solve(inputs)
     del inputs  # The trees as they were read would take memory while the files are written.
     with Progress(shown=True) as display:
         display.say("Writing the files")
         summary, faults = (
-            _write(result, output, also, requests) if output else (result.summary(), [])
+            _write(result, output, also, requests, how) if output else (result.summary(), [])
         )
     if as_json:
         click.echo(summary_json.as_json(summary), nl=False)
@@ -100,11 +129,15 @@ def command(
 
 
 def _write(
-    result: Result, output: Path, also: Sequence[str], requests: Sequence[pictures.Request]
+    result: Result,
+    output: Path,
+    also: Sequence[str],
+    requests: Sequence[pictures.Request],
+    how: pictures.FamilyOptions,
 ) -> tuple[object, list[str]]:
     """Write all files and pictures. Return the summary, and why any picture was not drawn."""
     with staged(output, result.input_report.files, earlier_tables(output)) as stage:
-        faults = pictures.draw(requests, result, stage)
+        faults = pictures.draw(requests, how, result, stage)
         summary = result.write(stage, also=also)
         fresh = {path.name for path in stage.iterdir()}
     drawn = (path.name for kind in pictures.KINDS for path in output.glob(f"{kind}-*.???"))

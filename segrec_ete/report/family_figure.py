@@ -1,222 +1,161 @@
-"""One family as a cladogram, with its duplications, their episodes, and its losses.
+"""Draws the outline of a family with matplotlib, on one page.
 
-Whatever has a label has a row of its own: a gene, a duplication (between its two subtrees), and a
-loss (under the subtree that outlived it). So the space to the right of each is free.
+Each inner node lies in the gap between the rows of its two subtrees, so the space to its right is
+free for its support. If the page has room, each episode and each loss gets a row of its own.
 """
 
-from dataclasses import dataclass, field
+from collections import defaultdict
 
-from segrec_ete.errors import InputError, counted, quoted
-from segrec_ete.model.arrays import NO_NODE
-from segrec_ete.model.corrections import GENE_ORDER, SPECIES_TREE
-from segrec_ete.model.events import LEAF
 from segrec_ete.model.history import losses_on
+from segrec_ete.report.family.folding import MOST_ROWS
+from segrec_ete.report.family.key import (
+    LINE,
+    SpeciesKey,
+    draw_entries,
+    draw_scale_bar,
+    entries_of,
+)
+from segrec_ete.report.family.nodes import draw_symbols, write_notes
+from segrec_ete.report.family.outline import Node, Outline
+from segrec_ete.report.family.table import Table
 from segrec_ete.report.picture import Picture
-from segrec_ete.report.sheet import GAP, ROW, Point, Sheet, width_of
-from segrec_ete.report.style import BLUE, GREEN, GREY, VERMILION, WHITE, YELLOW, label, own_settings
+from segrec_ete.report.sheet import GAP, ROW, SIZE, Point, Sheet
+from segrec_ete.report.style import GREY, LIGHT_GREY, label, own_settings
 from segrec_ete.view import ResultView
 
-MOST_GENES = 500
+_MOST_NAMED_LOSSES = 60  # Beyond this, losses are counted and not drawn one by one.
+# With the title and the key, the rows then fit on a page of A4. All these are in points.
+_HEIGHT_OF_ROWS = 720.0
+_WIDTH_OF_COLUMNS = 310.0
+_SMALLEST_SIZE = 5.0
+_LONGEST_STUB_SPACING = 24.0
 
-_MOST_NAMED_LOSSES = 60  # Beyond this, losses are counted on their edges and not drawn one by one.
-_TREE_WIDTH = 240.0
-_SHORTEST_STEP = 7.0
-_LONGEST_STEP = 24.0
-_COUNT_SIZE = 6.5
-#: The shape, colour and meaning of a duplication's mark, by whether it maps above its LCA branch.
-_DUPLICATIONS = {
-    False: ("s", BLUE, "Duplication, and its episode"),
-    True: ("D", VERMILION, "Duplication placed above its LCA branch, and its episode"),
-}
-_CORRECTIONS = {
-    SPECIES_TREE: ("o", GREEN, "Clade made by the correction, from the species tree"),
-    GENE_ORDER: ("h", YELLOW, "Clade made by the correction, from gene order"),
-}
-
-
-@dataclass(eq=False)
-class _Node:
-    """A gene node, with what is written about it and where."""
-
-    children: list["_Node"]
-    #: The name of the gene, or of a duplication's episode. A speciation has none.
-    name: str
-    species: str
-    #: Whether it maps above its LCA branch.
-    raised: bool
-    num_losses: int
-    evidence: int  #: What made this clade if it is a correction, and otherwise NO_NODE.
-    #: The branches of the losses above it that are drawn one by one, the latest first.
-    lost: list[str] = field(default_factory=list)
-    x: float = 0.0
-    y: float = 0.0
-    #: The y of the last row of its subtree. The rows of `lost` follow.
-    last_y: float = 0.0
+_TIGHTEST_LINE = 1.2  # As a multiple of the size of the text.
 
 
 @own_settings()
-def family_figure(result: ResultView, family: int) -> Picture:
-    """Draw the family with this index."""
-    name = result.families[family]
-    numbers = result.gene_trees.nodes_of(family)
-    num_genes = (len(numbers) + 1) // 2
-    if num_genes > MOST_GENES:
-        raise InputError(
-            f"Family {quoted(name)} has {num_genes:,} genes, and at most {MOST_GENES} can be drawn "
-            f"legibly. Open tree {family + 1:,} of genes.nhx in a tree viewer."
-        )
-    num_losses = int(result.history.nodes_losses[numbers].sum())
-    name_losses = num_losses <= _MOST_NAMED_LOSSES
-    nodes = _describe(result, numbers, name_losses)
-    bottom = _place_down(nodes)
-    _place_across(nodes)
-    duplications = [node for node in nodes if node.children and node.name]
+def family_figure(result: ResultView, family: int, outline: Outline) -> Picture:
+    """Draw the outline of the family with this index."""
+    lost = _named_losses(result, family, outline)
+    for node in lost:
+        node.losses = 0
+    nodes_row, nodes_last_row, num_rows = _rows(outline, lost)
+    table = Table(outline, outline.tips)
+    species_key = SpeciesKey(outline)
+    pitch = _pitch(num_rows)
+    widest_size = _WIDTH_OF_COLUMNS / (table.width + species_key.width)
+    size = max(min(SIZE, pitch / _TIGHTEST_LINE, widest_size), _SMALLEST_SIZE)
+    places = {node: (node.x, pitch * nodes_row[node]) for node in outline.nodes}
 
     sheet = Sheet()
-    _draw_edges(sheet, nodes)
-    _draw_genes(sheet, [node for node in nodes if not node.children])
-    _draw_corrections(sheet, nodes)
-    _draw_duplications(sheet, duplications)
-    totals = f"{counted(num_genes, 'gene')}, {counted(len(duplications), 'duplication')}"
-    episodes = {node.name for node in duplications}
-    if episodes:
-        totals += f" in {counted(len(episodes), 'episode')}"
-    sheet.title(-3.2 * ROW, label(name))
-    sheet.text(0, -1.9 * ROW, f"{totals}, {counted(num_losses, 'loss', 'losses')}", colour=GREY)
-    _draw_key(sheet, bottom + ROW, nodes)
+    sheet.title(-3.1 * ROW, label(result.families[family]))
+    sheet.text(0, -1.8 * ROW, outline.totals, colour=GREY)
+    _draw_edges(sheet, outline, places, size)
+    stubs = {
+        node: [(branch, pitch * (nodes_last_row[node] + n)) for n, branch in enumerate(branches, 1)]
+        for node, branches in lost.items()
+    }
+    losses_end = _draw_losses(sheet, stubs, places, size)
+    draw_symbols(sheet, places, size)
+    ends = write_notes(sheet, places, size)
+    text_end = max(losses_end, *ends.values())
+
+    # What has a row of its own can run on between the names, but must not cross a bar.
+    in_the_way = [end for node, end in ends.items() if not node.episode]
+    table_x = 4 + (text_end if outline.orthogroups else max(in_the_way))
+    tips_y = [places[tip][1] for tip in outline.tips]
+    nexts_y = [*tips_y[1:], tips_y[-1]]
+    spans = {t: (y, below - y) for t, y, below in zip(outline.tips, tips_y, nexts_y, strict=True)}
+    leaders = [[(ends[tip] + 2, y), (table_x - 2, y)] for tip, (y, _) in spans.items()]
+    sheet.lines(leaders, LIGHT_GREY, width=0.4, dashed=True)
+    table.draw(sheet, table_x, spans, size)
+
+    bottom = pitch * num_rows
+    key_end = _draw_key(sheet, bottom + 4, outline, bool(lost), size)
+    right = max(table_x + table.width * size, text_end) + GAP
+    species_pitch = min(_pitch(len(species_key.lines)), LINE * size)
+    if species_pitch * len(species_key.lines) > bottom:
+        right = max(right, key_end)
+    species_key.draw(sheet, (right, 0), min(size, species_pitch / _TIGHTEST_LINE), species_pitch)
     return sheet.finish()
 
 
-def _describe(result: ResultView, numbers: range, name_losses: bool) -> list[_Node]:
-    """Return a `_Node` for each node of a family, in postorder and not yet placed."""
-    history = result.history
-    forest = result.forest
-    branches_name = result.forest.species.branches_name
-    changes = result.tree_changes
-    nodes: dict[int, _Node] = {}
-    for number in numbers:
-        branch = history.nodes_branch[number]
-        episode = result.nodes_episode[number]
-        if history.nodes_event[number] == LEAF:
-            children = []
-            name = result.gene_trees.nodes_name[number]
-        else:
-            children = [nodes[forest.nodes_left[number]], nodes[forest.nodes_right[number]]]
-            name = "" if episode == NO_NODE else result.episodes[episode].episode
-        nodes[number] = _Node(
-            children,
-            name,
-            species=branches_name[branch],
-            raised=branch != forest.nodes_lca[number],
-            num_losses=int(history.nodes_losses[number]),
-            evidence=int(changes.nodes_evidence[number]) if changes else NO_NODE,
-        )
-    if name_losses:
-        for number, _, lost_in in losses_on(history.genes, numbers):
-            nodes[number].lost.insert(0, branches_name[lost_in])
-    return list(nodes.values())
+def _named_losses(result: ResultView, family: int, outline: Outline) -> dict[Node, list[str]]:
+    """Return the branches of the losses above each node, the latest first, if they have room."""
+    num_losses = sum(node.losses for node in outline.nodes)
+    num_rows = len(outline.tips) + sum(bool(node.episode) for node in outline.nodes)
+    if not 0 < num_losses <= min(_MOST_NAMED_LOSSES, MOST_ROWS - num_rows):
+        return {}
+    numbers = result.gene_trees.nodes_of(family)
+    lost: dict[Node, list[str]] = defaultdict(list)
+    for number, _, branch in losses_on(result.history.genes, numbers):
+        node = outline.nodes[number - numbers.start]  # Nothing is collapsed where losses are shown.
+        lost[node].insert(0, result.forest.species.branches_name[branch])
+    return dict(lost)
 
 
-def _place_down(nodes: list[_Node]) -> float:
-    """Set each node's y, and return the y of the first free row below the tree."""
-    duplication_after = {node.children[0]: node for node in nodes if node.children and node.name}
-    y = 0.0
-    for node in nodes:
-        if not node.children:
-            node.y = y
-            y = y + ROW
-        elif not node.name:
-            node.y = (node.children[0].y + node.children[1].y) / 2
-        node.last_y = y - ROW
-        y += ROW * len(node.lost)
-        if node in duplication_after:
-            duplication_after[node].y = y
-            y = y + ROW
-    return y
+def _rows(
+    outline: Outline, lost: dict[Node, list[str]]
+) -> tuple[dict[Node, float], dict[Node, int], int]:
+    """Return the row of each node, the last row of its subtree, and the number of all rows."""
+    node_after = {node.children[0]: node for node in outline.nodes if node.children}
+    nodes_row: dict[Node, float] = {}
+    nodes_last_row = {}
+    row = 0
+    for node in outline.nodes:
+        if node.row:
+            nodes_row[node] = row
+            row += 1
+        nodes_last_row[node] = row - 1
+        row += len(lost.get(node, ()))
+        if parent := node_after.get(node):
+            nodes_row[parent] = row if parent.episode else row - 0.5
+            row += bool(parent.episode)
+    return nodes_row, nodes_last_row, row
 
 
-def _place_across(nodes: list[_Node]) -> None:
-    """Set each node's x, so that the genes line up and every edge has room for its losses."""
-
-    def place(step: float) -> float:
-        for node in nodes:
-            node.x = min(
-                (child.x - _edge_length(child, step) for child in node.children), default=0
-            )
-        return step - nodes[-1].x
-
-    step = min(max(_TREE_WIDTH / place(1), _SHORTEST_STEP), _LONGEST_STEP)
-    width = place(step)
-    for node in nodes:
-        node.x += width
+def _pitch(num_rows: int) -> float:
+    """Return the distance between rows. A figure that is too long for a page need not be dense."""
+    return min(ROW, _HEIGHT_OF_ROWS / num_rows) if num_rows <= MOST_ROWS else 0.8 * ROW
 
 
-def _edge_length(node: _Node, step: float) -> float:
-    if node.num_losses and not node.lost:
-        return max(step, width_of(_count(node), size=_COUNT_SIZE) + GAP)
-    return step * (1 + len(node.lost))
+def _draw_edges(sheet: Sheet, outline: Outline, places: dict[Node, Point], size: float) -> None:
+    root = places[outline.nodes[-1]]
+    edges = [[(0.0, root[1]), root]]
+    for parent in outline.nodes:
+        for child in parent.children:
+            corner = places[parent][0], places[child][1]
+            edges.append([places[parent], corner, places[child]])
+    sheet.lines(edges, width=0.1 * size)
 
 
-def _count(node: _Node) -> str:
-    return f"−{node.num_losses}"
-
-
-def _draw_edges(sheet: Sheet, nodes: list[_Node]) -> None:
-    root = nodes[-1]
-    pairs = [(parent, child) for parent in nodes for child in parent.children]
-    edges = [[(up.x, up.y), (up.x, node.y), (node.x, node.y)] for up, node in pairs]
-    sheet.lines([[(0, root.y), (root.x, root.y)], *edges])
-
-    stubs: list[list[Point]] = []
-    blanks = []
-    for parent, node in pairs:
-        spacing = min((node.x - parent.x) / (len(node.lost) + 1), _LONGEST_STEP)
-        for row, branch in enumerate(node.lost, 1):
-            x = parent.x + spacing * (len(node.lost) + 1 - row)
-            y = node.last_y + row * ROW
-            stubs.append([(x, node.y), (x, y), (x + 6, y)])
-            sheet.text(x + 11, y, f"lost in {label(branch)}", colour=GREY)
-        if node.num_losses and not node.lost:
-            x = (parent.x + node.x) / 2 - 1
-            half = width_of(_count(node), size=_COUNT_SIZE) / 2 + 1
-            blanks.append((x - half, node.y - 1, x + half, node.y + 1))
-            sheet.text(x, node.y, _count(node), align="center", colour=GREY, size=_COUNT_SIZE)
+def _draw_losses(
+    sheet: Sheet, lost: dict[Node, list[tuple[str, float]]], places: dict[Node, Point], size: float
+) -> float:
+    """Draw losses, each given by its branch and its y, and return where the longest text ends."""
+    stubs = []
+    end = 0.0
+    for node, losses in lost.items():
+        node_x, node_y = places[node]
+        spacing = min(node.length / (len(losses) + 1), _LONGEST_STUB_SPACING)
+        for rank, (branch, y) in enumerate(losses):
+            x = node_x - node.length + spacing * (len(losses) - rank)
+            stubs.append([(x, node_y), (x, y), (x + 6, y)])
+            text = f"lost in {label(branch)}"
+            end = max(end, sheet.text(x + 11, y, text, colour=GREY, size=0.9 * size))
     sheet.lines(stubs, GREY, width=0.6, dashed=True)
-    sheet.marks([stub[-1] for stub in stubs], "x", GREY, size=4)
-    sheet.boxes(blanks, WHITE)
+    sheet.marks([stub[-1] for stub in stubs], "x", GREY, size=4 * size / SIZE)
+    return end
 
 
-def _draw_genes(sheet: Sheet, genes: list[_Node]) -> None:
-    names_end = max(sheet.text(gene.x + 3, gene.y, label(gene.name)) for gene in genes)
-    if not all(gene.name.startswith(gene.species) for gene in genes):
-        for gene in genes:
-            sheet.text(names_end + GAP, gene.y, label(gene.species), colour=GREY)
-
-
-def _draw_duplications(sheet: Sheet, duplications: list[_Node]) -> None:
-    for raised, (shape, colour, _) in _DUPLICATIONS.items():
-        nodes = [node for node in duplications if node.raised == raised]
-        sheet.marks([(node.x, node.y) for node in nodes], shape, colour)
-        for node in nodes:
-            sheet.text(node.x + 6, node.y, label(node.name), colour=colour, bold=True)
-
-
-def _draw_corrections(sheet: Sheet, nodes: list[_Node]) -> None:
-    for evidence, (shape, colour, _) in _CORRECTIONS.items():
-        points = [(node.x, node.y) for node in nodes if node.evidence == evidence]
-        sheet.marks(points, shape, colour, size=9)
-
-
-def _draw_key(sheet: Sheet, y: float, nodes: list[_Node]) -> None:
-    """Explain the marks that are used."""
-    kinds = sorted({node.raised for node in nodes if node.children and node.name})
-    entries = [_DUPLICATIONS[raised] for raised in kinds]
-    entries += [_CORRECTIONS[e] for e in sorted({node.evidence for node in nodes} - {NO_NODE})]
-    if any(node.lost for node in nodes):
-        entries.append(("x", GREY, "Loss, and the branch that lost the copy"))
-    elif any(node.num_losses for node in nodes):
-        entries.append(("", GREY, "−n: the number of losses on the edge"))
-    for row, (shape, colour, meaning) in enumerate(entries):
-        if shape:
-            sheet.marks([(3, y + row * ROW)], shape, colour, size=4.5)
-        sheet.text(11 if shape else 0, y + row * ROW, meaning, colour=GREY)
+def _draw_key(sheet: Sheet, y: float, outline: Outline, has_stubs: bool, size: float) -> float:
+    """Draw the scale bar and explain the symbols. Return the x at which that ends."""
+    if outline.points_per_unit:
+        draw_scale_bar(sheet, y, outline.points_per_unit, size)
+        y += 1.8 * size
+    entries = list(entries_of(sheet, outline, size))
+    if has_stubs:
+        meaning = "Loss, and the branch that lost the copy"
+        entries.append((lambda point: sheet.marks([point], "x", GREY, 4 * size / SIZE), meaning))
+    right, _ = draw_entries(sheet, (0, y), entries, size)
+    return right

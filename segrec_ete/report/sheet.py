@@ -5,8 +5,8 @@ Text keeps its size however much is drawn, so a layout that leaves room for it n
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cache
-from typing import Literal
+from functools import cache, lru_cache
+from typing import Literal, Protocol
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -39,14 +39,42 @@ _SPARE_FONTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Arial Unicode MS", "Mic
 
 def width_of(*texts: str, size: float = SIZE, bold: bool = False) -> float:
     """Return the width in points that the widest of the texts needs."""
-    font = _font(size, bold)
-    with missing_glyphs_ignored():
-        widths = [text_to_path.get_text_width_height_descent(t, font, False)[0] for t in texts if t]
-    return _SLACK * max(widths, default=0.0)
+    return _SLACK * max((_width(text, size, bold) for text in texts if text), default=0.0)
 
 
-class Sheet:
-    """A surface to draw on, where what is drawn later lies on top.
+class Surface(Protocol):
+    """Something to draw on, where what is drawn later lies on top."""
+
+    def text(
+        self,
+        x: float,
+        y: float,
+        text: str,
+        *,
+        align: Literal["left", "center", "right"] = "left",
+        colour: str = INK,
+        size: float = SIZE,
+        bold: bool = False,
+    ) -> float:
+        """Write one line, centred on `y`, and return where it ends."""
+
+    def lines(self, lines: Iterable[Sequence[Point]], colour: str, *, width: float = 0.8) -> None:
+        """Draw some lines, each through several points."""
+
+    def polygons(self, polygons: Iterable[Sequence[Point]], colour: str) -> None:
+        """Fill some polygons, each given by its corners."""
+
+    def marks(self, points: Sequence[Point], shape: str, colour: str, size: float) -> None:
+        """Draw a mark at each point. `shape` is one of matplotlib's markers."""
+
+    def boxes(self, boxes: Iterable[Box], colour: str) -> None:
+        """Fill some rectangles."""
+        corners = ([(x0, y0), (x1, y0), (x1, y1), (x0, y1)] for x0, y0, x1, y1 in boxes)
+        self.polygons(corners, colour)
+
+
+class Sheet(Surface):
+    """The surface that becomes a `Picture`.
 
     Make it and finish it under `own_settings`, so that the user's matplotlib settings do not change
     the picture.
@@ -122,12 +150,9 @@ class Sheet:
             )
             line.set(linestyle=(0, (3, 2)) if dashed else "solid", solid_joinstyle="miter")
 
-    def boxes(self, boxes: Iterable[Box], colour: str) -> None:
-        """Fill some rectangles."""
-        outlines = [
-            Path([(x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0)], closed=True)
-            for x0, y0, x1, y1 in boxes
-        ]
+    def polygons(self, polygons: Iterable[Sequence[Point]], colour: str) -> None:
+        """Fill some polygons, each given by its corners."""
+        outlines = [Path([*corners, corners[0]], closed=True) for corners in polygons]
         if outlines:
             path = Path.make_compound_path(*outlines)
             self._axes.add_patch(PathPatch(path, facecolor=colour, linewidth=0, clip_on=False))
@@ -153,6 +178,12 @@ class Sheet:
             drawn.width / _POINTS_PER_INCH, drawn.height / _POINTS_PER_INCH
         )
         return Picture(self._figure)
+
+
+@lru_cache(maxsize=4096)  # Supports and counts repeat, and measuring is slow.
+def _width(text: str, size: float, bold: bool) -> float:
+    with missing_glyphs_ignored():
+        return text_to_path.get_text_width_height_descent(text, _font(size, bold), False)[0]
 
 
 @cache
