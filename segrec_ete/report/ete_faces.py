@@ -22,6 +22,9 @@ from segrec_ete.report.family.table import Table
 from segrec_ete.report.sheet import ROW, SIZE, Point, Surface, width_of
 from segrec_ete.report.style import BLUE, GREY, INK, label
 
+#: The column before the name of a leaf, which ete3 writes in column 0.
+BEFORE_NAME = -1
+
 # All these are in points.
 _ROW_WITH_EPISODES = 18.0  # They are written between the rows.
 _ICON = 12.0  # The length of a triangle where the scale is not known.
@@ -168,10 +171,9 @@ class LayoutFaces(_Faces):
                 left = -_ETE_TREE_WIDTH - 0.8 * width_of(*table.names.values())
                 _draw_key(surface, (left, _ETE_SCALE_HEIGHT), self._outline)
 
-        # ete3 writes the name of a leaf in column 0, and in this font.
-        add_face_to_node(face(tip.reach + 2, 0), ete_node, -1, position="branch-right")
+        add_face_to_node(face(tip.reach + 2, 0), ete_node, BEFORE_NAME, position="branch-right")
         if tip.is_collapsed:
-            name = TextFace(table.names[tip], ftype="Arial", fsize=10)
+            name = TextFace(table.names[tip], ftype="Arial", fsize=10)  # As ete3 writes names.
             add_face_to_node(name, ete_node, 1, position="branch-right")
         row = face(_BEFORE_TABLE + table.width * SIZE, ROW, draw_row)
         add_face_to_node(row, ete_node, 0, position="aligned")

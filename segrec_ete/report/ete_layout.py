@@ -125,7 +125,7 @@ def _species_layout(root: Any, nodes: list[Any]) -> Layout:
     """Return the layout of a species tree. It shows nothing on nodes that have no features."""
     from ete3.treeview import faces
 
-    from segrec_ete.report.ete_faces import write
+    from segrec_ete.report.ete_faces import BEFORE_NAME, write
 
     colours = colours_under(root, {node: node.children for node in nodes})
 
@@ -135,8 +135,8 @@ def _species_layout(root: Any, nodes: list[Any]) -> Layout:
         losses = int(feature(node, "segrec_losses") or 0)
         if name and node.is_leaf():
             swatch = faces.RectFace(10, 10, colours[node], colours[node])
-            swatch.margin_left = 4
-            faces.add_face_to_node(swatch, node, column=0, position="aligned")
+            swatch.margin_left = swatch.margin_right = 4
+            faces.add_face_to_node(swatch, node, column=BEFORE_NAME, position="branch-right")
         elif name:
             write(node, name, INK, "branch-top")
         if episodes:

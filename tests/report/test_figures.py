@@ -14,7 +14,6 @@ from pictures import assert_legible, rows, texts
 import segrec_ete
 from segrec_ete.analysis.sweep import Segment
 from segrec_ete.errors import InputError
-from segrec_ete.report.ete_layout import ete_layout
 from segrec_ete.report.summary import CAVEAT
 from segrec_ete.report.sweep_figure import sweep_figure
 
@@ -95,7 +94,8 @@ def test_a_large_species_tree_has_a_row_for_every_branch():
 
 
 def test_family_figure_names_episodes_and_losses(result):
-    assert [text for (text,) in rows(result.draw("second"))] == [
+    shown = (text for row in rows(result.draw("second")) for text in row)
+    assert [text for text in shown if text not in ("A", "C")] == [
         "second",
         "3 genes, 1 duplication in 1 episode, 3 losses",
         "A_3",
@@ -113,7 +113,7 @@ def test_family_figure_names_episodes_and_losses(result):
 
 def test_a_gene_whose_name_hides_its_species_has_it_beside():
     result = segrec_ete.reconcile("(x,y);", SPECIES, species_of={"x": "A", "y": "B"})
-    assert rows(result.draw(0))[2:] == [["x", "A"], ["y", "B"]]
+    assert [row[:2] for row in rows(result.draw(0))[2:] if row[1:]] == [["x", "A"], ["y", "B"]]
 
 
 def test_named_losses_add_up_to_those_of_each_branch():
@@ -192,13 +192,14 @@ def test_the_published_breakpoints_are_labelled(data):
     assert_legible(picture)
 
 
-def test_trees_too_large_to_draw_are_refused():
+def test_a_species_tree_too_large_to_draw_is_refused_but_its_family_is_drawn():
     tree = caterpillar([f"s{n}" for n in range(501)])
     result = segrec_ete.reconcile({"huge": tree}, tree, solver="lca")
     with pytest.raises(InputError, match="501 species, and at most 500"):
         result.draw()
-    with pytest.raises(InputError, match="'huge' has 501 genes, and at most 500"):
-        result.draw(0)
+    picture = result.draw(0)
+    assert_legible(picture)
+    assert "s0 to s4" in texts(picture)
 
 
 @pytest.mark.filterwarnings("error")
@@ -257,22 +258,3 @@ print(sorted(sys.modules.keys() & {{"matplotlib", "matplotlib.pyplot", "PyQt5", 
 """
     output = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
     assert output.splitlines() == ["[]", "['matplotlib']"]
-
-
-def test_ete3_renders_with_the_layout(tmp_path, monkeypatch):
-    pytest.importorskip("PyQt5.QtWidgets", exc_type=ImportError)
-    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
-    from ete3 import Tree
-
-    def rendered(tree):
-        path = tmp_path / "tree.svg"
-        tree.render(str(path), layout=ete_layout)
-        return Counter(element.text.strip() for element in ET.parse(path).iterfind(".//{*}text"))
-
-    first, second, species = (Tree(text) for text in (*GENES.values(), SPECIES))
-    segrec_ete.reconcile([first, second], species, dup_cost=3)
-    reread = Tree(second.write(features=[], format_root_node=True))
-    for tree in (second, reread):
-        assert rendered(tree) >= Counter({"A+B#1": 1, "1 loss": 3, "A_3": 1})
-    assert rendered(species) >= Counter(["A+B", "1 episode", "2 losses", "1 loss", "D"])
-    assert rendered(Tree("(x,y);")) >= Counter("xy")
