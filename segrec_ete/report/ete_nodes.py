@@ -1,7 +1,8 @@
 """Connects the nodes of an ete3 tree with those of a `FamilyTree`."""
 
 from collections import defaultdict
-from graphlib import TopologicalSorter
+from contextlib import suppress
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 from urllib.parse import unquote
 
@@ -40,6 +41,7 @@ def family_from_features(nodes: list[Any]) -> FamilyTree:
     branches = [feature(node, "segrec_species") for node in nodes]
     for number, parent in enumerate(parents):  # A node with one child has no features.
         branches[parent] = branches[parent] or branches[number]
+    species = [branch for node, branch in zip(nodes, branches, strict=True) if node.is_leaf()]
     return FamilyTree(
         np.array([*parents, NO_NODE], np.int32),
         [str(node.name) for node in nodes],
@@ -49,7 +51,7 @@ def family_from_features(nodes: list[Any]) -> FamilyTree:
         [feature(node, "segrec_episode") for node in nodes],
         [int(feature(node, "segrec_losses") or 0) for node in nodes],
         marks_of_features(lambda name: [feature(node, name) for node in nodes]),
-        _colours(parents, branches),
+        _colours(parents, branches, species),
     )
 
 
@@ -110,8 +112,21 @@ def _support(node: Any) -> str:
     return next((text for text in (feature(node, "B"), str(node.name)) if is_numeric(text)), "")
 
 
-def _colours(parents: list[int], branches: list[str]) -> dict[str, str]:
-    """Colour the species by as much of the species tree as the branches of a gene tree reveal."""
+def _colours(parents: list[int], branches: list[str], species: list[str]) -> dict[str, str]:
+    """Colour the species by as much of the species tree as the branches of a gene tree reveal.
+
+    If the tree was rearranged after the run, its branches may contradict each other. The species
+    are then coloured in the order of the leaves.
+    """
+    with suppress(CycleError):
+        colours = colours_under(branches[-1], _revealed_species_tree(parents, branches))
+        if colours.keys() >= set(species):
+            return colours
+    return colours_under("", {"": list(dict.fromkeys(species))})
+
+
+def _revealed_species_tree(parents: list[int], branches: list[str]) -> dict[str, list[str]]:
+    """Return the children of each branch. Each hangs from the closest ancestor that is known."""
     ancestors: dict[str, dict[str, None]] = {branch: {} for branch in branches}
     for node, parent in enumerate(parents):
         if branches[parent] != branches[node]:
@@ -125,4 +140,4 @@ def _colours(parents: list[int], branches: list[str]) -> dict[str, str]:
             branches_children[closest].append(branch)
     for children in branches_children.values():
         children.sort(key=branches_children.__contains__)  # Species come before clades.
-    return colours_under(branches[-1], branches_children)
+    return branches_children

@@ -81,6 +81,14 @@ def test_the_layout_takes_single_children_and_polytomies(rendered):
     assert rendered(tree) >= Counter(["A_1", "B_1", "C_1", "D_1", "E_1", *"ABCDE"])
 
 
+@pytest.mark.parametrize("outgroup", ["A_1", "C_1", "B_2"])
+def test_the_layout_takes_a_tree_that_was_rooted_anew(rendered, outgroup):
+    tree = Tree("((((A_1,B_1),(C_1,D_1)),((A_2,B_2),C_2)),E_1);")
+    reconciled(tree)
+    tree.set_outgroup(outgroup)
+    assert rendered(tree) >= Counter([*tree.get_leaf_names(), *"ABCDE"])
+
+
 @pytest.mark.parametrize(
     ("newick", "options"),
     [
