@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _MOST_PIXELS = 50_000_000
 _LONGEST_SIDE = 32_000
+_FEWEST_DPI = 10  # With fewer, a letter is smaller than a pixel and cannot be drawn.
 
 
 class Picture:
@@ -66,6 +67,11 @@ def png(figure: Figure, dpi: float = 300) -> bytes:
     """Return a figure as the bytes of a PNG file. A very large one gets fewer dots per inch."""
     width, height = figure.get_size_inches()
     dpi = min(dpi, math.sqrt(_MOST_PIXELS / (width * height)), _LONGEST_SIDE / max(width, height))
+    if dpi < _FEWEST_DPI:
+        raise InputError(
+            f"The picture measures {width:,.0f} by {height:,.0f} inches, which is more than a PNG "
+            "file can show. Save it as SVG."
+        )
     return _render(figure, "png", dpi=int(dpi))
 
 

@@ -146,9 +146,18 @@ def test_a_large_family_collapses_into_the_orthogroups_of_the_result(large):
 def test_the_strip_of_a_row_has_a_cell_for_each_of_its_species(large):
     colours = species_colours(large.forest.species)
     cells = Counter()
+    columns = {}
     for patch in large.draw("large").figure.axes[0].patches:
         cells[to_hex(patch.get_facecolor())] += len(patch.get_path().vertices) // 5
+        columns.setdefault(to_hex(patch.get_facecolor()), patch.get_path().vertices[0, 0])
+    assert (np.diff([columns[colours[species]] for species in "ABCDE"]) > 0).all()
     assert [cells[colours[species]] - 1 for species in "ABCDE"] == [30, 30, 30, 30, 1]
+
+
+def test_a_triangle_ends_at_its_median_gene():
+    outline = Outline.of(reconciled(copies().replace("A_7b:1", "A_7b:3")), 0, None, None, True)
+    reaches = [tip.reach / outline.points_per_unit for tip in outline.tips if tip.is_collapsed]
+    assert reaches == pytest.approx([3] * 30)
 
 
 def test_the_default_branch_has_at_most_eighty_orthogroups():

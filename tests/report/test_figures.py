@@ -238,6 +238,14 @@ def test_an_unknown_suffix_is_refused(result, tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+def test_a_picture_too_long_for_png_is_saved_only_as_svg(result, tmp_path):
+    picture = result.draw(0)
+    picture.figure.set_size_inches(5, 12_000)
+    with pytest.raises(InputError, match=r"5 by 12,000 inches.* Save it as SVG"):
+        picture.save(tmp_path / "tree.png")
+    picture.save(tmp_path / "tree.svg")
+
+
 def test_a_failed_drawing_leaves_the_old_file(result, tmp_path):
     path = tmp_path / "tree.svg"
     path.write_text("old")
