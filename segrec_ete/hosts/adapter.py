@@ -37,6 +37,17 @@ class Adapter(ABC):
         """Return the support of an internal node, unless its label or its comments hold it."""
         return None
 
+    def lengths(self, nodes: Sequence[Any]) -> Sequence[float | None]:
+        """Return the lengths of a tree's nodes, which are in postorder.
+
+        Override it if only the whole tree shows which of them the library has filled in.
+        """
+        return [self.length(node) for node in nodes]
+
+    def supports(self, nodes: Sequence[Any]) -> Sequence[float | str | None]:
+        """Return the supports of a tree's nodes, as `lengths` does. A leaf has None."""
+        return [self.support(node) if self.children(node) else None for node in nodes]
+
     def species(self, leaf: Any) -> str | None:
         """Return the species that a leaf states, unless its comments hold it."""
         return None

@@ -2,13 +2,17 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+from numbers import Real
 from typing import Any
 
-from segrec_ete.hosts.adapter import Adapter, as_text
+from segrec_ete.hosts.adapter import FEATURE_PREFIX, Adapter, as_text
 from segrec_ete.model.strings import is_numeric
-from segrec_ete.model.tags import ALL_KEYS, SUPPORT_KEYS
+from segrec_ete.model.tags import EVENT_KEY, FAMILY_KEY, SPECIES_KEYS, is_about_supports
 
 _ESCAPES = {ord(mark): f"%{ord(mark):02X}" for mark in ':,&[]"'}
+#: The properties that are read in other ways than as tags.
+_NOT_TAGS = frozenset({"name", "dist", "support", "multisupport", "features"})
 
 
 class EteAdapter(Adapter):
@@ -31,12 +35,13 @@ class EteAdapter(Adapter):
         return node.dist
 
     def comments(self, node: Any) -> str:
-        properties = self.properties(node)
-        keys = properties.keys() & ALL_KEYS
-        if not keys:
-            return ""
-        values = ((key, as_text(properties[key]).strip('"')) for key in keys)
-        return f"[&&NHX{''.join(f':{key}={text.translate(_ESCAPES)}' for key, text in values)}]"
+        tags = ""
+        for key, value in self.properties(node).items():
+            is_known = _is_known_tag(key)
+            if is_known or (is_known is not None and _is_number(value)):
+                text = as_text(value).strip('"')
+                tags += f":{key}={text.translate(_ESCAPES)}"
+        return tags and f"[&&NHX{tags}]"
 
     def is_rooted(self, tree: Any) -> bool | None:
         return True if tree.up is not None else None  # A clade has an edge above it.
@@ -67,6 +72,23 @@ class EteAdapter(Adapter):
         return node
 
     def support_tags(self, node: Any) -> Mapping[str, Any]:
-        properties = self.properties(node)
-        keys = (key for key in SUPPORT_KEYS if key in properties)
-        return {key: properties[key] for key in keys if is_numeric(as_text(properties[key]))}
+        return {
+            key: value
+            for key, value in self.properties(node).items()
+            if is_about_supports(str(key)) and _is_number(value)
+        }
+
+
+@lru_cache(maxsize=1024)
+def _is_known_tag(key: object) -> bool | None:
+    """Tell whether a property is a tag that we know, or return None if it is no tag at all.
+
+    An unknown tag with a number is handed over too, so that a note can name it.
+    """
+    if not isinstance(key, str) or key in _NOT_TAGS or key.startswith(("_", FEATURE_PREFIX)):
+        return None
+    return is_about_supports(key) or key in (*SPECIES_KEYS, FAMILY_KEY, EVENT_KEY)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, str | Real) and is_numeric(as_text(value).strip('"'))

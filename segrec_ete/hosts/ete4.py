@@ -25,6 +25,13 @@ class Ete4Adapter(EteAdapter):
             return several if isinstance(several, str) else "/".join(map(as_text, several))
         return node.props.get("support")
 
+    def supports(self, nodes: Sequence[Any]) -> Sequence[float | str | None]:
+        supports = super().supports(nodes)
+        if any(support not in (None, 1) for support in supports[:-1]):
+            return supports
+        # ete4 fills in no supports, so these must not look like the bare ones that ete3 writes.
+        return ["1.0" if support == 1 else support for support in supports]
+
     def set_features(self, node: Any, features: Features) -> None:
         for stale in [feature for feature in node.props if is_ours(feature)]:
             node.del_prop(stale)

@@ -6,17 +6,22 @@ from typing import Any, NamedTuple
 from segrec_ete.errors import InputError
 from segrec_ete.hosts.adapter import Adapter, as_text
 from segrec_ete.model.arrays import NO_NODE
-from segrec_ete.model.strings import is_numeric
-from segrec_ete.model.tags import EVENT_KEY, LOSS_EVENT
+from segrec_ete.model.strings import Strings, is_numeric
+from segrec_ete.model.support_labels import split_labels
+from segrec_ete.model.supports import Labels, tags_to_state
+from segrec_ete.model.tags import EVENT_KEY, LOSS_EVENT, POSITION_KEY, SCALE_KEY
 from segrec_ete.model.trees import Source, Trees
 
 Columns = Mapping[str, Sequence[str | float | None]]
 
 
-class _Supports(NamedTuple):
-    """An edge's support, in each of the places where a library may keep one."""
+class _Parts(NamedTuple):
+    """What is written on a node. All but the name belongs to the edge above it."""
 
-    label: Any = None
+    label: Any = None  #: The whole label, as the library has it.
+    name: Any = None  #: The part of the label that is no support.
+    #: The support, in each of the places where a library may keep one.
+    in_label: Any = None
     value: float | None = None
     tags: Mapping[str, Any] = {}
 
@@ -85,17 +90,24 @@ class HostTree:
         parents = [parent - span.start for parent in trees.nodes_parent[span[:-1]].tolist()] or [1]
 
         # All is read before anything is written, since one node's edge goes to another.
-        names = [self._name(node) for node in origins]
-        supports = [
-            self._supports(node if node is not None and not adapter.children(node) else edge)
-            for node, edge in zip(origins, edges, strict=True)
-        ]
+        parts = self._parts()
+        supports = trees.nodes_support.take(slice(span.start, span.stop)).tolist()
+        supports += [""] * (len(origins) - len(span))
+        rows = []
+        for node, edge, support in zip(origins, edges, supports, strict=True):
+            is_leaf = node is not None and not adapter.children(node)
+            rows.append(_joined(parts[id(node)], parts[id(node if is_leaf else edge)], support))
+        labels = Labels.of(trees, slice(span.start, span.stop))
+        (stated,) = tags_to_state(labels, [trees.sources[tree].supports])
+        rows[-1] = rows[-1]._replace(tags={**rows[-1].tags, **stated})
+
         nodes = [adapter.new_node(root) if n is None or n is root else n for n in origins[:-1]]
         children: list[list[Any]] = [[] for _ in origins]
         for node, parent in zip(nodes, parents, strict=True):
             children[parent].append(node)
-        for row in zip([*nodes, root], children, names, lengths, supports, strict=True):
-            self._relink(*row)
+        for node, below, length, row in zip([*nodes, root], children, lengths, rows, strict=True):
+            adapter.relink(node, below, row.label, length, row.value)
+            adapter.set_support_tags(node, row.tags)
         return [*nodes, root][: len(span)]
 
     def annotate(self, nodes: Sequence[Any], columns: Columns, rows: Iterable[int]) -> None:
@@ -118,34 +130,46 @@ class HostTree:
         """
         return f"{EVENT_KEY}={LOSS_EVENT}" in self.adapter.comments(node)
 
-    def _label_is_support(self, node: Any) -> bool:
-        label = as_text(self.adapter.name(node)).strip(" '\"")
-        return bool(self.adapter.children(node)) and is_numeric(label)
-
-    def _name(self, node: Any) -> Any:
-        return None if node is None or self._label_is_support(node) else self.adapter.name(node)
-
-    def _supports(self, node: Any) -> _Supports:
-        if node is None:
-            return _Supports()
-        return _Supports(
-            self.adapter.name(node) if self._label_is_support(node) else None,
-            _number(as_text(self.adapter.support(node))),
-            self.adapter.support_tags(node),
+    def _parts(self) -> dict[int, _Parts]:
+        """Return the parts of each node by its `id`. None, for a new node or edge, has no parts."""
+        adapter = self.adapter
+        labels = [adapter.name(node) for node in self.nodes]
+        texts = Strings.of(
+            as_text(label).strip(" '\"") if adapter.children(node) else ""
+            for node, label in zip(self.nodes, labels, strict=True)
         )
+        names, in_labels = (column.tolist() for column in split_labels(texts))
+        values = adapter.supports(self.nodes)
+        parts = {id(None): _Parts()}
+        for node, label, name, in_label, value in zip(
+            self.nodes, labels, names, in_labels, values, strict=True
+        ):
+            value = value if adapter.children(node) else adapter.support(node)
+            tags = adapter.support_tags(node)
+            parts[id(node)] = _Parts(
+                label,
+                (name or None) if in_label else label,
+                in_label or None,
+                _number(as_text(value)),
+                {key: tag for key, tag in tags.items() if key not in (SCALE_KEY, POSITION_KEY)},
+            )
+        return parts
 
-    def _relink(
-        self, node: Any, children: list[Any], name: Any, length: float | None, supports: _Supports
-    ) -> None:
-        label, value, tags = supports
-        if name in (None, ""):
-            name = label
-        elif label is not None:  # The label is taken, so the support goes where NHX has it.
-            tags = {**tags, "B": as_text(label).strip(" '\"")}
-        self.adapter.relink(node, children, name, length, value)
-        self.adapter.set_support_tags(node, tags)
+
+def _joined(node: _Parts, edge: _Parts, support: str) -> _Parts:
+    """Return the name of one node with the edge of another, whose support was read as `support`."""
+    if node is edge:
+        return node
+    if edge.in_label is None:
+        return edge._replace(label=node.name)
+    if node.name in (None, ""):
+        return edge._replace(label=edge.in_label if edge.name else edge.label)
+    # The label is taken, so the support goes where NHX has it. A node's number is dropped.
+    moved = {"B": edge.in_label} if support == edge.in_label else {}
+    return edge._replace(label=node.name, tags={**edge.tags, **moved})
 
 
 def _number(text: str) -> float | None:
-    """Return the number in a text, or the last one of `95.2/100`, or None if it is not numeric."""
-    return float(text.rpartition("/")[2]) if is_numeric(text) else None
+    """Return the number in a text, or the last one of `95.2/100`, or None if there is none."""
+    last = text.rpartition("/")[2]
+    return float(last) if is_numeric(last) else None

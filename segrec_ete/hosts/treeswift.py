@@ -6,16 +6,17 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from segrec_ete.hosts.adapter import Adapter
-from segrec_ete.model.tags import SUPPORT_KEYS
+from segrec_ete.model.tags import LABEL_KEY, POSITION_KEY, SCALE_KEY, SUPPORT_KEYS
 from segrec_ete.plugins.hooks import hookimpl
 
 #: The attributes in which TreeSwift keeps the text of a comment, depending on where it stood.
 _COMMENTS = ("node_params", "edge_params")
 _NHX = "&&NHX"
-_NUMBER = r"[\d.][\d./eE+-]*"
+_NUMBER = r"(?:NA/|/|-)*[\d.](?:[\d./eE+?-]|NA)*"
+_KEYS = "|".join([*SUPPORT_KEYS, LABEL_KEY, SCALE_KEY, POSITION_KEY])
 # MrBayes describes one support with several tags, such as `prob_range={0.9,1}`.
 _SUPPORT_TAG = re.compile(
-    rf'([:&,])({"|".join(SUPPORT_KEYS)}|prob[_(+][^=]*)=(\{{[^}}]*\}}|"?{_NUMBER}"?)(?=[:,]|$)'
+    rf'([:&,])({_KEYS}|prob[_(+][^=]*)=(\{{[^}}]*\}}|"?{_NUMBER}"?)(?=[:,]|$)', re.IGNORECASE
 )
 
 
@@ -41,9 +42,15 @@ class TreeSwiftAdapter(Adapter):
         return "".join(f"[{text}]" for text in _comments(node).values())
 
     def is_rooted(self, tree: Any) -> bool | None:
-        # `is_rooted` is false for all text without `[&R]`, so false says nothing.
-        is_clade = self.root(tree).parent is not None
-        return True if is_clade or getattr(tree, "is_rooted", False) else None
+        root = self.root(tree)
+        if root.parent is not None:
+            return True
+        # `is_rooted` is false for all text without `[&R]`, and true for every copy. Copying also
+        # turns a missing label into "", so a missing one shows that the flag came from the text.
+        if not getattr(tree, "is_rooted", False):
+            return None
+        inner = (node for node in root.traverse_internal() if node is not root)
+        return True if any(node.label is None for node in inner) else None
 
     def new_node(self, root: Any) -> Any:
         return type(root)()

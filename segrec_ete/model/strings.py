@@ -13,7 +13,8 @@ from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import Bools, Bytes, Floats, Ints
 
 _NUMBER = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"
-_NUMERIC = re.compile(f"(({_NUMBER})?/)*{_NUMBER}")
+_GAP = r"(NA|[-?])?"
+_NUMERIC = re.compile(f"({_GAP}/)*{_NUMBER}(/({_NUMBER}|{_GAP}))*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,20 +121,39 @@ class Strings:
         return self.replaced(rows, map(escape, self.take(rows).tolist()))
 
     def numeric(self) -> Bools:
-        """Mark the strings that are a number, or numbers between slashes such as `95.2/100`."""
+        """Mark the strings that are a number, or numbers between slashes such as `95.2/100`.
+
+        Some of several numbers may be missing, as in `/100` or `100/NA`.
+        """
         is_number = np.zeros(len(self.starts), np.bool_)
         _mark_numbers(self.data, self.starts, self.ends, is_number)
         return is_number
 
-    def last_numbers(self) -> Floats:
-        """Return the value of each string, or its last number if it is like `95.2/100`.
+    def num_fields(self) -> Ints:
+        """Return into how many parts the slashes divide each string."""
+        counts = np.ones(len(self.starts), np.int32)
+        _count_slashes(self.data, self.starts, self.ends, counts)
+        return counts
 
-        Every string must be `numeric`.
+    def numbers(self, positions: Ints | int = -1) -> Floats:
+        """Return the value of each string, or NaN if it has none.
+
+        Of numbers between slashes, `positions` chooses one, from -1 for the last. A string that has
+        too few of them gives its first.
         """
-        text = join_rows([self, " "])
-        if b"/" in text:
-            text = re.sub(rb"\S*/", b"", text)
-        return np.fromiter(map(float, text.split()), np.float64, len(self))
+        rows = np.flatnonzero(self.present)
+        spans = np.array([self.starts[rows], self.ends[rows]], np.int32)
+        steps = np.broadcast_to(positions, len(self))[rows].astype(np.int32)
+        _narrow_to_number(self.data, steps, spans)
+        fields = Strings(self.data, spans[0], spans[1])
+        values = np.full(len(self), np.nan)
+        words = join_rows([fields, " "]).split()
+        values[rows[fields.present]] = np.fromiter(map(float, words), np.float64, len(words))
+        return values
+
+    def last_numbers(self) -> Floats:
+        """Return the value of each string, or its last number if it is like `95.2/100`."""
+        return self.numbers()
 
     def hashes(self) -> Ints:
         """Return a 64-bit hash of each string."""
@@ -209,6 +229,7 @@ def _fill_hashes(data: Bytes, starts: Ints, ends: Ints, keys: Ints) -> None:
 
 
 _ZERO, _NINE, _POINT, _PLUS, _MINUS, _SLASH, _E, _CAPITAL_E = b"09.+-/eE"
+_N, _A, _QUESTION_MARK = b"NA?"
 
 
 @lean_kernel
@@ -237,13 +258,54 @@ def number_end(data: Bytes, start: int, end: int) -> int:
 
 
 @lean_kernel
+def numbers_end(data: Bytes, start: int, end: int) -> int:
+    """Return the end of the longest `numeric` text at `start`, or `start` if none begins there."""
+    stop = start
+    at = start
+    while at <= end:
+        after = number_end(data, at, end)
+        is_number = after > at
+        if not is_number:
+            if at + 1 < end and data[at] == _N and data[at + 1] == _A:
+                after = at + 2
+            elif at < end and data[at] in (_MINUS, _QUESTION_MARK):
+                after = at + 1
+        if is_number or (stop > start and after == end):
+            stop = after
+        if after == end or data[after] != _SLASH:
+            break
+        at = after + 1
+    return stop
+
+
+@lean_kernel
 def _mark_numbers(data: Bytes, starts: Ints, ends: Ints, is_number: Bools) -> None:
     for row in range(len(starts)):
-        at = np.int64(starts[row])
-        end = np.int64(ends[row])
-        while at < end:
-            after = number_end(data, at, end)  # type: ignore[arg-type]
-            is_number[row] = after == end
-            if after == end or data[after] != _SLASH:
-                break
-            at = np.int64(after + 1)
+        start: int = np.int64(starts[row])  # type: ignore[assignment]
+        end: int = np.int64(ends[row])  # type: ignore[assignment]
+        is_number[row] = start < end and numbers_end(data, start, end) == end
+
+
+@lean_kernel
+def _count_slashes(data: Bytes, starts: Ints, ends: Ints, counts: Ints) -> None:
+    for row in range(len(starts)):
+        for at in range(starts[row], ends[row]):
+            counts[row] += data[at] == _SLASH
+
+
+@lean_kernel
+def _narrow_to_number(data: Bytes, positions: Ints, spans: Ints) -> None:
+    """Narrow each span to one of its parts between slashes, or to nothing if that is no number."""
+    for row in range(len(positions)):
+        end: int = np.int64(spans[1, row])  # type: ignore[assignment]
+        start = end
+        position = -1
+        while start > spans[0, row]:
+            if data[start - 1] == _SLASH:
+                if position <= positions[row]:
+                    break
+                position -= 1
+                end = start - 1
+            start -= 1
+        spans[0, row] = start
+        spans[1, row] = end if number_end(data, start, end) == end else start

@@ -6,12 +6,39 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
 from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.strings import Strings
+
+#: What messages call the usual place of supports.
+IN_LABELS = "the labels"
+
+
+@dataclass(frozen=True, slots=True)
+class SupportReading:
+    """How the supports of one tree are read."""
+
+    #: The number that means full support, such as 1, 100 or 1000. It is 0 if none is used.
+    scale: int
+    #: Which number counts in a label such as `95.2/100`, from -1 for the last.
+    position: int = -1
+    #: How many numbers such a label has.
+    num_numbers: int = 1
+    #: Whether every support is written as `1`, which can mean full support, 1% or no support.
+    all_ones: bool = False
+    #: Where the supports stand, in words such as "the tag B=". It is empty if the tree has none.
+    place: str = ""
+
+
+class SupportClues(NamedTuple):
+    """What reading saw of the supports. Each column has a row for each tree."""
+
+    places: Strings  #: Where the supports stand, in words.
+    comments: Strings  #: The comments of one edge that has no support.
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +62,8 @@ class Source:
     may_repeat: bool = False
     #: Whether the family came with a tree. If not, all its genes are children of one node.
     has_tree: bool = True
+    #: How to read the tree's supports, if it states that itself or a run has settled it.
+    supports: SupportReading | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +83,8 @@ class Trees:
     nodes_origin: Ints  #: A node's number as read, or NO_NODE if reshaping added it.
     #: The node, as read, whose edge and support are now above this node. NO_NODE for a new edge.
     nodes_edge: Ints
+    #: Only freshly read trees have clues.
+    clues: SupportClues | None = None
 
     @classmethod
     def concatenate(cls, parts: Sequence[Trees]) -> Trees:
@@ -64,6 +95,7 @@ class Trees:
         parents = np.concatenate([part.nodes_parent for part in parts])
         shifts = np.repeat(np.cumsum([0, *sizes[:-1]], dtype=np.int32), sizes)
         numbers = np.arange(len(parents), dtype=np.int32)
+        clues = zip(*(part.clues_or_blank for part in parts), strict=True)
         return cls(
             [source for part in parts for source in part.sources],
             np.where(parents == NO_NODE, parents, parents + shifts),
@@ -73,6 +105,7 @@ class Trees:
             Strings.concatenate([part.nodes_species for part in parts]),
             numbers,
             numbers,
+            SupportClues(*map(Strings.concatenate, clues)),
         )
 
     def subset(self, trees_kept: Bools) -> Trees:
@@ -89,6 +122,7 @@ class Trees:
             self.nodes_species.take(kept),
             numbers[kept],
             numbers[kept],
+            SupportClues(*(column.take(trees_kept) for column in self.clues_or_blank)),
         )
 
     @property
@@ -122,6 +156,22 @@ class Trees:
     def nodes_is_leaf(self) -> Bools:
         """Mark the nodes that have no children."""
         return self.nodes_degree == 0
+
+    @cached_property
+    def nodes_is_edge(self) -> Bools:
+        """Mark the nodes below an inner edge, which is the kind that can have a support."""
+        return ~self.nodes_is_leaf & (self.nodes_parent != NO_NODE)
+
+    @property
+    def support_readings(self) -> list[SupportReading | None]:
+        """Return how each tree's supports are read, or None where that is not settled."""
+        return [source.supports for source in self.sources]
+
+    @property
+    def clues_or_blank(self) -> SupportClues:
+        """Return the clues, or empty ones if there are none."""
+        blank = Strings.repeated("", len(self.sources))
+        return self.clues or SupportClues(blank, blank)
 
     @property
     def nodes_invented(self) -> Bools:

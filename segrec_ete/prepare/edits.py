@@ -7,7 +7,7 @@ from itertools import compress
 import numpy as np
 
 from segrec_ete.jit import kernel
-from segrec_ete.model.arrays import NO_NODE, Bools, Ints
+from segrec_ete.model.arrays import NO_NODE, Bools, Floats, Ints
 from segrec_ete.model.strings import Strings
 from segrec_ete.model.trees import Trees
 
@@ -27,19 +27,22 @@ def without_leaves(trees: Trees, leaves_gone: Bools) -> Trees:
 
 
 def without_unary(trees: Trees) -> Trees:
-    """Remove each node that has only one child, and join the edges above and below it."""
+    """Remove each node that has only one child, and join the edges above and below it.
+
+    The joined edge has the sum of their lengths, and the higher of their supports.
+    """
     unary = trees.nodes_degree == 1
     if not unary.any():
         return trees
     lengths: dict[int, str] = {}
     nodes_donor = np.arange(trees.num_nodes)  # Whose support each node takes.
-    supported = trees.nodes_support.present
+    ranks = _ranks_of_supports(trees, unary | np.roll(unary, -1))
     for node in np.flatnonzero(unary).tolist():
         if not unary[node - 1]:  # In postorder an only child comes right before its parent.
             heir = node - 1
             lengths[heir] = trees.nodes_length[heir]
         lengths[heir] = _sum(lengths[heir], trees.nodes_length[node])
-        if supported[node] and not (supported[nodes_donor[heir]] or trees.nodes_is_leaf[heir]):
+        if ranks[node] > ranks[nodes_donor[heir]] and not trees.nodes_is_leaf[heir]:
             nodes_donor[heir] = node
     heirs = np.array(list(lengths))
     joined = replace(
@@ -93,6 +96,15 @@ def rearranged(trees: Trees, nodes_parent: Ints, nodes_old: Ints) -> Trees:
 def format_length(length: float) -> str:
     """Return a computed length as text, or "" if it overflowed."""
     return f"{length:.12g}" if math.isfinite(length) else ""
+
+
+def _ranks_of_supports(trees: Trees, nodes_wanted: Bools) -> Floats:
+    """Return the supports of some nodes as numbers to compare. No support is below all others."""
+    positions = np.array(
+        [reading.position if reading else -1 for reading in trees.support_readings]
+    )
+    values = trees.nodes_support.only(nodes_wanted).numbers(positions[trees.nodes_tree])
+    return np.where(np.isnan(values), -np.inf, values)
 
 
 def _sum(one: str, other: str) -> str:

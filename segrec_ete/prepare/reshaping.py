@@ -1,12 +1,13 @@
 """Makes screened gene trees rooted and binary: it collapses weak edges, roots and resolves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from segrec_ete.errors import InputError, counted
 from segrec_ete.model.arrays import Bools
 from segrec_ete.model.forest import Forest
+from segrec_ete.model.lengths import trees_without_lengths
 from segrec_ete.model.notes import Note, Notes
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.model.trees import Trees
@@ -16,6 +17,7 @@ from segrec_ete.prepare.polytomy import MAX_CHILDREN
 from segrec_ete.prepare.resolving import resolve
 from segrec_ete.prepare.rooting import root
 from segrec_ete.prepare.screening import Screened
+from segrec_ete.prepare.support_note import describe_supports
 from segrec_ete.prepare.supports import weak_edges
 
 
@@ -45,6 +47,8 @@ def reshape(screened: Screened, species: SpeciesTree, options: Options, notes: N
     has_tree = np.array([source.has_tree for source in trees.sources])
     to_root = (unrooted | options.reroot) & has_tree
 
+    if screened.unread_support is not None:
+        notes.append(describe_supports(trees, screened.unread_support))
     weak = _edges_to_collapse(trees, options.min_support, to_root, notes)
     collapsed = trees.trees_with(weak)
     if collapsed.any():
@@ -58,6 +62,8 @@ def reshape(screened: Screened, species: SpeciesTree, options: Options, notes: N
     resolved = trees.trees_with(trees.nodes_degree > 2)
     if resolved.any():
         trees = resolve(trees, species, genes[trees.nodes_origin])
+    if screened.trees_without_lengths is not None:
+        trees = _without_made_up_lengths(trees, screened.trees_without_lengths)
 
     reshaped = Reshaped(
         Forest.from_postorder(species, trees.nodes_parent, genes[trees.nodes_origin]),
@@ -87,14 +93,18 @@ def reshape(screened: Screened, species: SpeciesTree, options: Options, notes: N
 def _edges_to_collapse(
     trees: Trees, min_support: float | None, trees_to_root: Bools, notes: Notes
 ) -> Bools:
-    if min_support is not None:
-        if trees.nodes_support.present.any():
-            weak = weak_edges(trees, float(min_support), trees_to_root)
-            count = counted(int(weak.sum()), "edge")
-            notes.info("reshaped", f"Collapsed {count} with support below {float(min_support):g}.")
-            return weak
-        notes.info("supports", "The trees have no supports, so min_support changed nothing.")
-    return np.zeros(trees.num_nodes, np.bool_)
+    if min_support is None:
+        return np.zeros(trees.num_nodes, np.bool_)
+    weak = weak_edges(trees, float(min_support), trees_to_root)
+    count = counted(int(weak.sum()), "edge")
+    notes.info("reshaped", f"Collapsed {count} with support below {float(min_support):g}.")
+    return weak
+
+
+def _without_made_up_lengths(trees: Trees, trees_had_none: Bools) -> Trees:
+    """Remove the lengths of trees whose ones were halved or added up, and now look measured."""
+    made_up = trees_had_none & ~trees_without_lengths(trees)
+    return replace(trees, nodes_length=trees.nodes_length.only(~made_up[trees.nodes_tree]))
 
 
 def _check_width(trees: Trees, trees_checked: Bools) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from segrec_ete.errors import InputError, counted, listed, quoted
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
+from segrec_ete.model.lengths import trees_without_lengths
 from segrec_ete.model.notes import Notes
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.model.tags import LOST
@@ -15,6 +16,8 @@ from segrec_ete.options import Options
 from segrec_ete.prepare import edits
 from segrec_ete.prepare.matching import Matching
 from segrec_ete.prepare.refusals import Obstacles, refusal
+from segrec_ete.prepare.support_note import describe_unread
+from segrec_ete.prepare.supports import with_labels_split, with_readings
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +33,10 @@ class Screened:
     matched_by: str
     pruned: tuple[tuple[str, str], ...]
     skipped: tuple[str, ...]
+    #: If the run uses supports, a sentence on one that was not understood, or "". Otherwise None.
+    unread_support: str | None
+    #: If the run corrects the trees, those that came with no lengths but 0 and 1.
+    trees_without_lengths: Bools | None
 
 
 def screen(
@@ -46,6 +53,12 @@ def screen(
         )
     origins_species = np.full(trees.num_nodes, NO_NODE, np.int32)
     _note_named_stems(trees, notes)
+    trees = with_labels_split(trees)
+    unread_support = None
+    if options.correct_trees or options.min_support is not None:
+        trees = with_readings(trees)
+        unread_support = describe_unread(trees)
+    without_lengths = trees_without_lengths(trees) if options.correct_trees else None
     trees = edits.without_unary(trees)
     # Pruning can make an unrooted tree look rooted, so this is settled first.
     unrooted = _looks_unrooted(trees)
@@ -88,6 +101,8 @@ def screen(
             for tree, leaf in zip(pruned_from, pruned, strict=True)
         ),
         skipped=tuple(skipped),
+        unread_support=unread_support,
+        trees_without_lengths=None if without_lengths is None else without_lengths[kept],
     )
     _note_removals(screened, notes)
     return screened

@@ -1,10 +1,47 @@
-"""Finds the edges whose support is below a threshold, whatever scale each tree uses."""
+"""Gives the supports of trees as numbers, whatever scale each tree uses."""
+
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from segrec_ete.errors import InputError, quoted
-from segrec_ete.model.arrays import NO_NODE, Bools, Floats
-from segrec_ete.model.trees import Trees
+from segrec_ete.model.arrays import NO_NODE, Bools, Floats, Ints
+from segrec_ete.model.support_labels import split_labels
+from segrec_ete.model.supports import NO_SCALE, find_readings
+from segrec_ete.model.trees import IN_LABELS, Trees
+
+
+def with_labels_split(trees: Trees) -> Trees:
+    """Take the supports out of labels that also hold a name, such as `Node3/100`.
+
+    This is only for gene trees. In a species tree such a label is the name of a branch.
+    """
+    labelled = trees.nodes_name.present & ~trees.nodes_is_leaf
+    if not labelled.any():
+        return trees
+    names, supports = split_labels(trees.nodes_name.only(labelled))
+    return replace(
+        trees,
+        nodes_name=trees.nodes_name.only(~supports.present).or_else(names),
+        nodes_support=trees.nodes_support.or_else(supports),
+    )
+
+
+def with_readings(trees: Trees) -> Trees:
+    """Record in each tree's source how its supports are read.
+
+    This must come before any edge is removed, since one edge may be all that shows the scale.
+    """
+    with_place = cache(replace)  # Most trees share a few readings.
+    has_supports = trees.trees_with(trees.nodes_is_edge & trees.nodes_support.present).tolist()
+    places = trees.clues_or_blank.places.tolist()
+    rows = zip(trees.sources, find_readings(trees), places, has_supports, strict=True)
+    sources = [
+        replace(source, supports=with_place(reading, place=(place or IN_LABELS) if has_any else ""))
+        for source, reading, place, has_any in rows
+    ]
+    return replace(trees, sources=sources)
 
 
 def weak_edges(trees: Trees, threshold: float, trees_to_root: Bools) -> Bools:
@@ -13,34 +50,42 @@ def weak_edges(trees: Trees, threshold: float, trees_to_root: Bools) -> Bools:
     The threshold is a percentage if it is above 1, and otherwise a fraction.
     """
     parents = trees.nodes_parent
-    inner = ~trees.nodes_is_leaf & (trees.nodes_parent != NO_NODE)
     percent = percentages(trees, option="min_support")
-    weak = percent < round(threshold if threshold > 1 else 100 * threshold, 9)
 
     # In a tree that will be rooted anew, the two edges at a binary root are one edge.
-    halves = inner & (parents[parents] == NO_NODE) & (trees.nodes_degree[parents] == 2)
-    halves &= trees_to_root[trees.nodes_tree]
-    return weak | (halves & trees.trees_with(weak & halves)[trees.nodes_tree])
+    halves = trees.nodes_is_edge & (parents[parents] == NO_NODE)
+    halves &= (trees.nodes_degree[parents] == 2) & trees_to_root[trees.nodes_tree]
+    higher = np.full(len(trees.sources), np.nan)
+    np.fmax.at(higher, trees.nodes_tree[halves], percent[halves])
+    percent[halves] = higher[trees.nodes_tree[halves]]
+    return percent < round(threshold if threshold > 1 else 100 * threshold, 9)
 
 
 def percentages(trees: Trees, *, option: str) -> Floats:
-    """Return the support of each inner edge from 0 to 100, or NaN, for an option that needs it.
-
-    Of `95.2/100` the last number counts.
-    """
-    inner = ~trees.nodes_is_leaf & (trees.nodes_parent != NO_NODE)
-    supported = inner & trees.nodes_support.present
-    values = np.full(trees.num_nodes, np.nan)
-    values[supported] = trees.nodes_support.take(supported).last_numbers()
-    beyond = np.flatnonzero(values > 100)
+    """Return the support of each inner edge from 0 to 100, or NaN, for an option that needs it."""
+    values, scales = _values_and_scales(trees)
+    beyond = np.flatnonzero(values > scales)
     if beyond.size:
         raise InputError(
             f"{trees.place_of(beyond[0])}: the support {quoted(trees.nodes_support[beyond[0]])} is "
-            f"above 100. Scale the supports to 0-1 or 0-100, or leave out {option}.",
+            f"above {scales[beyond[0]]:,}. Scale the supports to 0-1 or 0-100, or leave out "
+            f"{option}.",
             advised_options=[option],
         )
-    in_percent = trees.trees_with(values > 1)
-    in_fractions = trees.trees_with((values > 0) & (values < 1)) & ~in_percent
-    if in_percent.any() and not in_fractions.any():  # Trees with only 0 and 1 follow the rest.
-        return values
-    return np.round(values * np.where(in_percent, 1, 100)[trees.nodes_tree], 9)
+    return np.round(values * 100 / scales, 9)
+
+
+def support_values(trees: Trees) -> Floats:
+    """Return the support of each inner edge on its tree's own scale, or NaN."""
+    return _values_and_scales(trees)[0]
+
+
+def _values_and_scales(trees: Trees) -> tuple[Floats, Ints]:
+    """Return each node's support, and the number that means full support in its tree."""
+    readings = [reading for reading in trees.support_readings if reading]
+    if len(readings) < len(trees.sources):
+        readings = find_readings(trees)
+    scales = np.array([reading.scale for reading in readings])[trees.nodes_tree]
+    positions = np.array([reading.position for reading in readings])[trees.nodes_tree]
+    supports = trees.nodes_support.only(trees.nodes_is_edge & (scales != NO_SCALE))
+    return supports.numbers(positions), scales

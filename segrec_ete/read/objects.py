@@ -49,14 +49,14 @@ def read_objects(hosts: Sequence[HostTree], notes: Notes, *, use_naming: bool) -
 def _cells(host: HostTree) -> Iterator[str]:
     """Yield each node's label, length, comments, support and species, one after another."""
     adapter = host.adapter
-    for node in host.nodes:
+    nodes = host.nodes
+    rows = zip(nodes, adapter.lengths(nodes), adapter.supports(nodes), strict=True)
+    for node, length, support in rows:
         yield as_text(adapter.name(node)).strip()
-        yield as_text(adapter.length(node))
+        yield as_text(length)
         yield adapter.comments(node)
-        if adapter.children(node):
-            yield from (as_text(adapter.support(node)), "")
-        else:
-            yield from ("", as_text(adapter.species(node)))
+        yield as_text(support)
+        yield "" if adapter.children(node) else as_text(adapter.species(node))
 
 
 def _with_named_species(trees: Trees, hosts: Sequence[HostTree]) -> Trees:

@@ -13,7 +13,9 @@ from segrec_ete.model.corrections import EVIDENCE
 from segrec_ete.model.events import EVENTS
 from segrec_ete.model.forest import first_leaves
 from segrec_ete.model.strings import Strings, as_array, join_rows
+from segrec_ete.model.supports import Labels, tags_to_state
 from segrec_ete.model.synteny import MODES
+from segrec_ete.model.tags import POSITION_KEY, SCALE_KEY
 from segrec_ete.model.trees import Trees
 from segrec_ete.view import ResultView
 
@@ -54,6 +56,7 @@ def write_genes(
     modes = Strings.of([*MODES, ""])
     evidence = Strings.of([*EVIDENCE, ""])
     loss_tags = _loss_tags(result) if with_losses else lambda nodes: []
+    reading_tags = _reading_tags(trees)
 
     def tags_of(nodes: Ints) -> list[_Tag]:
         inner = ~trees.nodes_is_leaf[nodes]
@@ -72,6 +75,7 @@ def write_genes(
         changes = result.tree_changes
         if changes:
             tags.append(_Tag("CORRECTED", evidence.take(changes.nodes_evidence[nodes])))
+        tags += reading_tags(nodes)
         return [*tags, _Tag("FAMILY", families.take(trees.nodes_tree[nodes]).only(roots))]
 
     _write(path, trees, trees.nodes_name, tags_of, result.families if nexus else None)
@@ -145,6 +149,27 @@ def _loss_tags(result: ResultView) -> _TagsOf:
         spans = zip((ends[nodes] - counts[nodes]).tolist(), ends[nodes].tolist(), strict=True)
         lists = ("|".join(names[branch] for branch in lost[start:end]) for start, end in spans)
         return [_Tag("LOSSES", _numerals(counts[nodes]), True), _Tag("LOST", Strings.of(lists))]
+
+    return tags_of
+
+
+def _reading_tags(trees: Trees) -> _TagsOf:
+    """Return the tags of the roots whose supports would otherwise be read in another way."""
+    readings = trees.support_readings
+    if not any(readings):
+        return lambda nodes: []
+    stated = tags_to_state(Labels.of(trees), readings)
+    columns = {
+        key: Strings.of(str(tags.get(key, "")) for tags in stated)
+        for key in (SCALE_KEY, POSITION_KEY)
+    }
+
+    def tags_of(nodes: Ints) -> list[_Tag]:
+        roots = trees.nodes_parent[nodes] == NO_NODE
+        return [
+            _Tag(key, column.take(trees.nodes_tree[nodes]).only(roots), True)
+            for key, column in columns.items()
+        ]
 
     return tags_of
 

@@ -1,6 +1,7 @@
 """The summary of a run, as JSON."""
 
 import json
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
@@ -32,6 +33,7 @@ def summarize(result: ResultView, write_seconds: float = 0.0) -> dict[str, Any]:
         "num_genes": forest.num_genes,
         "num_species": len(forest.species.leaf_named),
         "corrections": result.tree_changes and correction_totals(result.tree_changes, forest),
+        "supports": _supports(result),
         "parameters": dict(result.parameters),
         "input": {
             "matched_by": report.matched_by,
@@ -53,6 +55,14 @@ def summarize(result: ResultView, write_seconds: float = 0.0) -> dict[str, Any]:
 def as_json(value: object) -> str:
     """Return a value as the indented text of a JSON file."""
     return json.dumps(value, indent=2) + "\n"
+
+
+def _supports(result: ResultView) -> list[dict[str, Any]] | None:
+    """Return each way in which supports were read, or None if the run did not use them."""
+    if not result.parameters["correct_trees"] and result.parameters["min_support"] is None:
+        return None
+    readings = Counter(filter(None, result.gene_trees.support_readings))
+    return [{**asdict(reading), "num_trees": count} for reading, count in readings.most_common()]
 
 
 def _objects(records: Sequence[Any] | None) -> list[dict[str, Any]] | None:

@@ -50,8 +50,8 @@ CASES = {
         {"gene_trees": lambda: ete3.Tree("(A_1,B_1,C_1);"), "strict": True},
         dict.fromkeys(["strict", "reshape"], {"strict": False, "reshape": True}),  # noqa: RUF024
     ),
-    "a support above 100": (
-        {"gene_trees": "((A_1,B_1)950,C_1);", "min_support": 70},
+    "a support above 1000": (
+        {"gene_trees": "((A_1,B_1)9500,C_1);", "min_support": 70},
         {"min_support": {"min_support": None}},
     ),
     "no species tree": ({"species_tree": None}, {"species_tree": {"species_tree": SPECIES}}),

@@ -120,6 +120,8 @@ def test_generated_trees(host, seed):
     )
     marks = ["", "[&R] "] if host == "treeswift" else [""]
     texts = [rng.choice(marks) + generator.tree(rng.randint(5, 12)) for _ in range(3)]
+    # TreeSwift shows that `[&R]` was in the text only if an inner node has no label.
+    texts = [text if re.search(r"\)[:\[]", text) else text.removeprefix("[&R] ") for text in texts]
     options = {"reshape": True, "reroot": seed % 3 == 0, "min_support": rng.choice([None, 50, 0.7])}
 
     expected, objects = reconcile(texts, FIVE, **options), list(map(HOSTS[host], texts))

@@ -115,7 +115,7 @@ def test_an_edge_without_support_stays():
     ("gene", "options", "message"),
     [
         ("((A_1,A_2,B_1),C_1);", {"strict": True}, r"polytomy has 3 children: A_1 \| A_2 \| B_1"),
-        ("((A_1,B_1)950,C_1);", {"min_support": 70}, "support '950' is above 100"),
+        ("((A_1,B_1)9500,C_1);", {"min_support": 70}, "support '9500' is above 1,000"),
         ("(A_1,B_1);", {"min_support": 101}, "Give 0 to 1, or 0 to 100"),
         ("(A_1,B_1);", {"min_support": 70, "strict": True}, "strict forbids"),
     ],
