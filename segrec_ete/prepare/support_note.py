@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from segrec_ete.errors import counted, listed, quoted
+from segrec_ete.errors import counted, quoted
 from segrec_ete.model.notes import Note
 from segrec_ete.model.strings import is_numeric
 from segrec_ete.model.supports import FRACTION, NO_SCALE, PERCENT
@@ -14,6 +14,8 @@ from segrec_ete.model.trees import SupportReading, Trees
 from segrec_ete.prepare.supports import support_values
 
 _TAG = re.compile(r'([^\[\]&:,;=\s]+)\s*=\s*"?([^\[\]:,;"]*)')
+_NUMBERED_NODE = re.compile(r"(n|r|node)_?\d+", re.IGNORECASE)
+_WORDS = re.compile(r"[^\W\d]\D*")
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh")
 
 
@@ -29,8 +31,7 @@ def describe_supports(trees: Trees, unread: str) -> Note:
             used[_how_used(reading)] += count
 
     ways = (f"{how} in {counted(count, 'tree')}" for how, count in used.most_common())
-    sentences = [f"Supports were read from {listed(ways, len(used), separator='; from ', most=4)}."]
-    sentences = sentences if used else []
+    sentences = [f"Supports were read from {'; from '.join(ways)}."] if used else []
     sentences += [why.format(counted(count, "tree")) for why, count in unused.most_common()]
     doubt = _doubt_about_counts(trees, max(reading.scale for reading in readings))
     text = " ".join(filter(None, [*sentences, doubt, unread]))
@@ -42,13 +43,9 @@ def describe_unread(trees: Trees) -> str:
 
     The trees must be as they were read. If there is no such thing, the sentence is empty.
     """
-    names = trees.nodes_name
-    nodes = np.flatnonzero(trees.nodes_is_edge & names.present & ~trees.nodes_support.present)
     examples = []
-    if len(nodes):
-        begins_with_digit = np.isin(names.data[names.starts[nodes]], list(b"0123456789"))
-        node = nodes[begins_with_digit.argmax()]
-        examples.append(f"the label {quoted(names[node])} in {trees.place_of(node)}")
+    if (node := _doubtful_label(trees)) is not None:
+        examples.append(f"the label {quoted(trees.nodes_name[node])} in {trees.place_of(node)}")
     for tree, comment in enumerate(trees.clues_or_blank.comments.tolist()):
         if tag := _possible_support(comment):
             examples.append(f"the tag {quoted(tag)} in {trees.sources[tree].place}")
@@ -56,9 +53,25 @@ def describe_unread(trees: Trees) -> str:
     if not examples:
         return ""
     return (
-        f"Not read as a support: {' and '.join(examples)}, and others of that form. If they are "
-        "supports, write each as a label that is only a number."
+        f"Text such as {' and '.join(examples)} was not read as a support. If it is one, write it "
+        "as a label that is only a number."
     )
+
+
+def _doubtful_label(trees: Trees) -> int | None:
+    """Return a node without a support whose label may be one, or None.
+
+    A label such as `n3` is surely a name, and so is a word in a tree that has supports.
+    """
+    supported = trees.nodes_is_edge & trees.nodes_support.present
+    has_supports = trees.trees_with(supported)[trees.nodes_tree]
+    nodes = np.flatnonzero(trees.nodes_is_edge & trees.nodes_name.present & ~supported)
+    for node, label in zip(nodes.tolist(), trees.nodes_name.take(nodes).tolist(), strict=True):
+        if not (
+            _NUMBERED_NODE.fullmatch(label) or (has_supports[node] and _WORDS.fullmatch(label))
+        ):
+            return node
+    return None
 
 
 def _possible_support(comment: str) -> str:

@@ -1,5 +1,6 @@
 """Finds the support of each node among its label and its tags."""
 
+import re
 from collections.abc import Iterator, Set
 from itertools import compress
 
@@ -13,6 +14,8 @@ from segrec_ete.model.strings import Strings
 from segrec_ete.model.trees import IN_LABELS, SupportClues, SupportReading, Trees
 from segrec_ete.read.comments import BARE, values_of
 
+_SCALE = re.compile(r"[0-9]{1,7}")
+_POSITION = re.compile(r"-[1-9]")
 #: The words for a place where supports stand, and the supports there.
 _Place = tuple[str, Strings]
 
@@ -56,12 +59,8 @@ def stated_readings(roots_comments: Strings) -> dict[int, SupportReading]:
     return {
         tree: SupportReading(int(scale), int(position))
         for tree, (scale, position) in enumerate(zip(scales, positions, strict=True))
-        if _is_small_number(scale) and position[:1] == "-" and _is_small_number(position[1:])
+        if _SCALE.fullmatch(scale) and _POSITION.fullmatch(position)
     }
-
-
-def _is_small_number(text: str) -> bool:
-    return text.isdecimal() and len(text) < 8
 
 
 def _tags(keys: list[str], trees: Trees, comments: Strings, notes: Notes) -> Iterator[_Place]:

@@ -2,6 +2,7 @@
 
 import copy
 import random
+import re
 
 import ete3
 import numpy as np
@@ -77,6 +78,8 @@ def test_an_object_gives_what_its_text_gives_and_keeps_it(host, seed):
     rng = random.Random(f"{host}{seed}")
     styles = NUMBERS + LABELS if host in LABEL_HOSTS else NUMBERS
     text = random_tree(rng, styles[seed % len(styles)], has_lengths=rng.random() < 0.6)
+    while host in NUMBER_HOSTS and set(re.findall(r"\)([\d.]+)", text)) in ({"1"}, {"1.0"}):
+        text = random_tree(rng, styles[seed % len(styles)], True)  # ETE cannot tell the two apart.
     options = {
         "correct_trees": rng.random() < 0.8,
         "reroot": rng.random() < 0.3,

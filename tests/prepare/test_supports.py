@@ -176,6 +176,7 @@ def test_ones_that_were_filled_in_do_not_become_lengths():
         ([(1, 1)] * 3, "In 3 trees every support is 1"),
         ([(1, 1), (1, 0.5)], "on the scale 0-1 (all are 1), in 1 tree"),
         ([("n1", "100_of_100")], "the label '100_of_100' in gene tree text, tree 1"),
+        ([("high", "low")], "the label 'high'"),
         ([("[&height=2,mine=100]", "")], "the tag 'mine=100'"),
         ([(100, "[&&NHX:B=high]")], "the tag 'B=high'"),
     ],
@@ -183,6 +184,11 @@ def test_ones_that_were_filled_in_do_not_become_lengths():
 @pytest.mark.parametrize("options", [{"correct_trees": True}, {"min_support": 50}])
 def test_the_note(pairs, words, options):
     assert words in note(reconcile(forest(*pairs), SPECIES, **options))
+
+
+@pytest.mark.parametrize(("x", "y"), [("n1", "Node2"), ("Primates", 100)])
+def test_plain_names_are_not_taken_for_unknown_supports(x, y):
+    assert "not read" not in note(corrected(tree(x, y)))
 
 
 def test_our_own_tags_are_not_taken_for_unknown_supports():
