@@ -66,6 +66,10 @@ def _doubtful_label(trees: Trees) -> int | None:
     supported = trees.nodes_is_edge & trees.nodes_support.present
     has_supports = trees.trees_with(supported)[trees.nodes_tree]
     nodes = np.flatnonzero(trees.nodes_is_edge & trees.nodes_name.present & ~supported)
+    # The names in one tree are alike, so the first stands for all that begin with a letter.
+    is_first = np.diff(trees.nodes_tree[nodes], prepend=-1) > 0
+    begins_with_letter = trees.nodes_name.data[trees.nodes_name.starts[nodes]] >= ord("A")
+    nodes = nodes[is_first | ~begins_with_letter]
     for node, label in zip(nodes.tolist(), trees.nodes_name.take(nodes).tolist(), strict=True):
         if not (
             _NUMBERED_NODE.fullmatch(label) or (has_supports[node] and _WORDS.fullmatch(label))
