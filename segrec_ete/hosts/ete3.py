@@ -36,8 +36,8 @@ class Ete3Adapter(EteAdapter):
         inner = [s if node.children else None for node, s in zip(nodes, given, strict=True)]
         if given[0] is None:  # The first node is a leaf, so the defaults can still be told.
             return inner
-        others = [support for support in inner[:-1] if support not in (None, 1)]
-        if others and all(support < 1 for support in others if support is not None):
+        others = [support for support in inner[:-1] if support is not None and support != 1]
+        if others and max(others) < 1:
             return inner
         return [None if support == 1 else support for support in inner]
 

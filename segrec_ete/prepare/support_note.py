@@ -71,9 +71,8 @@ def _doubtful_label(trees: Trees) -> int | None:
     begins_with_letter = trees.nodes_name.data[trees.nodes_name.starts[nodes]] >= ord("A")
     nodes = nodes[is_first | ~begins_with_letter]
     for node, label in zip(nodes.tolist(), trees.nodes_name.take(nodes).tolist(), strict=True):
-        if not (
-            _NUMBERED_NODE.fullmatch(label) or (has_supports[node] and _WORDS.fullmatch(label))
-        ):
+        is_word = has_supports[node] and _WORDS.fullmatch(label)
+        if not (is_word or _NUMBERED_NODE.fullmatch(label)):
             return node
     return None
 

@@ -118,7 +118,9 @@ def test_numbers_that_count_the_nodes_are_no_supports():
     assert "the labels number the nodes" in note(corrected(text.format(100)))
 
 
-@pytest.mark.parametrize(("below", "above"), [(30, 100), (100, 30), ("", 100), (0.3, 1)])
+@pytest.mark.parametrize(
+    ("below", "above"), [(30, 100), (100, 30), ("", 100), (0.3, 1), ("30/90.5", "100/20.5")]
+)
 def test_of_two_joined_edges_the_higher_support_holds(below, above):
     assert events(corrected(f"((((A_1,C_1){below},X_1){above},B_1),D_1);", prune=True)) == KEPT
     assert events(corrected(f"((((A_1,C_1){below}){above},B_1),D_1);")) == KEPT
