@@ -47,9 +47,9 @@ def reshape(screened: Screened, species: SpeciesTree, options: Options, notes: N
     has_tree = np.array([source.has_tree for source in trees.sources])
     to_root = (unrooted | options.reroot) & has_tree
 
+    weak = _edges_to_collapse(trees, options.min_support, to_root, notes)
     if screened.unread_support is not None:
         notes.append(describe_supports(trees, screened.unread_support))
-    weak = _edges_to_collapse(trees, options.min_support, to_root, notes)
     collapsed = trees.trees_with(weak)
     if collapsed.any():
         trees = without_nodes(trees, weak)
@@ -93,7 +93,7 @@ def reshape(screened: Screened, species: SpeciesTree, options: Options, notes: N
 def _edges_to_collapse(
     trees: Trees, min_support: float | None, trees_to_root: Bools, notes: Notes
 ) -> Bools:
-    if min_support is None:
+    if min_support is None or not trees.nodes_support.present.any():
         return np.zeros(trees.num_nodes, np.bool_)
     weak = weak_edges(trees, float(min_support), trees_to_root)
     count = counted(int(weak.sum()), "edge")
