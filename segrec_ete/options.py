@@ -118,6 +118,9 @@ class Options:
     correct_trees: bool = option(
         False, "Correct the gene trees first, with the species tree and with any gene order."
     )
+    keep_support: float | None = option(
+        None, "Forbid the correction to change an edge with at least this support: 0.9 or 90.", "X"
+    )
     prune: bool = option(False, "Remove from the trees all genes that match no species.")
     skip_bad: bool = option(False, "Leave out the trees that cannot be used.")
     drop_empty_species: bool = option(False, "Leave out the species that have no genes.")
@@ -169,8 +172,16 @@ class Options:
                     f"pattern {self.pattern!r} is not a regular expression ({error}). "
                     "Give one whose first group is the species, such as '^([^_]+)_'."
                 ) from None
-        if self.min_support is not None and exact(self.min_support, "min_support") > 100:
-            raise InputError(f"min_support is {self.min_support}. Give 0 to 1, or 0 to 100.")
+        for name in ("min_support", "keep_support"):
+            support = getattr(self, name)
+            if support is not None and exact(support, name) > 100:
+                raise InputError(f"{name} is {support}. Give 0 to 1, or 0 to 100.")
+        if self.keep_support is not None and not self.correct_trees:
+            raise InputError(
+                "keep_support limits what correct_trees may change, which was not given. Give "
+                "both, or neither.",
+                advised_options=["keep_support", "correct_trees"],
+            )
         if self.strict and self.asks_to_reshape:
             raise InputError(
                 "strict forbids what reshape, reroot, min_support and correct_trees do. "

@@ -48,9 +48,9 @@ def solve(inputs: Inputs) -> Result:
             stopwatch.lap("blocks")
         if options.correct_trees:
             display.say("Correcting the trees")
-            corrected = correct_forest(inputs.forest, inputs.gene_trees, findings, workers)
-            inputs = replace(inputs, forest=corrected.forest, gene_trees=corrected.trees)
-            findings = findings and findings.on_trees(corrected.forest, corrected.genes_final)
+            corrected = correct_forest(inputs, findings, workers)
+            inputs = corrected.inputs
+            findings = corrected.findings
             corrections = corrected.corrections
             notes += corrected.notes
             stopwatch.lap("correct")
@@ -83,7 +83,7 @@ def solve(inputs: Inputs) -> Result:
     if options.annotate:
         provenance.objects.update(annotate_trees(result, inputs))
     else:
-        provenance.objects.update(unchanged_nodes(result, inputs))
+        provenance.objects.update(unchanged_nodes(inputs))
     log_notes(result)
     return result
 

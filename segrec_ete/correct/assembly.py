@@ -1,205 +1,168 @@
-"""Rebuilds each gene tree from its genes upwards, with the tree as it was given for a guide.
+"""Moves subtrees until each gene tree holds the groups that gene order found.
 
-Two finished subtrees that are sisters in the guide are joined, unless gene order has different
-plans for them. When the guide does not bring the lineages of a group together, one of them is cut
-out of it and moved next to the other. Genes without any plan, such as those without a position,
-stay with their sisters. Without gene order nothing is moved, and only `interleave` changes a tree.
+The tree is finished from its genes upwards. Two finished sisters are joined, unless gene order has
+different plans for them. When the tree does not bring the lineages of a group together, one of them
+is cut out and moved next to the other. Genes without any plan, such as those without a position,
+stay with their sisters.
 """
 
-from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
 
-from segrec_ete.correct.interleaving import (
-    LOSS,
-    Branches,
-    Nodes,
-    interleave,
-    join,
-    table_of_pairs,
-)
+from segrec_ete.correct.clades import Shape
 from segrec_ete.correct.lineages import Groups
 from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.forest import Forest
-from segrec_ete.model.method import CORRECTION
 from segrec_ete.model.species import lca
-
-_NODES_AT_ONCE = 1 << 15  #: Threads share the families out in runs of about this many nodes.
-
-
-class _State(NamedTuple):
-    """How far the work is."""
-
-    nodes_finished: Bools
-    nodes_group: Ints  #: The group into which a finished subtree goes next, or NO_NODE.
-    #: By how many genes those that the guide had at this place outnumber those that came to it.
-    nodes_majority: Ints
-    groups_joins_left: Ints  #: How many more joins make a group complete.
-    groups_parent: Ints  #: As in `Groups`, until one chain of groups is continued with another.
+from segrec_ete.prepare.edits import nearest_kept, postorder
 
 
-def assemble(
-    forest: Forest, nodes_price: Ints, leaves_key: Ints, groups: Groups, executor: Executor
-) -> Ints:
-    """Return the parent of each node in the corrected trees. Only the leaves keep their meaning."""
+class _Nodes(NamedTuple):
+    """Gene trees while they are rearranged. Nodes are used again, so none is added or removed."""
+
+    parent: Ints
+    left: Ints
+    right: Ints
+    branch: Ints
+    key: Ints  #: It depends only on the genes below, and breaks ties.
+    fence: Ints  #: The nearest clade around the node that must be kept. The node cannot leave it.
+    finished: Bools
+    group: Ints  #: The group into which a finished subtree goes next, or NO_NODE.
+    #: By how many genes those that the tree had at this place outnumber those that came to it.
+    majority: Ints
+
+
+class _Plans(NamedTuple):
+    """How far the groups are."""
+
+    joins_left: Ints  #: How many more joins make a group complete.
+    parent: Ints  #: As in `Groups`, until one chain of groups is continued with another.
+
+
+def assemble(forest: Forest, shape: Shape, genes_key: Ints, nodes_kept: Bools, groups: Groups) -> Shape:
+    """Return the shape of the trees once they hold the groups. The clades `nodes_kept` stay."""
     is_leaf = forest.nodes_left == NO_NODE
-    nodes = Nodes(
+    nodes = _Nodes(
         forest.nodes_parent.copy(),
         forest.nodes_left.copy(),
         forest.nodes_right.copy(),
         forest.nodes_lca.copy(),
-        np.zeros(forest.num_nodes, np.bool_),
-        nodes_price.copy(),
-        leaves_key.copy(),
-    )
-    joins_left = np.bincount(groups.group, minlength=len(groups.group))
-    state = _State(
+        genes_key[shape.nodes_gene],
+        nearest_kept(forest.nodes_parent, ~nodes_kept),
         is_leaf,
         groups.nodes_group.copy(),
         is_leaf.astype(np.int32),
-        joins_left,
-        groups.parent.copy(),
     )
-    tree = forest.species
-    # An episode is paid for once, so one more duplication in a genome duplication is free.
-    duplications = np.full(tree.num_branches, CORRECTION.duplication, np.int32)
-    duplications[groups.branch[groups.is_duplication]] = 0
-    species = Branches(
-        tree.branches_left, tree.branches_right, tree.branches_depth, tree.lca_table, duplications
-    )
+    plans = _Plans(np.bincount(groups.group, minlength=len(groups.group)), groups.parent.copy())
+    _assemble(forest.species.lca_table, nodes, groups, plans)
 
-    starts = forest.nodes_first[forest.families_root]
-    starts = starts[np.unique(starts // _NODES_AT_ONCE, return_index=True)[1]]
-    rows_run = starts.searchsorted(groups.gene_1, side="right") - 1
-    rows = np.argsort(rows_run, kind="stable")
-    runs_rows = np.split(rows, rows_run[rows].searchsorted(np.arange(1, len(starts))))
-
-    def run(start: int, end: int, rows: Ints) -> None:
-        pairs = table_of_pairs(forest.species.num_branches)
-        _assemble(species, nodes, groups, state, pairs, start, end, rows)
-
-    list(executor.map(run, starts.tolist(), [*starts[1:].tolist(), forest.num_nodes], runs_rows))
-    return nodes.parent
+    order = postorder(nodes.parent, np.flatnonzero(nodes.parent == NO_NODE))
+    numbers = np.full(len(order) + 1, NO_NODE, np.int32)  # The last slot is NO_NODE's.
+    numbers[order] = np.arange(len(order))
+    return Shape.linked(numbers[nodes.parent[order]], shape.nodes_gene[order])
 
 
 @lean_kernel
-def _assemble(
-    species: Branches,
-    nodes: Nodes,
-    groups: Groups,
-    state: _State,
-    pairs: Ints,
-    start: int,
-    end: int,
-    rows: Ints,
-) -> None:
-    """Rebuild the families whose nodes run from `start` to `end`, given their rows of `groups`."""
-    for node in range(start, end):
-        if not state.nodes_finished[node]:
-            _try_to_finish(species, nodes, groups, state, pairs, node)
-    for row in rows:
-        stays = _subtree_of(nodes, state, groups.gene_1[row])
-        moves = _subtree_of(nodes, state, groups.gene_2[row])
-        if stays == moves:
+def _assemble(lca_table: Ints, nodes: _Nodes, groups: Groups, plans: _Plans) -> None:
+    for node in range(len(nodes.parent)):
+        _try_to_finish(lca_table, nodes, groups, plans, node)
+    for row in range(len(groups.group)):
+        stays = _subtree_of(nodes, groups.gene_1[row])
+        moves = _subtree_of(nodes, groups.gene_2[row])
+        if stays == moves or nodes.fence[stays] != nodes.fence[moves]:
             continue
-        if _claim(nodes, state, moves) > _claim(nodes, state, stays):
+        if _claim(nodes, moves) > _claim(nodes, stays):
             stays, moves = moves, stays
-        state.nodes_majority[moves] *= -1
+        nodes.majority[moves] *= -1
         left_behind = _move(nodes, moves, stays)
         for node in (nodes.parent[stays], nodes.parent[left_behind]):
-            while node != NO_NODE and _try_to_finish(species, nodes, groups, state, pairs, node):
+            while node != NO_NODE and _try_to_finish(lca_table, nodes, groups, plans, node):
                 node = nodes.parent[node]
 
 
 @lean_kernel
-def _try_to_finish(
-    species: Branches, nodes: Nodes, groups: Groups, state: _State, pairs: Ints, node: int
-) -> bool:
+def _try_to_finish(lca_table: Ints, nodes: _Nodes, groups: Groups, plans: _Plans, node: int) -> bool:
     """Join the two children of a node if they are finished and their plans agree."""
     one = nodes.left[node]
     other = nodes.right[node]
-    if state.nodes_finished[node] or not (
-        state.nodes_finished[one] and state.nodes_finished[other]
-    ):
+    if nodes.finished[node] or not (nodes.finished[one] and nodes.finished[other]):
         return False
-    group = min(state.nodes_group[one], state.nodes_group[other])
-    later = max(state.nodes_group[one], state.nodes_group[other])
+    branch = lca(lca_table, nodes.branch[one], nodes.branch[other])
+    group = min(nodes.group[one], nodes.group[other])
+    later = max(nodes.group[one], nodes.group[other])
     if group == NO_NODE:
         group = later
         later = NO_NODE
-    pinned = False
     if group == later != NO_NODE:
-        pinned = groups.is_duplication[group]
-        if pinned:
-            join(nodes, node, one, other, groups.branch[group], True)
-            nodes.key[node] = nodes.key[one] + nodes.key[other]
-        state.groups_joins_left[group] -= 1
-        if state.groups_joins_left[group] == 0:
-            group = state.groups_parent[group]
+        if groups.is_duplication[group]:
+            branch = groups.branch[group]
+        plans.joins_left[group] -= 1
+        if plans.joins_left[group] == 0:
+            group = plans.parent[group]
     elif group != NO_NODE:
         # A lineage may take in its sister only if the two meet before its next group is due.
-        branch = lca(species.lca_table, nodes.branch[one], nodes.branch[other])
-        if branch >= groups.branch[group] + groups.is_duplication[group]:
-            return False
-        if later != NO_NODE and not _continue_plan(groups, state, group, later):
+        is_late = branch > groups.branch[group] if groups.is_duplication[group] else branch >= groups.branch[group]
+        if is_late or (later != NO_NODE and not _continue_plan(groups, plans, group, later)):
             return False
 
-    state.nodes_majority[node] = state.nodes_majority[one] + state.nodes_majority[other]
-    state.nodes_group[node] = group
-    state.nodes_finished[node] = True
-    if not pinned:
-        interleave(species, nodes, pairs, node)
+    nodes.branch[node] = branch
+    nodes.key[node] = nodes.key[one] + nodes.key[other]
+    nodes.majority[node] = nodes.majority[one] + nodes.majority[other]
+    nodes.group[node] = group
+    nodes.finished[node] = True
     return True
 
 
 @lean_kernel
-def _continue_plan(groups: Groups, state: _State, group: int, later: int) -> bool:
+def _continue_plan(groups: Groups, plans: _Plans, group: int, later: int) -> bool:
     """Let one chain of groups go on with a later one, unless the two contradict each other."""
-    while group < later and state.groups_parent[group] != NO_NODE:
-        group = state.groups_parent[group]
+    while group < later and plans.parent[group] != NO_NODE:
+        group = plans.parent[group]
     if group == later and not groups.is_duplication[later]:
-        state.groups_joins_left[later] -= 1
+        plans.joins_left[later] -= 1
         return True
     due = groups.branch[group], groups.is_duplication[group]
     if due < (groups.branch[later], groups.is_duplication[later]):
-        state.groups_parent[group] = later
+        plans.parent[group] = later
         return True
     return False
 
 
 @lean_kernel
-def _subtree_of(nodes: Nodes, state: _State, node: int) -> int:
+def _subtree_of(nodes: _Nodes, node: int) -> int:
     """Return the top of the finished subtree that holds a node."""
-    while nodes.parent[node] != NO_NODE and state.nodes_finished[nodes.parent[node]]:
+    while nodes.parent[node] != NO_NODE and nodes.finished[nodes.parent[node]]:
         node = nodes.parent[node]
     return node
 
 
 @lean_kernel
-def _claim(nodes: Nodes, state: _State, node: int) -> tuple[int, int, int]:
+def _claim(nodes: _Nodes, node: int) -> tuple[int, int, int]:
     """Rank a subtree's claim to stay: by its genes, and then by how close its sister is."""
-    return state.nodes_majority[node], -nodes.branch[nodes.parent[node]], nodes.key[node]
+    return nodes.majority[node], -nodes.branch[nodes.parent[node]], nodes.key[node]
 
 
 @lean_kernel
-def _move(nodes: Nodes, moves: int, stays: int) -> int:
-    """Make one subtree the sister of another in the guide, and return its earlier sister."""
+def _move(nodes: _Nodes, moves: int, stays: int) -> int:
+    """Make one subtree the sister of another, and return its earlier sister."""
     joint = nodes.parent[moves]
     sister = nodes.left[joint] + nodes.right[joint] - moves
-    nodes.price[sister] = max(nodes.price[sister], nodes.price[joint])
     _replace(nodes, joint, sister)
     _replace(nodes, stays, joint)
-    join(nodes, joint, stays, moves, nodes.branch[joint], False)
-    nodes.price[joint] = LOSS
+    nodes.left[joint] = stays
+    nodes.right[joint] = moves
+    nodes.parent[stays] = joint
+    nodes.fence[stays] = nodes.fence[moves]
     return sister
 
 
 @lean_kernel
-def _replace(nodes: Nodes, old: int, new: int) -> None:
+def _replace(nodes: _Nodes, old: int, new: int) -> None:
     parent = nodes.parent[old]
     nodes.parent[new] = parent
+    nodes.fence[new] = nodes.fence[old]
     if parent != NO_NODE and nodes.left[parent] == old:
         nodes.left[parent] = new
     elif parent != NO_NODE:

@@ -4,51 +4,72 @@ from typing import NamedTuple
 
 import numpy as np
 
-from segrec_ete.jit import kernel
+from segrec_ete.jit import kernel, lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Bools, Floats, Ints
 from segrec_ete.model.forest import Forest, first_leaves
-from segrec_ete.prepare.edits import postorder
+from segrec_ete.model.species import SpeciesTree
+from segrec_ete.model.trees import Trees
 
 
 class Shape(NamedTuple):
-    """Binary trees in postorder, whose genes are those of the trees as they were given."""
+    """Binary trees in postorder. In every shape, a family has the same run of nodes."""
 
     nodes_parent: Ints
     nodes_first: Ints
-    nodes_given: Ints  #: For each leaf, its number in the given trees.
+    nodes_gene: Ints  #: At a leaf, the gene's number as it was read. Other values mean nothing.
 
     @classmethod
-    def of(cls, nodes_parent: Ints) -> "Shape":
-        """Put trees in postorder. Their leaves must be numbered as in the given trees."""
-        order = postorder(nodes_parent, np.flatnonzero(nodes_parent == NO_NODE))
-        parents = np.append(inverse(order), np.int32(NO_NODE))[nodes_parent[order]]
-        return cls(parents, first_leaves(parents), order)
+    def of(cls, trees: Trees) -> "Shape":
+        """Return the shape that some trees have."""
+        return cls.linked(trees.nodes_parent, trees.nodes_origin)
 
     @classmethod
-    def as_given(cls, given: Forest) -> "Shape":
-        """Return the shape of the given trees themselves."""
-        return cls(
-            given.nodes_parent, given.nodes_first, np.arange(given.num_nodes, dtype=np.int32)
-        )
+    def linked(cls, nodes_parent: Ints, nodes_gene: Ints) -> "Shape":
+        """Return the shape in which the nodes have these parents."""
+        return cls(nodes_parent, first_leaves(nodes_parent), nodes_gene)
 
-    def forest(self, given: Forest) -> Forest:
-        """Return the genes of the given trees in this shape."""
-        species = given.nodes_lca[self.nodes_given]
-        return Forest.from_postorder(given.species, self.nodes_parent, species)
+    @property
+    def nodes_is_leaf(self) -> Bools:
+        """Mark the genes."""
+        return self.nodes_first == np.arange(len(self.nodes_first), dtype=np.int32)
 
+    def forest(self, species: SpeciesTree, genes_species: Ints) -> Forest:
+        """Return the trees with their LCA mapping."""
+        return Forest.from_postorder(species, self.nodes_parent, genes_species[self.nodes_gene])
 
-def inverse(order: Ints) -> Ints:
-    """Return the place of each number in an ordering of all of them."""
-    places = np.empty(len(order), np.int32)
-    places[order] = np.arange(len(order), dtype=np.int32)
-    return places
+    def numbers_in(self, other: "Shape") -> Ints:
+        """Return each leaf's number in another shape. With the other nodes, it is a permutation."""
+        is_leaf = self.nodes_is_leaf
+        others_is_leaf = other.nodes_is_leaf
+        genes_node = np.empty(other.nodes_gene.max() + 1, np.int32)
+        genes_node[other.nodes_gene[others_is_leaf]] = np.flatnonzero(others_is_leaf)
+        numbers = np.empty(len(is_leaf), np.int32)
+        numbers[is_leaf] = genes_node[self.nodes_gene[is_leaf]]
+        numbers[~is_leaf] = np.flatnonzero(~others_is_leaf)
+        return numbers
 
 
 def match_clades(shape: Shape, reference: Shape) -> tuple[Ints, Bools]:
     """Return the smallest clade of `reference` around each clade, and whether the two are equal."""
-    around = _enclose(shape, reference, inverse(reference.nodes_given)[shape.nodes_given])
-    sizes = np.arange(len(around)) - shape.nodes_first
+    around = _enclose(shape, reference, shape.numbers_in(reference))
+    sizes = np.arange(len(around), dtype=np.int32) - shape.nodes_first
     return around, sizes == around - reference.nodes_first[around]
+
+
+def strongest_contradicted(shape: Shape, given: Shape, nodes_percent: Floats) -> Ints:
+    """Return, for each clade, the given edge with the highest support that it contradicts.
+
+    Such an edge has some of its genes inside the clade and some outside, and not all of the clade.
+    If there is none with a support, the clade gets NO_NODE.
+    """
+    around, same = match_clades(shape, given)
+    clades, edges = _first_contacts(shape, given, around, np.flatnonzero(~same))
+    supported = np.flatnonzero(~np.isnan(nodes_percent[edges]))
+    strongest_first = supported[np.argsort(-nodes_percent[edges[supported]], kind="stable")]
+    clades = clades[strongest_first]
+    edges = edges[strongest_first]
+    # An edge is contradicted from its first contact up to the first clade that has all its genes.
+    return _paint_paths(shape.nodes_parent, clades, match_clades(given, shape)[0][edges], edges)
 
 
 @kernel
@@ -67,30 +88,38 @@ def _enclose(shape: Shape, reference: Shape, leaves_reference: Ints) -> Ints:
 
 
 @kernel
-def highest_contradicted(
-    shape: Shape, given: Shape, nodes_support: Floats, clades: Ints, clades_around: Ints
-) -> Floats:
-    """Return, for some new clades, the highest support of a given edge that each contradicts.
+def _first_contacts(shape: Shape, given: Shape, nodes_around: Ints, clades: Ints) -> tuple[Ints, Ints]:
+    """Pair each of some clades with the given edges that lie on the way between its two halves."""
+    contacts_clade = []
+    contacts_edge = []
+    for clade in clades:
+        for half in (shape.nodes_first[clade - 1] - 1, clade - 1):
+            edge = nodes_around[half]
+            while edge != nodes_around[clade]:
+                contacts_clade.append(clade)
+                contacts_edge.append(edge)
+                edge = given.nodes_parent[edge]
+    return np.array(contacts_clade, np.int32), np.array(contacts_edge, np.int32)
 
-    Such an edge lies below the given clade around the new one, and has some of its genes inside
-    the new clade and some outside.
-    """
-    genes_place = np.empty(len(nodes_support), np.int32)
-    for node in range(len(genes_place)):
-        genes_place[shape.nodes_given[node]] = node
-    has_inside = np.zeros(len(genes_place), np.bool_)
-    has_outside = np.zeros(len(genes_place), np.bool_)
-    highest = np.full(len(clades), np.nan)
-    for row in range(len(clades)):
-        for node in range(given.nodes_first[clades_around[row]], clades_around[row]):
-            if given.nodes_first[node] == node:
-                inside = shape.nodes_first[clades[row]] <= genes_place[node] <= clades[row]
-                has_inside[node] = inside
-                has_outside[node] = not inside
-                continue
-            left = given.nodes_first[node - 1] - 1
-            has_inside[node] = has_inside[left] or has_inside[node - 1]
-            has_outside[node] = has_outside[left] or has_outside[node - 1]
-            if has_inside[node] and has_outside[node]:
-                highest[row] = np.fmax(highest[row], nodes_support[node])
-    return highest
+
+@kernel
+def _paint_paths(nodes_parent: Ints, starts: Ints, stops: Ints, values: Ints) -> Ints:
+    """Give each node the value of the first path that covers it. A path goes up, to below its stop."""
+    painted = np.full(len(nodes_parent), NO_NODE, np.int32)
+    nodes_leader = np.arange(len(nodes_parent)).astype(np.int32)  # The next unpainted ancestor.
+    for path in range(len(starts)):
+        node = leader(nodes_leader, starts[path])
+        while node < stops[path]:
+            painted[node] = values[path]
+            nodes_leader[node] = nodes_parent[node]
+            node = leader(nodes_leader, node)
+    return painted
+
+
+@lean_kernel
+def leader(nodes_leader: Ints, node: int) -> int:
+    """Return the node that stands for a node's set, and shorten the way to it."""
+    while nodes_leader[node] != node:
+        nodes_leader[node] = nodes_leader[nodes_leader[node]]
+        node = nodes_leader[node]
+    return node

@@ -9,6 +9,7 @@ A second lineage with the same ortholog may be a younger copy, or an older one w
 was lost. It joins the speciation only if the gene tree agrees and no ohnologs forbid it.
 """
 
+from segrec_ete.correct.clades import leader
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -106,20 +107,11 @@ def _ranked(nodes_leader: Ints, links: Links, against: list[Links]) -> _Pairs:
     )
 
 
-@lean_kernel
-def _leader(nodes_leader: Ints, gene: int) -> int:
-    """Return the gene that stands for a gene's lineage, and shorten the way to it."""
-    while nodes_leader[gene] != gene:
-        nodes_leader[gene] = nodes_leader[nodes_leader[gene]]
-        gene = nodes_leader[gene]
-    return gene
-
-
 @kernel
 def _leaders(nodes_leader: Ints, genes: Ints) -> Ints:
     leaders = np.empty(len(genes), np.int32)
     for row in range(len(genes)):
-        leaders[row] = _leader(nodes_leader, genes[row])
+        leaders[row] = leader(nodes_leader, genes[row])
     return leaders
 
 
@@ -133,11 +125,11 @@ def _unite(nodes_leader: Ints, pairs: _Pairs, banned: Ints) -> Bools:
         other = pairs.other[pair]
         alone = lineages_next[one] == one and lineages_next[other] == other
         if (
-            _leader(nodes_leader, one) != _leader(nodes_leader, other)
+            leader(nodes_leader, one) != leader(nodes_leader, other)
             and (alone or pairs.may_add[pair])
             and (alone or not _is_banned(lineages_next, one, other, banned))
         ):
-            nodes_leader[_leader(nodes_leader, other)] = _leader(nodes_leader, one)
+            nodes_leader[leader(nodes_leader, other)] = leader(nodes_leader, one)
             lineages_next[one], lineages_next[other] = lineages_next[other], lineages_next[one]
             joined[pair] = True
     return joined
@@ -178,16 +170,16 @@ def _number_groups(
     while start < len(ones):
         end = start
         while end < len(ones) and steps[end] == steps[start]:
-            nodes_leader[_leader(nodes_leader, others[end])] = _leader(nodes_leader, ones[end])
+            nodes_leader[leader(nodes_leader, others[end])] = leader(nodes_leader, ones[end])
             end += 1
         # The genes of a row led their lineages before this step, so they know their last groups.
         ones_last = leaders_group[ones[start:end]]
         others_last = leaders_group[others[start:end]]
         for row in range(start, end):
-            leader = _leader(nodes_leader, ones[row])
-            if leaders_group[leader] < start:
-                leaders_group[leader] = row
-            rows_group[row] = leaders_group[leader]
+            head = leader(nodes_leader, ones[row])
+            if leaders_group[head] < start:
+                leaders_group[head] = row
+            rows_group[row] = leaders_group[head]
             at = row - start
             for gene, last in ((ones[row], ones_last[at]), (others[row], others_last[at])):
                 if last == NO_NODE:

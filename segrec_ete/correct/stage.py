@@ -1,27 +1,30 @@
 """The whole way from the trees as they were given to corrected ones."""
 
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from segrec_ete.correct.assembly import assemble
-from segrec_ete.correct.clades import Shape, highest_contradicted, inverse, match_clades
+from segrec_ete.correct.clades import Shape, match_clades, strongest_contradicted
 from segrec_ete.correct.conflicts import doubt_species_tree
+from segrec_ete.correct.event_prices import price_events
 from segrec_ete.correct.hybrids import split_hybrids
-from segrec_ete.correct.lineages import Groups, find_groups
+from segrec_ete.correct.lineages import find_groups
 from segrec_ete.correct.links import find_links
-from segrec_ete.correct.prices import price_edges
-from segrec_ete.model.arrays import NO_NODE, Bools, Floats, Ints
+from segrec_ete.correct.rebuilding import rebuilt, rooted_like
+from segrec_ete.correct.rounds import Corrector
+from segrec_ete.errors import counted
+from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.corrections import GENE_ORDER, SPECIES_TREE, Corrections
 from segrec_ete.model.forest import Forest
-from segrec_ete.model.lengths import root_distances
-from segrec_ete.model.notes import Note
+from segrec_ete.model.method import CORRECTION
+from segrec_ete.model.notes import Notes
 from segrec_ete.model.reconciliation import Reconciliation
 from segrec_ete.model.trees import Trees
-from segrec_ete.prepare.edits import format_length, rearranged
 from segrec_ete.prepare.fingerprints import leaf_keys
-from segrec_ete.prepare.supports import percentages
+from segrec_ete.prepare.inputs import Inputs
+from segrec_ete.prepare.supports import support_values
 from segrec_ete.synteny.findings import Findings
 
 
@@ -29,98 +32,87 @@ from segrec_ete.synteny.findings import Findings
 class Corrected:
     """The corrected trees, and how they relate to the given ones."""
 
-    forest: Forest
-    trees: Trees
+    inputs: Inputs  #: The input, with the corrected trees in the place of the given ones.
+    findings: Findings | None  #: The same findings, on the corrected trees.
     corrections: Corrections
-    genes_final: Ints  #: The new number of each gene. With the other nodes, it is a permutation.
-    notes: list[Note]
+    notes: Notes
 
 
-def correct_forest(
-    forest: Forest, trees: Trees, findings: Findings | None, threads: int
-) -> Corrected:
+def correct_forest(inputs: Inputs, findings: Findings | None, threads: int) -> Corrected:
     """Correct all trees, with gene order if there are `findings`."""
-    percent = percentages(trees, option="correct_trees")
-    prices = price_edges(trees, percent)
-    keys = leaf_keys(trees, forest.nodes_lca)[1]
-    guide = forest  # The same trees, in which each subgenome of a hybrid is a species.
-    if findings:
-        findings, branches_origin = split_hybrids(findings)
-        guide = findings.forest
+    trees = inputs.gene_trees
+    unrooted = inputs.reshaped.trees_unrooted
+    split, branches_origin = split_hybrids(findings) if findings else (None, None)
+    guide = split.forest if split else inputs.forest  # Each subgenome of a hybrid is a species.
     with ThreadPoolExecutor(threads, "segrec") as executor:
-        no_groups = find_groups(guide, {}, {})
-        alone = shape = Shape.of(assemble(guide, prices, keys, no_groups, executor))
-        if findings:
-            groups = _groups_by_gene_order(
-                findings, branches_origin, trees.nodes_guessed, alone, executor
-            )
-            shape = Shape.of(assemble(guide, prices, keys, groups, executor))
+        corrector = Corrector(
+            guide.species,
+            price_events(guide, np.empty(0, np.int64)),
+            trees.by_origin(guide.nodes_lca),
+            trees.by_origin(leaf_keys(trees, inputs.forest.nodes_lca)[1]),
+            inputs.samples,
+            inputs.options.keep_support,
+            executor,
+        )
+        alone = shape = corrector.settle(trees, trees, unrooted)
+        given, rerooted = rooted_like(trees, alone, unrooted, corrector.genes_key)
+        if split:
+            split = _moved(split, Shape.of(trees), alone, corrector.genes_species)
+            shape = _follow_gene_order(corrector, given, alone, split, branches_origin)
 
-    given = Shape.as_given(forest)
-    around, same = match_clades(shape, given)
+    given_shape = Shape.of(given)
+    around, same = match_clades(shape, given_shape)
     evidence = np.where(match_clades(shape, alone)[1], SPECIES_TREE, GENE_ORDER).astype(np.int8)
     evidence[same] = NO_NODE
-    final = shape.forest(forest)
+    percent = corrector.percentages(given, np.arange(len(given.sources)))
+    edges = strongest_contradicted(shape, given_shape, percent)
+    genes_species = inputs.screened.origins_species
+    final = shape.forest(inputs.forest.species, genes_species)
     corrections = Corrections(
         evidence,
-        _contradicted(trees, shape, given, around, ~same),
-        _count_events(forest),
+        np.append(support_values(given), np.nan)[edges],
+        np.append(percent, np.nan)[edges] >= CORRECTION.well_supported,
+        _count_events(inputs.forest),
         _count_events(final),
     )
-    notes = list(doubt_species_tree(guide, around[same]))
+
+    notes = Notes(doubt_species_tree(given_shape.forest(guide.species, corrector.genes_species), around[same]))
+    if rerooted.any():
+        notes.info("reshaped", f"The correction found a better root for {counted(int(rerooted.sum()), 'tree')}.")
+    changed = inputs.reshaped.trees_changed | rerooted | trees.trees_with(~same)
     return Corrected(
-        final,
-        _new_trees(trees, shape, around, same),
+        replace(
+            inputs,
+            forest=final,
+            gene_trees=rebuilt(given, shape),
+            reshaped=replace(inputs.reshaped, trees_changed=changed),
+        ),
+        findings and _moved(findings, Shape.of(trees), shape, genes_species),
         corrections,
-        inverse(shape.nodes_given),
         notes,
     )
 
 
-def _groups_by_gene_order(
-    findings: Findings,
-    branches_origin: Ints,
-    nodes_guessed: Bools,
-    alone: Shape,
-    executor: Executor,
-) -> Groups:
-    """Join lineages by gene order. Where that needs a tree, ask the one corrected without it."""
-    genes_new = inverse(alone.nodes_given)
-    nodes_guessed = nodes_guessed[match_clades(alone, Shape.as_given(findings.forest))[0]]
-    findings = findings.on_trees(alone.forest(findings.forest), genes_new)
-    groups = find_groups(
-        findings.forest, *find_links(findings, branches_origin, nodes_guessed, executor)
-    )
-    return groups._replace(
-        gene_1=alone.nodes_given[groups.gene_1],
-        gene_2=alone.nodes_given[groups.gene_2],
-        nodes_group=groups.nodes_group[genes_new],
-    )
+def _follow_gene_order(
+    corrector: Corrector, given: Trees, alone: Shape, findings: Findings, branches_origin: Ints
+) -> Shape:
+    """Make trees that were corrected alone hold the groups of gene order, and settle them again."""
+    forest = findings.forest
+    around, same = match_clades(alone, Shape.of(given))
+    orthologs, ohnologs = find_links(findings, branches_origin, given.nodes_guessed[around], corrector.executor)
+    groups = find_groups(forest, orthologs, ohnologs)
+    kept = corrector.kept_edges(given, corrector.percentages(given, np.arange(forest.num_families)))
+    assembled = assemble(forest, alone, corrector.genes_key, kept[around] & same, groups)
+
+    # An episode is paid for once, so one more duplication in a genome duplication is free.
+    events = price_events(forest, groups.branch[groups.is_duplication])
+    rooted = np.zeros(forest.num_families, np.bool_)
+    return replace(corrector, events=events).settle(given, rebuilt(given, assembled), rooted)
 
 
-def _new_trees(trees: Trees, shape: Shape, nodes_around: Ints, nodes_same: Bools) -> Trees:
-    """Give the trees their new shapes, and keep every old node at its distance from the root.
-
-    A new clade lies at the distance of the node at which its genes met before.
-    """
-    new = rearranged(trees, shape.nodes_parent, np.where(nodes_same, nodes_around, NO_NODE))
-    depths = root_distances(trees)[nodes_around]
-    moved = ~nodes_same | (nodes_around[shape.nodes_parent] != trees.nodes_parent[nodes_around])
-    rows = np.flatnonzero(moved & (shape.nodes_parent != NO_NODE) & ~np.isnan(depths))
-    lengths = depths[rows] - depths[shape.nodes_parent[rows]]
-    texts = map(format_length, lengths.tolist())
-    return replace(new, nodes_length=new.nodes_length.replaced(rows, texts))
-
-
-def _contradicted(
-    trees: Trees, shape: Shape, given: Shape, nodes_around: Ints, nodes_new: Bools
-) -> Floats:
-    supports, highest = np.full((2, trees.num_nodes), np.nan)
-    supported = trees.nodes_support.present
-    supports[supported] = trees.nodes_support.take(supported).last_numbers()
-    clades = np.flatnonzero(nodes_new & trees.trees_with(supported)[trees.nodes_tree])
-    highest[clades] = highest_contradicted(shape, given, supports, clades, nodes_around[clades])
-    return highest
+def _moved(findings: Findings, old: Shape, new: Shape, genes_species: Ints) -> Findings:
+    forest = new.forest(findings.forest.species, genes_species)
+    return findings.on_trees(forest, old.numbers_in(new))
 
 
 def _count_events(forest: Forest) -> tuple[int, int]:

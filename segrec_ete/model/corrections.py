@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from segrec_ete.model.arrays import Floats, Ints
+from segrec_ete.model.arrays import Bools, Floats, Ints
 
 #: Why a new clade was made. `Corrections.nodes_evidence` holds an index into this.
 EVIDENCE = ("species_tree", "gene_order")
@@ -16,6 +16,7 @@ class Corrections:
     nodes_evidence: Ints  #: An index into EVIDENCE for each new clade, and NO_NODE for other nodes.
     #: For each new clade, the highest support among the edges that it contradicts, or NaN.
     nodes_contradicted: Floats
+    nodes_overruled: Bools  #: Whether that support is high.
     #: The numbers of duplications and of losses before the correction and after it. Both are
     #: counted in the LCA mapping, which needs no solver and no costs.
     events_before: tuple[int, int]

@@ -96,6 +96,14 @@ def first_leaves(nodes_parent: Ints) -> Ints:
     return nodes_first
 
 
+def sums_below(nodes_parent: Ints, leaves_value: Ints) -> Ints:
+    """Add up the values of the leaves under each node. The values of other nodes are not read."""
+    nodes_first = first_leaves(nodes_parent)
+    is_leaf = nodes_first == np.arange(len(nodes_first))
+    sums = np.append(0, np.cumsum(leaves_value * is_leaf))
+    return sums[1:] - sums[nodes_first]
+
+
 @lean_kernel
 def _find_first_leaves(nodes_parent: Ints, nodes_first: Ints) -> None:
     for node, parent in enumerate(nodes_parent):

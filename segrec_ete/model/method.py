@@ -179,16 +179,32 @@ class HybridConstants(NamedTuple):
 
 
 class CorrectionConstants(NamedTuple):
-    """What a change of a gene tree costs and saves."""
+    """What a change of a gene tree costs and saves. All prices are in losses."""
 
-    #: The price of one loss. Prices are whole numbers, so that sums are exact.
-    loss: int = 100
     #: Duplications are rarer than losses. The ratio is the default of the model.
-    duplication: int = 300
-    #: An edge with this percentage of support is never contradicted by the species tree alone.
+    usual_duplication: float = 3
+    #: That price counts as much as the copy numbers of this many families.
+    usual_families: int = 100
+    #: This is the price on a branch where hardly any family gained a copy.
+    dearest_duplication: float = 4
+    #: A duplication that no species kept costs once its price for each this many species,
+    few_species: int = 3
+    #: but at most this many times its price.
+    highest_factor: int = 10
+    #: No more losses than this are counted on one edge. One swap of two neighbours saves as many.
+    most_losses: int = 3
+    #: From this percentage on, a support is high.
     well_supported: int = 90
-    #: A subtree sinks through at most this many duplications, to bound the work in large families.
-    most_nested: int = 3
+    #: The price of such an edge is the most that a swap among three species can save.
+    dearest_edge: float = 7
+    #: An edge without a support may be weak or strong, so it is worth more than a weak one.
+    unsupported_edge: float = 2
+    #: Genes are close if they differ by fewer substitutions for each site than this.
+    close_genes: float = 0.2
+    #: So many parts of a clade are rearranged at once. Each further part triples the work.
+    most_parts: int = 7
+    #: A chain of trees has not settled during this first share of its run.
+    burn_in: float = 0.25
     #: Fewer families than this say too little to warn about a species tree.
     least_families: int = 10
 

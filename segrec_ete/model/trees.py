@@ -207,6 +207,12 @@ class Trees:
         run = slice(outside[-1] + 1 if len(outside) else 0, node + 1)
         return self.nodes_name.take(run).take(self.nodes_is_leaf[run])
 
+    def by_origin(self, leaves_value: Ints) -> Ints:
+        """Return the values of the leaves, indexed by the numbers that they had when read."""
+        values = np.zeros(self.nodes_origin.max() + 1, leaves_value.dtype)
+        values[self.nodes_origin[self.nodes_is_leaf]] = leaves_value[self.nodes_is_leaf]
+        return values
+
     def trees_with(self, nodes_marked: Bools) -> Bools:
         """Mark the trees that hold at least one marked node."""
         return np.bincount(self.nodes_tree[nodes_marked], minlength=len(self.sources)) > 0

@@ -15,7 +15,7 @@ from segrec_ete.model.trees import Trees
 def without_nodes(trees: Trees, nodes_gone: Bools) -> Trees:
     """Remove nodes. Their children move up, and a tree with no node left is dropped."""
     kept = np.flatnonzero(~nodes_gone)
-    parents = _nearest_kept(trees.nodes_parent, nodes_gone)
+    parents = nearest_kept(trees.nodes_parent, nodes_gone)
     sources = list(compress(trees.sources, trees.trees_with(~nodes_gone)))
     return replace(_selected(trees, parents, kept), sources=sources)
 
@@ -131,7 +131,8 @@ def _selected(trees: Trees, nodes_parent: Ints, order: Ints) -> Trees:
 
 
 @kernel
-def _nearest_kept(nodes_parent: Ints, nodes_gone: Bools) -> Ints:
+def nearest_kept(nodes_parent: Ints, nodes_gone: Bools) -> Ints:
+    """Return each node's nearest ancestor that is not gone, or NO_NODE."""
     parents = nodes_parent.copy()
     for node in range(len(parents) - 1, -1, -1):
         if parents[node] != NO_NODE and nodes_gone[parents[node]]:

@@ -6,14 +6,19 @@ Ties are broken first by species alone, so that renaming genes changes no count,
 import numpy as np
 
 from segrec_ete.jit import kernel, lean_kernel
-from segrec_ete.model.arrays import NO_NODE, Bytes, Ints
+from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.strings import Spans
 from segrec_ete.model.trees import Trees
 
 
 def leaf_keys(trees: Trees, nodes_leaf: Ints) -> tuple[Ints, Ints]:
-    """Return two arrays of keys for `fingerprints`: one from species, and one from gene names."""
-    names = trees.nodes_name
-    return nodes_leaf.astype(np.int64) + 1, _hash_strings(names.data, names.starts, names.ends)
+    """Return two arrays of keys for `fingerprints`: one from species, and one from gene names.
+
+    A beginning that all names of one species in a tree share is left out, so it decides no tie.
+    """
+    names = Spans.of(trees.nodes_name)
+    nodes_species = np.where(trees.nodes_is_leaf, nodes_leaf, NO_NODE).astype(np.int64)
+    return nodes_species + 1, _hash_names(names, nodes_species, trees.trees_root)
 
 
 @lean_kernel
@@ -26,12 +31,36 @@ def _mix(key: int) -> np.int64:
 
 
 @kernel
-def _hash_strings(data: Bytes, starts: Ints, ends: Ints) -> Ints:
-    keys = np.zeros(len(starts), np.int64)
-    for row in range(len(starts)):
-        for at in range(starts[row], ends[row]):
-            keys[row] = _mix(keys[row] + data[at])
+def _hash_names(names: Spans, nodes_species: Ints, trees_root: Ints) -> Ints:
+    keys = np.zeros(len(nodes_species), np.int64)
+    species_first = np.full(nodes_species.max() + 1, NO_NODE, np.int64)
+    species_shared = np.zeros(len(species_first), np.int64)
+    start = 0
+    for root in trees_root:
+        leaves = start + np.flatnonzero(nodes_species[start : root + 1] != NO_NODE)
+        for leaf in leaves:
+            species = nodes_species[leaf]
+            if species_first[species] < start:
+                species_first[species] = leaf
+                species_shared[species] = names.ends[leaf] - names.starts[leaf]
+            shared = _shared_bytes(names, species_first[species], leaf)
+            species_shared[species] = min(species_shared[species], shared)
+        for leaf in leaves:
+            keys[leaf] = _mix(nodes_species[leaf] + 1)
+            for at in range(names.starts[leaf] + species_shared[nodes_species[leaf]], names.ends[leaf]):
+                keys[leaf] = _mix(keys[leaf] + names.data[at])
+        start = root + 1
     return keys
+
+
+@lean_kernel
+def _shared_bytes(names: Spans, one: int, other: int) -> int:
+    """Return how long the beginning is that two names have in common."""
+    shorter = min(names.ends[one] - names.starts[one], names.ends[other] - names.starts[other])
+    for count in range(shorter):
+        if names.data[names.starts[one] + count] != names.data[names.starts[other] + count]:
+            return count
+    return shorter
 
 
 @kernel

@@ -1,5 +1,6 @@
 """Reads, screens and reshapes the caller's trees to make a `Forest`, and reads any gene order."""
 
+from segrec_ete.model.samples import Samples
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -45,6 +46,7 @@ class Inputs:
     gene_trees: Trees
     #: The species tree as written. Its node `i` is branch `forest.species.given_order[i]`.
     species_tree: Trees
+    samples: Samples
     order: GeneOrder | None
     branch_limits: Mapping[int, int]  #: The most episodes on some branches.
     report: InputReport
@@ -142,6 +144,7 @@ def prepare_inputs(
         reshaped.forest,
         reshaped.trees,
         table,
+        Samples(np.empty(0,np.int64),np.empty(0),np.zeros((len(reshaped.trees.sources),2),np.int64)),
         order,
         limits,
         report,

@@ -29,6 +29,7 @@ class Reshaped:
     #: The same trees with their names and edges, numbered as `forest` is.
     trees: Trees
     trees_changed: Bools
+    trees_unrooted: Bools  #: Those whose root was ours to choose.
     #: The number of edges that were collapsed. The other three numbers count trees.
     num_collapsed: int
     num_rooted: int
@@ -69,6 +70,7 @@ def reshape(screened: Screened, species: SpeciesTree, options: Options, notes: N
         Forest.from_postorder(species, trees.nodes_parent, genes[trees.nodes_origin]),
         trees,
         collapsed | moved | resolved,
+        to_root,
         num_collapsed=int(weak.sum()),
         num_rooted=int(unrooted.sum()),
         num_rerooted=int((moved & ~unrooted).sum()),

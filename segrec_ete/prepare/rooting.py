@@ -33,7 +33,7 @@ def root(
     moved = np.ones(scores.shape, np.int64)
     moved[roots[~trees_unrooted], 0] = 0
     keys = (fingerprints(parents, degrees, key)[1:].T for key in leaf_keys(trees, nodes_leaf))
-    nodes, on_edge = np.divmod(_first_least(2 * trees.trees_size, [scores, moved, *keys]), 2)
+    nodes, on_edge = np.divmod(first_least(2 * trees.trees_size, [scores, moved, *keys]), 2)
     return rooted_at(trees, nodes, on_edge=on_edge == 1), (nodes != roots) | (on_edge == 1)
 
 
@@ -54,7 +54,7 @@ def rooted_at(trees: Trees, nodes: Ints, *, on_edge: Bools) -> Trees:
     return replace(rooted, nodes_support=rooted.nodes_support.only(~rooted.nodes_is_leaf))
 
 
-def _first_least(sizes: Ints, keys: list[Ints]) -> Ints:
+def first_least(sizes: Ints, keys: list[Ints]) -> Ints:
     """Return the index of the least item in each run of items, given the sizes of the runs.
 
     Items are compared by the first key, then by the next, and so on. A full tie goes to the first

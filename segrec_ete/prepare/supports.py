@@ -45,10 +45,7 @@ def with_readings(trees: Trees) -> Trees:
 
 
 def weak_edges(trees: Trees, threshold: float, trees_to_root: Bools) -> Bools:
-    """Mark the inner nodes whose edge has a support below `threshold`.
-
-    The threshold is a percentage if it is above 1, and otherwise a fraction.
-    """
+    """Mark the inner nodes whose edge has a support below `threshold`."""
     parents = trees.nodes_parent
     percent = percentages(trees, option="min_support")
 
@@ -58,7 +55,12 @@ def weak_edges(trees: Trees, threshold: float, trees_to_root: Bools) -> Bools:
     higher = np.full(len(trees.sources), np.nan)
     np.fmax.at(higher, trees.nodes_tree[halves], percent[halves])
     percent[halves] = higher[trees.nodes_tree[halves]]
-    return percent < round(threshold if threshold > 1 else 100 * threshold, 9)
+    return percent < as_percent(threshold)
+
+
+def as_percent(threshold: float) -> float:
+    """Return a user's threshold, which is a percentage if it is above 1 and otherwise a fraction."""
+    return round(float(threshold if threshold > 1 else 100 * threshold), 9)
 
 
 def percentages(trees: Trees, *, option: str) -> Floats:

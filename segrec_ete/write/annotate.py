@@ -20,7 +20,7 @@ def annotate_trees(result: ResultView, inputs: Inputs) -> dict[int, Any]:
 
     Return the nodes of those objects by their numbers in the forest.
     """
-    changed = _trees_changed(result, inputs)
+    changed = _trees_changed(inputs)
     kept = _kept_trees(inputs)
     for number, (host, _) in inputs.gene_objects.items():
         if number in kept and changed[kept[number]]:
@@ -52,13 +52,13 @@ def annotate_trees(result: ResultView, inputs: Inputs) -> dict[int, Any]:
     return objects
 
 
-def unchanged_nodes(result: ResultView, inputs: Inputs) -> dict[int, Any]:
+def unchanged_nodes(inputs: Inputs) -> dict[int, Any]:
     """Return the caller's nodes by their numbers in the forest, without touching any tree.
 
     Of a tree that was reconciled in another shape, only the leaves are still the same.
     """
     trees = inputs.gene_trees
-    changed = _trees_changed(result, inputs)
+    changed = _trees_changed(inputs)
     kept = _kept_trees(inputs)
     objects: dict[int, Any] = {}
     for number, (host, first_origin) in inputs.gene_objects.items():
@@ -68,11 +68,8 @@ def unchanged_nodes(result: ResultView, inputs: Inputs) -> dict[int, Any]:
     return objects
 
 
-def _trees_changed(result: ResultView, inputs: Inputs) -> Bools:
-    changed = inputs.screened.trees_pruned | inputs.reshaped.trees_changed
-    if result.tree_changes:
-        changed |= inputs.gene_trees.trees_with(result.tree_changes.nodes_evidence != NO_NODE)
-    return changed
+def _trees_changed(inputs: Inputs) -> Bools:
+    return inputs.screened.trees_pruned | inputs.reshaped.trees_changed
 
 
 def _kept_trees(inputs: Inputs) -> dict[int, int]:

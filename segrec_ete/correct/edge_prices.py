@@ -1,0 +1,75 @@
+"""Says how much a correction must save before it may contradict an edge of a gene tree.
+
+An edge is worth at least one loss. Otherwise every gene could sink towards its closest copy, which
+saves one loss at each edge, and true old duplications would be erased.
+"""
+
+import numpy as np
+
+from segrec_ete.correct.event_prices import LOSS
+from segrec_ete.jit import kernel
+from segrec_ete.model.arrays import NO_NODE, Bools, Floats, Ints
+from segrec_ete.model.forest import Forest
+from segrec_ete.model.lengths import root_distances
+from segrec_ete.model.method import CORRECTION
+from segrec_ete.model.trees import Trees
+
+#: The price of an edge that may not be contradicted.
+FIXED = 1 << 40
+
+
+def price_edges(trees: Trees, forest: Forest, nodes_percent: Floats, nodes_kept: Bools) -> Ints:
+    """Return the price of the edge above each node, from its support or else from its length.
+
+    Between distant genes, even full support can come from a wrong model of evolution, so it has a
+    price. Between close genes it shows a true conflict, such as a hybrid, and the edge is fixed.
+    """
+    depths = root_distances(trees)
+    lengths = np.where(trees.nodes_parent == NO_NODE, 0, depths - depths[trees.nodes_parent])
+    by_length = np.fmax(_relative(trees, lengths), CORRECTION.unsupported_edge)
+    by_length = np.minimum(by_length, CORRECTION.dearest_edge)
+    by_support = np.maximum(worth(nodes_percent), 1)
+    prices = in_units(np.where(np.isnan(nodes_percent), by_length, by_support))
+
+    spans = _spans(forest.nodes_left, forest.nodes_right, lengths)
+    is_close = np.isnan(spans) | (np.round(spans, 9) < CORRECTION.close_genes)
+    prices[is_close & (nodes_percent >= CORRECTION.well_supported)] = FIXED
+    prices[nodes_kept] = FIXED
+    return prices
+
+
+def worth(percent: Floats) -> Floats:
+    """Return how many losses a support is worth. That grows with its odds until it is high."""
+    share = np.minimum(percent, CORRECTION.well_supported) / 100
+    highest = CORRECTION.well_supported / 100
+    return CORRECTION.dearest_edge * (share / (1 - share)) / (highest / (1 - highest))
+
+
+def in_units(losses: Floats) -> Ints:
+    """Return prices as whole numbers."""
+    return np.rint(LOSS * losses).astype(np.int64)
+
+
+def _relative(trees: Trees, nodes_length: Floats) -> Floats:
+    """Divide each length by the mean length in its tree."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        means = np.bincount(trees.nodes_tree, nodes_length) / (trees.trees_size - 1)
+        return nodes_length / means[trees.nodes_tree]
+
+
+@kernel
+def _spans(nodes_left: Ints, nodes_right: Ints, nodes_length: Floats) -> Floats:
+    """Return, for each edge, the distance between the closest two genes that it separates."""
+    below = np.zeros(len(nodes_length))  # From the top of the edge down to the nearest gene.
+    for node in range(len(below)):
+        if nodes_left[node] != NO_NODE:
+            below[node] = min(below[nodes_left[node]], below[nodes_right[node]])
+        below[node] += nodes_length[node]
+
+    above = np.full(len(nodes_length), np.inf)  # From there to the nearest other gene.
+    for node in range(len(above) - 1, -1, -1):
+        if nodes_left[node] != NO_NODE:
+            upwards = above[node] + nodes_length[node]
+            above[nodes_left[node]] = min(upwards, below[nodes_right[node]])
+            above[nodes_right[node]] = min(upwards, below[nodes_left[node]])
+    return below + above
