@@ -49,7 +49,7 @@ def _untidy_trees(folder: Path) -> None:
     """Read trees that have comments and supports, and that must be pruned, rooted and resolved."""
     genes = """
         [&U] ((A_1:1,B_1:1)90:1,(A_2:1[&&NHX:S=A],B_2:1)40:1,C_1:2,D_1:3,X_1:1);
-        (((A_3,C_3),(B_3,'D_3')),(A_4,B_4,C_4));
+        (((A_3,C_3),(B_3,'D_3')),(A_4,B_4,C_4)Node2/90);
     """
     reconcile(
         genes, "(A,B,C,D);", prune=True, min_support=50, outgroup="D", resolve_species_tree=True

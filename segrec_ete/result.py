@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from segrec_ete.analysis.batches import Counts, solving
+from segrec_ete.analysis.doubts import doubt_orthologs
 from segrec_ete.analysis.margins import Margin, margin_of, without_episodes_on
 from segrec_ete.analysis.sweep import Sweeper, check_range
 from segrec_ete.cores import available_cores
@@ -19,6 +20,7 @@ from segrec_ete.model.problem import Problem
 from segrec_ete.model.reconciliation import Reconciliation
 from segrec_ete.model.synteny import Synteny
 from segrec_ete.plugins import registry
+from segrec_ete.report.note_log import log_notes
 from segrec_ete.report.picture import Picture
 from segrec_ete.report.progress import Progress
 from segrec_ete.report.summary import describe
@@ -29,6 +31,7 @@ from segrec_ete.write.orthogroups import earlier_tables
 from segrec_ete.write.summary_json import as_json, summarize
 
 _STANDARD_FILES = ("genes.nhx", "species.nhx", "branches.tsv", "duplications.tsv")
+_ORTHOLOG_FILES = {"orthologs.tsv", "paralogs.tsv", "orthogroups", "orthogroups.orthoxml"}
 _GENE_ORDER_FILES = ("blocks.tsv", "anchors.tsv", "episodes.tsv")
 
 
@@ -75,6 +78,8 @@ class Result(ResultView):
         standard += ["corrections.tsv"] if self.tree_changes else []
         names = [*standard, *([also] if isinstance(also, str) else also)]
         writers = {name: registry.choose("writers", name) for name in names}
+        if _ORTHOLOG_FILES & writers.keys():
+            self._note_lost_orthologs()
         with staged(folder, self.input_report.files, earlier_tables(Path(folder))) as stage:
             with ThreadPoolExecutor(self._problem.threads or available_cores(), "segrec") as pool:
                 list(pool.map(lambda name: self._run_writer(writers[name], stage / name), standard))
@@ -86,6 +91,14 @@ class Result(ResultView):
             written = {path.name for path in stage.iterdir()}
         note_earlier_files(Path(folder), written, registry.entries("writers"))
         return summary
+
+    def _note_lost_orthologs(self) -> None:
+        """Add the note that matters only to those who ask for orthologs, and log it once."""
+        notes = self._provenance.notes
+        if not any(note.kind == "orthologs" for note in notes):
+            added = doubt_orthologs(self.history)
+            self._provenance = self._provenance._replace(notes=(*notes, *added))
+            log_notes(self, added)
 
     def _run_writer(self, writer: registry.Entry, path: Path) -> None:
         try:

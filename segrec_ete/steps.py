@@ -84,7 +84,7 @@ def solve(inputs: Inputs) -> Result:
         provenance.objects.update(annotate_trees(result, inputs))
     else:
         provenance.objects.update(unchanged_nodes(inputs))
-    log_notes(result)
+    log_notes(result, result.notes)
     return result
 
 

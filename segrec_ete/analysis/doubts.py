@@ -21,6 +21,23 @@ def doubt_history(history: History, synteny: Synteny | None, *, corrected: bool)
     return notes
 
 
+def doubt_orthologs(history: History) -> Notes:
+    """Return a note if the joint search has made duplications of speciations in the LCA mapping."""
+    forest = history.forest
+    nodes = history.duplications[~forest.must_duplicate(history.duplications)]
+    sides = np.stack([forest.nodes_left[nodes], forest.nodes_right[nodes]]).astype(np.int64)
+    num_genes = (sides - forest.nodes_first[sides]) // 2 + 1
+    notes = Notes()
+    if num_pairs := int(num_genes.prod(axis=0).sum()):
+        notes.info(
+            "orthologs",
+            f"To save episodes, the joint search turned {counted(len(nodes), 'speciation')} into "
+            f"duplications, and so {counted(num_pairs, 'pair')} of orthologs into paralogs. To "
+            'keep all orthologs, pass --solver lca (solver="lca").',
+        )
+    return notes
+
+
 def _advise_correction(history: History, synteny: Synteny | None, notes: Notes) -> None:
     """Add a note if many duplications look like errors in the trees."""
     forest = history.forest

@@ -26,6 +26,7 @@ class _Nodes(NamedTuple):
     left: Ints
     right: Ints
     branch: Ints
+    pin: Ints  #: Where ohnologs were joined, the branch of their event. Elsewhere it is NO_NODE.
     key: Ints  #: It depends only on the genes below, and breaks ties.
     fence: Ints  #: The nearest clade around the node that must be kept. The node cannot leave it.
     finished: Bools
@@ -41,15 +42,21 @@ class _Plans(NamedTuple):
     parent: Ints  #: As in `Groups`, until one chain of groups is continued with another.
 
 
-def assemble(forest: Forest, shape: Shape, genes_key: Ints, nodes_kept: Bools, groups: Groups) -> Shape:
-    """Return the shape of the trees once they hold the groups. The clades `nodes_kept` stay."""
+def assemble(
+    forest: Forest, nodes_gene: Ints, genes_key: Ints, nodes_kept: Bools, groups: Groups
+) -> tuple[Shape, Ints]:
+    """Return the shape of the trees once they hold the groups. The clades `nodes_kept` stay.
+
+    The second value gives, for each new node at which ohnologs meet, the branch of their event.
+    """
     is_leaf = forest.nodes_left == NO_NODE
     nodes = _Nodes(
         forest.nodes_parent.copy(),
         forest.nodes_left.copy(),
         forest.nodes_right.copy(),
         forest.nodes_lca.copy(),
-        genes_key[shape.nodes_gene],
+        np.full(forest.num_nodes, NO_NODE, np.int32),
+        genes_key[nodes_gene],
         nearest_kept(forest.nodes_parent, ~nodes_kept),
         is_leaf,
         groups.nodes_group.copy(),
@@ -61,7 +68,7 @@ def assemble(forest: Forest, shape: Shape, genes_key: Ints, nodes_kept: Bools, g
     order = postorder(nodes.parent, np.flatnonzero(nodes.parent == NO_NODE))
     numbers = np.full(len(order) + 1, NO_NODE, np.int32)  # The last slot is NO_NODE's.
     numbers[order] = np.arange(len(order))
-    return Shape.linked(numbers[nodes.parent[order]], shape.nodes_gene[order])
+    return Shape.linked(numbers[nodes.parent[order]], nodes_gene[order]), nodes.pin[order]
 
 
 @lean_kernel
@@ -83,7 +90,9 @@ def _assemble(lca_table: Ints, nodes: _Nodes, groups: Groups, plans: _Plans) -> 
 
 
 @lean_kernel
-def _try_to_finish(lca_table: Ints, nodes: _Nodes, groups: Groups, plans: _Plans, node: int) -> bool:
+def _try_to_finish(
+    lca_table: Ints, nodes: _Nodes, groups: Groups, plans: _Plans, node: int
+) -> bool:
     """Join the two children of a node if they are finished and their plans agree."""
     one = nodes.left[node]
     other = nodes.right[node]
@@ -97,14 +106,16 @@ def _try_to_finish(lca_table: Ints, nodes: _Nodes, groups: Groups, plans: _Plans
         later = NO_NODE
     if group == later != NO_NODE:
         if groups.is_duplication[group]:
-            branch = groups.branch[group]
+            branch = nodes.pin[node] = groups.branch[group]
         plans.joins_left[group] -= 1
         if plans.joins_left[group] == 0:
             group = plans.parent[group]
     elif group != NO_NODE:
         # A lineage may take in its sister only if the two meet before its next group is due.
-        is_late = branch > groups.branch[group] if groups.is_duplication[group] else branch >= groups.branch[group]
-        if is_late or (later != NO_NODE and not _continue_plan(groups, plans, group, later)):
+        due = groups.branch[group]
+        if branch > due or (branch == due and not groups.is_duplication[group]):
+            return False
+        if later != NO_NODE and not _continue_plan(groups, plans, group, later):
             return False
 
     nodes.branch[node] = branch

@@ -88,7 +88,9 @@ def _enclose(shape: Shape, reference: Shape, leaves_reference: Ints) -> Ints:
 
 
 @kernel
-def _first_contacts(shape: Shape, given: Shape, nodes_around: Ints, clades: Ints) -> tuple[Ints, Ints]:
+def _first_contacts(
+    shape: Shape, given: Shape, nodes_around: Ints, clades: Ints
+) -> tuple[Ints, Ints]:
     """Pair each of some clades with the given edges that lie on the way between its two halves."""
     contacts_clade = []
     contacts_edge = []
@@ -104,7 +106,7 @@ def _first_contacts(shape: Shape, given: Shape, nodes_around: Ints, clades: Ints
 
 @kernel
 def _paint_paths(nodes_parent: Ints, starts: Ints, stops: Ints, values: Ints) -> Ints:
-    """Give each node the value of the first path that covers it. A path goes up, to below its stop."""
+    """Give each node the value of the first path over it. A path goes up to just below its stop."""
     painted = np.full(len(nodes_parent), NO_NODE, np.int32)
     nodes_leader = np.arange(len(nodes_parent)).astype(np.int32)  # The next unpainted ancestor.
     for path in range(len(starts)):

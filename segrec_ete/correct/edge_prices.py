@@ -21,33 +21,40 @@ FIXED = 1 << 40
 def price_edges(trees: Trees, forest: Forest, nodes_percent: Floats, nodes_kept: Bools) -> Ints:
     """Return the price of the edge above each node, from its support or else from its length.
 
-    Between distant genes, even full support can come from a wrong model of evolution, so it has a
-    price. Between close genes it shows a true conflict, such as a hybrid, and the edge is fixed.
+    Deep in a tree, even full support can come from a wrong model of evolution, so it has a price.
+    Between close species it shows a true conflict, such as a hybrid, and the edge is fixed.
     """
     depths = root_distances(trees)
     lengths = np.where(trees.nodes_parent == NO_NODE, 0, depths - depths[trees.nodes_parent])
     by_length = np.fmax(_relative(trees, lengths), CORRECTION.unsupported_edge)
-    by_length = np.minimum(by_length, CORRECTION.dearest_edge)
-    by_support = np.maximum(worth(nodes_percent), 1)
-    prices = in_units(np.where(np.isnan(nodes_percent), by_length, by_support))
+    by_length = np.rint(LOSS * np.minimum(by_length, CORRECTION.dearest_edge)).astype(np.int64)
+    by_support = np.maximum(price_supports(np.nan_to_num(nodes_percent)), LOSS)
+    prices = np.where(np.isnan(nodes_percent), by_length, by_support)
 
-    spans = _spans(forest.nodes_left, forest.nodes_right, lengths)
-    is_close = np.isnan(spans) | (np.round(spans, 9) < CORRECTION.close_genes)
-    prices[is_close & (nodes_percent >= CORRECTION.well_supported)] = FIXED
+    strong = np.flatnonzero(nodes_percent >= CORRECTION.well_supported)
+    if len(strong):
+        prices[strong[~_are_deep(forest, lengths, strong)]] = FIXED
     prices[nodes_kept] = FIXED
     return prices
 
 
-def worth(percent: Floats) -> Floats:
-    """Return how many losses a support is worth. That grows with its odds until it is high."""
+def price_supports(percent: Floats) -> Ints:
+    """Return what supports are worth. That grows with their odds, until the support is high."""
     share = np.minimum(percent, CORRECTION.well_supported) / 100
-    highest = CORRECTION.well_supported / 100
-    return CORRECTION.dearest_edge * (share / (1 - share)) / (highest / (1 - highest))
+    high_share = CORRECTION.well_supported / 100
+    relative_odds = (share / (1 - share)) / (high_share / (1 - high_share))
+    return np.rint(LOSS * CORRECTION.dearest_edge * relative_odds).astype(np.int64)
 
 
-def in_units(losses: Floats) -> Ints:
-    """Return prices as whole numbers."""
-    return np.rint(LOSS * losses).astype(np.int64)
+def _are_deep(forest: Forest, nodes_length: Floats, edges: Ints) -> Bools:
+    """Tell which edges lie in an ancestor of many species, and far from all genes.
+
+    Without lengths that cannot be known, so then no edge is deep.
+    """
+    ancestors = forest.nodes_lca[forest.nodes_parent[edges]]
+    has_many_species = forest.species.branches_num_species[ancestors] > CORRECTION.close_species
+    spans = _spans(forest.nodes_left, forest.nodes_right, nodes_length)[edges]
+    return has_many_species & (np.round(spans, 9) >= CORRECTION.close_genes)
 
 
 def _relative(trees: Trees, nodes_length: Floats) -> Floats:

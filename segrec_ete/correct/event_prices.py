@@ -28,19 +28,24 @@ class EventPrices(NamedTuple):
     branches_surcharge: Ints
 
 
-def price_events(forest: Forest, free_branches: Ints) -> EventPrices:
-    """Price a duplication by how rare it is on each branch. On `free_branches` it costs nothing.
+def price_events(forest: Forest) -> EventPrices:
+    """Price a duplication by how rare it is on each branch.
 
     If no species kept both copies, then each species under the branch must have lost one. So such a
     duplication is less likely, the more species there are.
     """
     species = BranchArrays.of(forest.species)
-    present, expanded = _count_families(species, forest.nodes_lca, forest.nodes_left, forest.families_root)
+    present, expanded = _count_families(
+        species, forest.nodes_lca, forest.nodes_left, forest.families_root
+    )
     usual_share = np.exp(-CORRECTION.usual_duplication)
-    share = (expanded + CORRECTION.usual_families * usual_share) / (present + CORRECTION.usual_families)
+    share = (expanded + CORRECTION.usual_families * usual_share) / (
+        present + CORRECTION.usual_families
+    )
     duplication = np.minimum(-np.log(share), CORRECTION.dearest_duplication)
-    duplication[free_branches] = 0
-    factor = np.clip(forest.species.branches_num_species / CORRECTION.few_species, 1, CORRECTION.highest_factor)
+    factor = np.clip(
+        forest.species.branches_num_species / CORRECTION.few_species, 1, CORRECTION.highest_factor
+    )
     prices = np.rint(LOSS * np.stack([duplication, duplication * (factor - 1)])).astype(np.int64)
     return EventPrices(species, prices[0], prices[1])
 

@@ -9,13 +9,13 @@ A second lineage with the same ortholog may be a younger copy, or an older one w
 was lost. It joins the speciation only if the gene tree agrees and no ohnologs forbid it.
 """
 
-from segrec_ete.correct.clades import leader
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from segrec_ete.jit import kernel, lean_kernel
+from segrec_ete.correct.clades import leader
+from segrec_ete.jit import kernel
 from segrec_ete.model.arrays import NO_NODE, Bools, Floats, Ints
 from segrec_ete.model.forest import Forest
 
@@ -45,6 +45,14 @@ class Groups(NamedTuple):
     group: Ints
     parent: Ints  #: The group into which this row's group goes next, or NO_NODE.
     nodes_group: Ints  #: For each gene, the first group into which it goes, or NO_NODE.
+
+    def renumbered(self, nodes_new: Ints) -> "Groups":
+        """Return the same groups for another shape of the trees, given each node's new number."""
+        nodes_group = np.empty_like(self.nodes_group)
+        nodes_group[nodes_new] = self.nodes_group
+        return self._replace(
+            gene_1=nodes_new[self.gene_1], gene_2=nodes_new[self.gene_2], nodes_group=nodes_group
+        )
 
 
 class _Pairs(NamedTuple):

@@ -1,7 +1,7 @@
 """Corrects gene trees again and again, until they no longer change.
 
-Each round prices the trees just as a new run would, so a corrected tree is not changed by a second
-correction. Every change lowers the cost of the tree's events, so the rounds come to an end.
+Each round prices the trees just as a new run would, so a second correction changes nothing. Every
+change lowers the price of the tree's events, less that of its sampled clades, so the rounds end.
 """
 
 from concurrent.futures import Executor
@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from segrec_ete.correct.clades import Shape
-from segrec_ete.correct.edge_prices import in_units, price_edges, worth
+from segrec_ete.correct.edge_prices import price_edges, price_supports
 from segrec_ete.correct.event_prices import EventPrices
+from segrec_ete.correct.joining import Sample
 from segrec_ete.correct.rebuilding import rebuilt, rooted_like
-from segrec_ete.correct.search import Evidence, Found, search
-from segrec_ete.correct.table import Sample
+from segrec_ete.correct.search import Evidence, search
 from segrec_ete.model.arrays import NO_NODE, Bools, Floats, Ints
 from segrec_ete.model.samples import Samples
 from segrec_ete.model.species import SpeciesTree
@@ -25,7 +25,7 @@ from segrec_ete.prepare.supports import as_percent, percentages
 
 @dataclass(frozen=True, eq=False)
 class Corrector:
-    """All that stays the same from round to round. Genes have their numbers as they were read."""
+    """All that stays the same from round to round. Genes are numbered as they were read."""
 
     species: SpeciesTree
     events: EventPrices
@@ -35,59 +35,68 @@ class Corrector:
     keep_support: float | None
     executor: Executor
 
-    def settle(self, given: Trees, start: Trees, trees_unrooted: Bools) -> Shape:
-        """Return the best shape that can be reached from `start`, which has the genes of `given`."""
-        nodes_parent = start.nodes_parent.copy()
-        nodes_gene = start.nodes_origin.copy()
+    def settle(self, given: Trees, trees_unrooted: Bools) -> Shape:
+        """Return the shape in which the trees no longer change."""
+        nodes_parent = given.nodes_parent.copy()
+        nodes_gene = given.nodes_origin.copy()
         nodes = np.arange(given.num_nodes, dtype=np.int32)  # Those of the families in this round.
-        families = np.arange(len(given.sources))
-        trees = start
-        nodes_free = start.nodes_invented if start is given else np.zeros(start.num_nodes, np.bool_)
+        trees = given
+        nodes_free = given.nodes_invented
         while True:
-            found = self._round(trees, families, nodes_free, trees_unrooted[families])
-            genes = trees.nodes_origin[found.nodes_old]
-            nodes_parent[nodes] = _renumbered(found.nodes_parent, nodes)
-            nodes_gene[nodes] = genes
+            shape, changed = self.improve(trees, nodes_free, trees_unrooted)
+            nodes_parent[nodes] = _renumbered(shape.nodes_parent, nodes)
+            nodes_gene[nodes] = shape.nodes_gene
 
-            again = found.families_changed | trees.trees_with(nodes_free)
+            again = changed | trees.trees_with(nodes_free)
             if not again.any():
                 return Shape.linked(nodes_parent, nodes_gene)
             stays = again[trees.nodes_tree]
             nodes = nodes[stays]
-            families = families[again]
             given = without_nodes(given, ~stays)
-            parents = _renumbered(found.nodes_parent[stays], stays.cumsum(dtype=np.int32) - 1)
-            shape = Shape.linked(parents, genes[stays])
-            rooted, _ = rooted_like(given, shape, trees_unrooted[families], self.genes_key)
+            trees_unrooted = trees_unrooted[again]
+            parents = _renumbered(shape.nodes_parent[stays], stays.cumsum(dtype=np.int32) - 1)
+            shape = Shape.linked(parents, shape.nodes_gene[stays])
+            rooted, _ = rooted_like(given, shape, trees_unrooted, self.genes_key)
             trees = rebuilt(rooted, shape)
             nodes_free = np.zeros(trees.num_nodes, np.bool_)
 
-    def percentages(self, trees: Trees, families: Ints) -> Floats:
-        """Return the support of each edge, which is its share of the sample if there is one."""
-        own = percentages(trees, option="correct_trees")
-        return self.samples.percentages(trees, families, self.genes_key, own)
+    def improve(
+        self, trees: Trees, nodes_free: Bools, trees_unrooted: Bools, nodes_pin: Ints | None = None
+    ) -> tuple[Shape, Bools]:
+        """Do one round, and return the new shape with a mark on each tree that has changed.
 
-    def kept_edges(self, trees: Trees, nodes_percent: Floats) -> Bools:
-        """Mark the edges that the user has forbidden to contradict."""
-        if self.keep_support is None:
-            return np.zeros(trees.num_nodes, np.bool_)
-        highest = np.fmax(nodes_percent, percentages(trees, option="correct_trees"))
-        return highest >= as_percent(self.keep_support)
-
-    def _round(self, trees: Trees, families: Ints, nodes_free: Bools, trees_unrooted: Bools) -> Found:
+        The edges `nodes_free` are no evidence, so it costs nothing to contradict them.
+        """
         forest = Shape.of(trees).forest(self.species, self.genes_species)
-        percent = self.percentages(trees, families)
-        prices = price_edges(trees, forest, percent, self.kept_edges(trees, percent))
-        prices[nodes_free] = 0
+        percent, kept = self.supports(trees)
+        prices = price_edges(trees, forest, percent, kept)
+        prices[nodes_free & ~kept] = 0
         # In a tree without a root, the two edges at the top are one.
         roots = forest.families_root[trees_unrooted & (trees.trees_size > 1)]
         halves = np.stack([forest.nodes_left[roots], forest.nodes_right[roots]])
         prices[halves] = prices[halves].max(axis=0)
 
-        samples = Sample(self.samples.clades_key, in_units(worth(self.samples.clades_percent)))
-        keys = self.genes_key[trees.nodes_origin]
-        evidence = Evidence(keys, prices, trees_unrooted, samples, self.samples.families_clades[families])
-        return search(forest, self.events, evidence, self.executor)
+        evidence = Evidence(
+            self.genes_key[trees.nodes_origin],
+            prices,
+            np.full(trees.num_nodes, NO_NODE, np.int32) if nodes_pin is None else nodes_pin,
+            trees_unrooted,
+            Sample(self.samples.clades_key, price_supports(self.samples.clades_percent)),
+            self.samples.rows_of(trees),
+        )
+        found = search(forest, self.events, evidence, self.executor)
+        shape = Shape.linked(found.nodes_parent, trees.nodes_origin[found.nodes_old])
+        return shape, found.families_changed
+
+    def supports(self, trees: Trees) -> tuple[Floats, Bools]:
+        """Return the percentage of support of each edge, and whether the user wants it kept.
+
+        Where a family has a sample, that gives the supports.
+        """
+        own = percentages(trees, option="correct_trees")
+        sampled = self.samples.percentages(trees, self.genes_key)
+        least_kept = np.inf if self.keep_support is None else as_percent(self.keep_support)
+        return np.where(np.isnan(sampled), own, sampled), np.fmax(own, sampled) >= least_kept
 
 
 def _renumbered(nodes_parent: Ints, numbers: Ints) -> Ints:

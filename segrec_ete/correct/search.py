@@ -10,12 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from segrec_ete.correct.event_prices import EventPrices
-from segrec_ete.correct.table import Sample, Table, add_gene, clear, empty_table, join
-from segrec_ete.jit import kernel
+from segrec_ete.correct.joining import Sample, join
+from segrec_ete.correct.table import Table, add_gene, clear, empty_table
+from segrec_ete.jit import kernel, lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.forest import Forest, NodeArrays
 
 _NODES_AT_ONCE = 1 << 13  #: Threads share the families out in runs of about this many nodes.
+#: A rooted tree has a join for each gene. Without a root, each of its two edges needs two more.
+_JOINS_IF_UNROOTED = 5
 
 
 class Evidence(NamedTuple):
@@ -23,6 +26,7 @@ class Evidence(NamedTuple):
 
     nodes_key: Ints
     nodes_price: Ints
+    nodes_pin: Ints  #: Where ohnologs meet, the branch of their event. Elsewhere it is NO_NODE.
     families_unrooted: Bools
     samples: Sample  #: The samples of all families, one after another.
     families_sample: Ints  #: Where each family's sample starts, and where it ends.
@@ -36,6 +40,18 @@ class Found(NamedTuple):
     families_changed: Bools
 
 
+class _Family(NamedTuple):
+    """The family that is in the table. Its arrays are indexed by the node minus `start`."""
+
+    start: int
+    root: int
+    sample: Sample
+    #: The root has none. Its two edges are one in a sample, and must not be earned twice.
+    sample_at_root: Sample
+    below: Ints  #: The row of the genes under each node.
+    above: Ints  #: The row of all the other genes.
+
+
 def search(forest: Forest, events: EventPrices, evidence: Evidence, executor: Executor) -> Found:
     """Return the best tree that the table finds for each family."""
     found = Found(
@@ -44,15 +60,16 @@ def search(forest: Forest, events: EventPrices, evidence: Evidence, executor: Ex
         np.zeros(forest.num_families, np.bool_),
     )
     nodes = NodeArrays.of(forest)
-    bounds = np.append(0, forest.families_root + 1)
-    num_genes = (np.diff(bounds) + 1) // 2
-    num_joins = np.where(evidence.families_unrooted, 5, 1) * num_genes
+    starts = np.append(0, forest.families_root + 1)
+    num_genes = (np.diff(starts) + 1) // 2
+    num_joins = np.where(evidence.families_unrooted, _JOINS_IF_UNROOTED, 1) * num_genes
 
     def run(families: Ints) -> None:
-        table = empty_table(num_genes[families].max(), num_joins[families].max(), forest.species.num_branches)
-        _search(table, events, nodes, evidence, bounds, families, found)
+        largest = num_genes[families].max(), num_joins[families].max()
+        table = empty_table(*largest, forest.species.num_branches)
+        _search(table, events, nodes, evidence, starts, families, found)
 
-    firsts = np.unique(bounds[:-1] // _NODES_AT_ONCE, return_index=True)[1]
+    firsts = np.unique(starts[:-1] // _NODES_AT_ONCE, return_index=True)[1]
     list(executor.map(run, np.split(np.arange(forest.num_families), firsts[1:])))
     return found
 
@@ -63,75 +80,82 @@ def _search(
     events: EventPrices,
     nodes: NodeArrays,
     evidence: Evidence,
-    bounds: Ints,
+    starts: Ints,
     families: Ints,
     found: Found,
 ) -> None:
-    for family in families:
-        start = bounds[family]
-        end = bounds[family + 1]
-        first, last = evidence.families_sample[family]
-        sample = Sample(evidence.samples.keys[first:last], evidence.samples.prices[first:last])
+    keys, prices = evidence.samples
+    for number in families:
+        num_nodes = starts[number + 1] - starts[number]
+        first, end = evidence.families_sample[number]
+        family = _Family(
+            starts[number],
+            starts[number + 1] - 1,
+            Sample(keys[first:end], prices[first:end]),
+            Sample(keys[:0], prices[:0]),
+            np.empty(num_nodes, np.int64),
+            np.empty(num_nodes, np.int64),
+        )
         clear(table)
-        below = np.empty(end - start, np.int64)  # It is indexed by the node minus `start`.
-        for node in range(start, end):
-            if nodes.left[node] == NO_NODE:
-                row = add_gene(table, node, nodes.lca[node], evidence.nodes_key[node])
-            else:
-                one = below[nodes.left[node] - start]
-                other = below[nodes.right[node] - start]
-                row = join(table, events, sample, one, other, evidence.nodes_price[node])
-            below[node - start] = row
-
-        best = below[-1]
-        # A join adds just one row unless it rearranges something.
-        is_changed = best - below[0] >= len(below)
-        if evidence.families_unrooted[family]:
-            best = _best_root(table, events, sample, nodes, evidence.nodes_price, below, start)
-        if is_changed or best != below[-1]:
-            found.families_changed[family] = True
-            _write_tree(table, best, end - 1, found)
+        best = _join_upwards(table, events, nodes, evidence, family)
+        if evidence.families_unrooted[number]:
+            best = _join_downwards(table, events, nodes, evidence, family)
+        # If nothing was rearranged or rooted anew, each node has added just one row.
+        if best != family.below[0] + num_nodes - 1:
+            found.families_changed[number] = True
+            _write_tree(table, best, family.root, found)
 
 
-@kernel
-def _best_root(
-    table: Table,
-    events: EventPrices,
-    sample: Sample,
-    nodes: NodeArrays,
-    nodes_price: Ints,
-    below: Ints,
-    start: int,
+@lean_kernel
+def _join_upwards(
+    table: Table, events: EventPrices, nodes: NodeArrays, evidence: Evidence, family: _Family
 ) -> int:
-    """Return the cheapest row that has the whole family. A tie goes to the root that it has."""
-    root = start + len(below) - 1
-    best = below[-1]
-    best_side = NO_NODE
-    above = np.empty(len(below), np.int64)  # The row of all genes that are not below a node.
-    for node in range(root, start, -1):
+    """Add a row for the genes under each node, and return that of the root."""
+    for node in range(family.start, family.root + 1):
         if nodes.left[node] == NO_NODE:
+            row = add_gene(table, node, nodes.lca[node], evidence.nodes_key[node])
+        else:
+            one = family.below[nodes.left[node] - family.start]
+            other = family.below[nodes.right[node] - family.start]
+            sample = family.sample_at_root if node == family.root else family.sample
+            price = evidence.nodes_price[node]
+            row = join(table, events, sample, one, other, price, evidence.nodes_pin[node])
+        family.below[node - family.start] = row
+    return family.below[-1]
+
+
+@lean_kernel
+def _join_downwards(
+    table: Table, events: EventPrices, nodes: NodeArrays, evidence: Evidence, family: _Family
+) -> int:
+    """Try the root on every edge, and return the cheapest row. A tie goes to the present root."""
+    best = family.below[-1]
+    best_side = NO_NODE
+    for node in range(family.root, family.start, -1):
+        left = nodes.left[node]
+        right = nodes.right[node]
+        if left == NO_NODE:
             continue
-        children = nodes.left[node], nodes.right[node]
-        for child, sister in (children, children[::-1]):
-            if node == root:
-                above[child - start] = below[sister - start]
-                continue
-            inside = below[child - start]
-            outside = above[child - start] = join(
-                table, events, sample, above[node - start], below[sister - start], nodes_price[child]
-            )
-            whole = join(table, events, sample, inside, outside, 0)
-            side = min(table.key[inside], table.key[outside])
-            if (table.cost[whole], side) < (table.cost[best], best_side):
-                best = whole
-                best_side = side
+        for child, sister in ((left, right), (right, left)):
+            inside = family.below[child - family.start]
+            outside = family.below[sister - family.start]
+            if node != family.root:
+                beyond = family.above[node - family.start]
+                price = evidence.nodes_price[child]
+                outside = join(table, events, family.sample, beyond, outside, price, NO_NODE)
+                whole = join(table, events, family.sample_at_root, inside, outside, 0, NO_NODE)
+                side = min(table.key[inside], table.key[outside])
+                if (table.cost[whole], side) < (table.cost[best], best_side):
+                    best = whole
+                    best_side = side
+            family.above[child - family.start] = outside
     return best
 
 
 @kernel
 def _write_tree(table: Table, top: int, root: int, found: Found) -> None:
-    """Write the tree of a row, from the last node backwards. The genes keep their order if they can."""
-    waiting = [(top, np.int64(NO_NODE))]
+    """Write a row's tree from its last node backwards. The genes keep their order if they can."""
+    waiting = [(top, NO_NODE)]
     node = root
     while waiting:
         row, found.nodes_parent[node] = waiting.pop()

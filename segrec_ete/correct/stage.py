@@ -12,10 +12,10 @@ from segrec_ete.correct.event_prices import price_events
 from segrec_ete.correct.hybrids import split_hybrids
 from segrec_ete.correct.lineages import find_groups
 from segrec_ete.correct.links import find_links
-from segrec_ete.correct.rebuilding import rebuilt, rooted_like
+from segrec_ete.correct.rebuilding import rebuilt, rooted_like, with_supports
 from segrec_ete.correct.rounds import Corrector
 from segrec_ete.errors import counted
-from segrec_ete.model.arrays import NO_NODE, Bools, Ints
+from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.corrections import GENE_ORDER, SPECIES_TREE, Corrections
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.method import CORRECTION
@@ -42,77 +42,90 @@ def correct_forest(inputs: Inputs, findings: Findings | None, threads: int) -> C
     """Correct all trees, with gene order if there are `findings`."""
     trees = inputs.gene_trees
     unrooted = inputs.reshaped.trees_unrooted
-    split, branches_origin = split_hybrids(findings) if findings else (None, None)
-    guide = split.forest if split else inputs.forest  # Each subgenome of a hybrid is a species.
+    split = split_hybrids(findings) if findings else None
+    guide = split[0].forest if split else inputs.forest  # Each subgenome of a hybrid is a species.
     with ThreadPoolExecutor(threads, "segrec") as executor:
         corrector = Corrector(
             guide.species,
-            price_events(guide, np.empty(0, np.int64)),
+            price_events(guide),
             trees.by_origin(guide.nodes_lca),
             trees.by_origin(leaf_keys(trees, inputs.forest.nodes_lca)[1]),
             inputs.samples,
             inputs.options.keep_support,
             executor,
         )
-        alone = shape = corrector.settle(trees, trees, unrooted)
+        alone = corrector.settle(trees, unrooted)
         given, rerooted = rooted_like(trees, alone, unrooted, corrector.genes_key)
-        if split:
-            split = _moved(split, Shape.of(trees), alone, corrector.genes_species)
-            shape = _follow_gene_order(corrector, given, alone, split, branches_origin)
+        shape = _follow_gene_order(corrector, trees, given, alone, *split) if split else alone
 
-    given_shape = Shape.of(given)
-    around, same = match_clades(shape, given_shape)
+    forest = shape.forest(inputs.forest.species, inputs.screened.origins_species)
+    corrected = rebuilt(given, shape)
+    around, same = match_clades(shape, Shape.of(given))
     evidence = np.where(match_clades(shape, alone)[1], SPECIES_TREE, GENE_ORDER).astype(np.int8)
     evidence[same] = NO_NODE
-    percent = corrector.percentages(given, np.arange(len(given.sources)))
-    edges = strongest_contradicted(shape, given_shape, percent)
-    genes_species = inputs.screened.origins_species
-    final = shape.forest(inputs.forest.species, genes_species)
+    percent, _ = corrector.supports(given)
+    edges = strongest_contradicted(shape, Shape.of(given), percent)
+    values = np.where(np.isnan(own := support_values(given)), percent, own)
     corrections = Corrections(
         evidence,
-        np.append(support_values(given), np.nan)[edges],
-        np.append(percent, np.nan)[edges] >= CORRECTION.well_supported,
+        np.append(values, np.nan)[edges],  # The last slot is NO_NODE's.
+        np.append(percent >= CORRECTION.well_supported, False)[edges],
         _count_events(inputs.forest),
-        _count_events(final),
+        _count_events(forest),
     )
 
-    notes = Notes(doubt_species_tree(given_shape.forest(guide.species, corrector.genes_species), around[same]))
+    given_forest = Shape.of(given).forest(guide.species, corrector.genes_species)
+    notes = Notes(doubt_species_tree(given_forest, around[same]))
     if rerooted.any():
-        notes.info("reshaped", f"The correction found a better root for {counted(int(rerooted.sum()), 'tree')}.")
+        count = counted(int(rerooted.sum()), "tree")
+        notes.info("reshaped", f"The correction found a better root for {count}.")
     changed = inputs.reshaped.trees_changed | rerooted | trees.trees_with(~same)
     return Corrected(
         replace(
             inputs,
-            forest=final,
-            gene_trees=rebuilt(given, shape),
+            forest=forest,
+            gene_trees=with_supports(
+                corrected, inputs.samples.percentages(corrected, corrector.genes_key)
+            ),
             reshaped=replace(inputs.reshaped, trees_changed=changed),
         ),
-        findings and _moved(findings, Shape.of(trees), shape, genes_species),
+        findings and findings.on_trees(forest, Shape.of(trees).numbers_in(shape)),
         corrections,
         notes,
     )
 
 
 def _follow_gene_order(
-    corrector: Corrector, given: Trees, alone: Shape, findings: Findings, branches_origin: Ints
+    corrector: Corrector,
+    searched: Trees,
+    given: Trees,
+    alone: Shape,
+    findings: Findings,
+    branches_origin: Ints,
 ) -> Shape:
-    """Make trees that were corrected alone hold the groups of gene order, and settle them again."""
-    forest = findings.forest
-    around, same = match_clades(alone, Shape.of(given))
-    orthologs, ohnologs = find_links(findings, branches_origin, given.nodes_guessed[around], corrector.executor)
-    groups = find_groups(forest, orthologs, ohnologs)
-    kept = corrector.kept_edges(given, corrector.percentages(given, np.arange(forest.num_families)))
-    assembled = assemble(forest, alone, corrector.genes_key, kept[around] & same, groups)
+    """Make the given trees hold the groups of gene order, and then correct the rest of them.
 
-    # An episode is paid for once, so one more duplication in a genome duplication is free.
-    events = price_events(forest, groups.branch[groups.is_duplication])
+    The findings are those of the trees `searched`, which may have other roots. Where gene order
+    needs a tree to decide, it asks the one that was corrected `alone`.
+    """
+    start = Shape.of(given)
+    forest = alone.forest(corrector.species, corrector.genes_species)
+    findings = findings.on_trees(forest, Shape.of(searched).numbers_in(alone))
+    guessed = given.nodes_guessed[match_clades(alone, start)[0]]
+    links = find_links(findings, branches_origin, guessed, corrector.executor)
+    groups = find_groups(forest, *links).renumbered(alone.numbers_in(start))
+
+    shape, pins = assemble(
+        start.forest(corrector.species, corrector.genes_species),
+        given.nodes_origin,
+        corrector.genes_key,
+        corrector.supports(given)[1],
+        groups,
+    )
+    around, same = match_clades(shape, start)
     rooted = np.zeros(forest.num_families, np.bool_)
-    return replace(corrector, events=events).settle(given, rebuilt(given, assembled), rooted)
-
-
-def _moved(findings: Findings, old: Shape, new: Shape, genes_species: Ints) -> Findings:
-    forest = new.forest(findings.forest.species, genes_species)
-    return findings.on_trees(forest, old.numbers_in(new))
+    free = given.nodes_invented[around] & same
+    return corrector.improve(rebuilt(given, shape), free, rooted, pins)[0]
 
 
 def _count_events(forest: Forest) -> tuple[int, int]:

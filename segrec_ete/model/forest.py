@@ -96,7 +96,7 @@ def first_leaves(nodes_parent: Ints) -> Ints:
     return nodes_first
 
 
-def sums_below(nodes_parent: Ints, leaves_value: Ints) -> Ints:
+def sums_below(nodes_parent: Ints, leaves_value: Ints | Bools) -> Ints:
     """Add up the values of the leaves under each node. The values of other nodes are not read."""
     nodes_first = first_leaves(nodes_parent)
     is_leaf = nodes_first == np.arange(len(nodes_first))

@@ -188,18 +188,20 @@ class CorrectionConstants(NamedTuple):
     #: This is the price on a branch where hardly any family gained a copy.
     dearest_duplication: float = 4
     #: A duplication that no species kept costs once its price for each this many species,
-    few_species: int = 3
+    few_species: int = 2
     #: but at most this many times its price.
     highest_factor: int = 10
     #: No more losses than this are counted on one edge. One swap of two neighbours saves as many.
     most_losses: int = 3
     #: From this percentage on, a support is high.
     well_supported: int = 90
-    #: The price of such an edge is the most that a swap among three species can save.
-    dearest_edge: float = 7
+    #: Such an edge is worth the usual duplication and the losses that one swap saves.
+    dearest_edge: float = 6
     #: An edge without a support may be weak or strong, so it is worth more than a weak one.
     unsupported_edge: float = 2
-    #: Genes are close if they differ by fewer substitutions for each site than this.
+    #: Species are close if their ancestor has at most this many living species,
+    close_species: int = 6
+    #: or if their genes differ by fewer substitutions for each site than this.
     close_genes: float = 0.2
     #: So many parts of a clade are rearranged at once. Each further part triples the work.
     most_parts: int = 7

@@ -17,6 +17,7 @@ NoteKind = Literal[
     "assembly",  # Genomes whose assembly or annotation looks faulty.
     "calls",  # Doubts about genome duplications.
     "tree_errors",  # Signs of errors in the gene trees.
+    "orthologs",  # Orthologs that the joint search took away.
     "large_ancestor",  # Ancestors with far more genes than any living species.
     "small_genome",  # Species with far fewer genes than the others.
 ]

@@ -1,5 +1,6 @@
 """The clades of bootstrap replicates and Bayesian samples, with how often each was seen."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -17,15 +18,21 @@ class Samples(NamedTuple):
 
     clades_key: Ints
     clades_percent: Floats  #: The share of the sample's trees that have the clade.
-    families_clades: Ints  #: Where each family's rows start, and where they end.
+    #: Where the rows of a family start and where they end, by the place of the family's tree.
+    places_rows: Mapping[str, tuple[int, int]]
 
-    def percentages(self, trees: Trees, families: Ints, genes_key: Ints, nodes_own: Floats) -> Floats:
-        """Return each edge's share of its family's sample, or `nodes_own` where there is none."""
-        if not len(self.clades_key):
-            return nodes_own
+    def rows_of(self, trees: Trees) -> Ints:
+        """Return where the rows of each tree start, and where they end."""
+        rows = [self.places_rows.get(source.place, (0, 0)) for source in trees.sources]
+        return np.array(rows, np.int64)
+
+    def percentages(self, trees: Trees, genes_key: Ints) -> Floats:
+        """Return each inner edge's share of its family's sample, or NaN if there is no sample."""
+        percent = np.full(trees.num_nodes, np.nan)
+        if not self.places_rows:
+            return percent
         keys = sums_below(trees.nodes_parent, genes_key[trees.nodes_origin])
-        percent = nodes_own.copy()
-        for tree, (start, end) in enumerate(self.families_clades[families].tolist()):
+        for tree, (start, end) in enumerate(self.rows_of(trees).tolist()):
             if start < end:
                 nodes = np.array(trees.nodes_of(tree))
                 edges = nodes[trees.nodes_is_edge[nodes]]

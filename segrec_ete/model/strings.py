@@ -151,10 +151,6 @@ class Strings:
         values[rows[fields.present]] = np.fromiter(map(float, words), np.float64, len(words))
         return values
 
-    def last_numbers(self) -> Floats:
-        """Return the value of each string, or its last number if it is like `95.2/100`."""
-        return self.numbers()
-
     def hashes(self) -> Ints:
         """Return a 64-bit hash of each string."""
         keys = np.empty(len(self.starts), np.uint64)

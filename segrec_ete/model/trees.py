@@ -16,6 +16,7 @@ from segrec_ete.model.strings import Strings
 
 #: What messages call the usual place of supports.
 IN_LABELS = "the labels"
+IN_SAMPLE = "a sample of trees"
 
 
 @dataclass(frozen=True, slots=True)

@@ -28,6 +28,7 @@ def segrec_gene_features() -> dict[str, Feature]:
         "segrec_block_branch": _block_branch,
         "segrec_overlap": _overlap,
         "segrec_corrected": _corrected,
+        "segrec_overruled": _overruled,
         "segrec_subgenome": _subgenome,
         "segrec_parent": _parent,
     }
@@ -85,6 +86,12 @@ def _corrected(result: ResultView) -> Sequence[str | None]:
     if not result.tree_changes:
         return [None] * result.forest.num_nodes
     return named(EVIDENCE, result.tree_changes.nodes_evidence)
+
+
+def _overruled(result: ResultView) -> Sequence[str | None]:
+    if not result.tree_changes:
+        return [None] * result.forest.num_nodes
+    return named((None, "Y"), result.tree_changes.nodes_overruled.astype(int))
 
 
 def _subgenome(result: ResultView) -> list[int | None]:

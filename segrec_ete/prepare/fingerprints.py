@@ -37,7 +37,7 @@ def _hash_names(names: Spans, nodes_species: Ints, trees_root: Ints) -> Ints:
     species_shared = np.zeros(len(species_first), np.int64)
     start = 0
     for root in trees_root:
-        leaves = start + np.flatnonzero(nodes_species[start : root + 1] != NO_NODE)
+        leaves: Ints = start + np.flatnonzero(nodes_species[start : root + 1] != NO_NODE)
         for leaf in leaves:
             species = nodes_species[leaf]
             if species_first[species] < start:
@@ -47,7 +47,9 @@ def _hash_names(names: Spans, nodes_species: Ints, trees_root: Ints) -> Ints:
             species_shared[species] = min(species_shared[species], shared)
         for leaf in leaves:
             keys[leaf] = _mix(nodes_species[leaf] + 1)
-            for at in range(names.starts[leaf] + species_shared[nodes_species[leaf]], names.ends[leaf]):
+            for at in range(
+                names.starts[leaf] + species_shared[nodes_species[leaf]], names.ends[leaf]
+            ):
                 keys[leaf] = _mix(keys[leaf] + names.data[at])
         start = root + 1
     return keys

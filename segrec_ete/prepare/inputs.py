@@ -1,6 +1,5 @@
 """Reads, screens and reshapes the caller's trees to make a `Forest`, and reads any gene order."""
 
-from segrec_ete.model.samples import Samples
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -16,6 +15,7 @@ from segrec_ete.model.forest import Forest
 from segrec_ete.model.gene_order import GeneOrder
 from segrec_ete.model.input_report import InputReport
 from segrec_ete.model.notes import Notes
+from segrec_ete.model.samples import Samples
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.model.trees import Trees
 from segrec_ete.options import Options, whole
@@ -27,6 +27,7 @@ from segrec_ete.prepare.repeats import (
     one_tree_for_each_family,
 )
 from segrec_ete.prepare.reshaping import Reshaped, reshape
+from segrec_ete.prepare.samples import count_clades
 from segrec_ete.prepare.screening import Screened, screen
 from segrec_ete.prepare.species_names import SpeciesNames
 from segrec_ete.prepare.species_polytomies import as_model, guessed_branches, resolve_species
@@ -46,7 +47,7 @@ class Inputs:
     gene_trees: Trees
     #: The species tree as written. Its node `i` is branch `forest.species.given_order[i]`.
     species_tree: Trees
-    samples: Samples
+    samples: Samples  #: The clades of the samples of trees, which only the correction reads.
     order: GeneOrder | None
     branch_limits: Mapping[int, int]  #: The most episodes on some branches.
     report: InputReport
@@ -72,7 +73,11 @@ def prepare_inputs(
     say("Reading the trees")
     notes = Notes()
     genes = read_gene_trees(
-        gene_trees, notes, use_naming=options.detects, besides=(species_tree, *options.map_paths)
+        gene_trees,
+        notes,
+        use_naming=options.detects,
+        with_samples=options.correct_trees,
+        besides=(species_tree, *options.map_paths),
     )
     if species_tree is None:
         refuse_numbered_trees(genes.trees, ())
@@ -101,6 +106,7 @@ def prepare_inputs(
     if options.drop_empty_species or options.resolve_species_tree:
         species, screened = _on_final_tree(species, table, screened)
     reshaped = reshape(screened, species, options, notes)
+    samples = count_clades(reshaped.trees, reshaped.forest, genes.samples, notes)
     if empty:
         notes.info("empty_species", describe_empty(empty, dropped=options.drop_empty_species))
     note_repeated_genes(screened.trees, nodes_species, names, notes)
@@ -144,7 +150,7 @@ def prepare_inputs(
         reshaped.forest,
         reshaped.trees,
         table,
-        Samples(np.empty(0,np.int64),np.empty(0),np.zeros((len(reshaped.trees.sources),2),np.int64)),
+        samples,
         order,
         limits,
         report,

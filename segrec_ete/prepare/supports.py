@@ -59,7 +59,7 @@ def weak_edges(trees: Trees, threshold: float, trees_to_root: Bools) -> Bools:
 
 
 def as_percent(threshold: float) -> float:
-    """Return a user's threshold, which is a percentage if it is above 1 and otherwise a fraction."""
+    """Return a user's threshold as a percentage. Up to 1, it is taken for a fraction."""
     return round(float(threshold if threshold > 1 else 100 * threshold), 9)
 
 

@@ -58,6 +58,8 @@ _BETTER_COPIES = {
     "RAxML_bestTree.": "RAxML_bipartitions.",
     "_events.newick": "_reconciliated.nhx",  # GeneRax
 }
+#: The samples whose trees all have the same weight, and those of them that come from a chain.
+_SAMPLE = re.compile(r"(?i)RAxML_bootstrap\..+|.+\.(?:ufboot|boottrees|bootstraps|(t|treelist))")
 _ARCHIVE = re.compile(r"(?i).*\.(zip|tar|tgz|tbz2?|txz)")
 _GENERAX_STEM = "geneTree"
 
@@ -70,6 +72,27 @@ def classify(name: str) -> tuple[Kind, str]:
         if match:
             return kind, match[1]
     return Kind.UNKNOWN, os.path.splitext(name)[0]
+
+
+def family_of(place: str) -> str:
+    """Return the folder and the family of a file, which it shares with the family's other files."""
+    folder, name = os.path.split(place)
+    return os.path.join(folder, classify(name)[1])
+
+
+def is_sample(place: str) -> bool:
+    """Tell whether a file is named as bootstrap replicates or as the sample of a Bayesian run."""
+    return _match_sample(place) is not None
+
+
+def is_chain(place: str) -> bool:
+    """Tell whether a file is named as the sample of a Bayesian run."""
+    match = _match_sample(place)
+    return match is not None and match[1] is not None
+
+
+def _match_sample(place: str) -> re.Match[str] | None:
+    return _SAMPLE.fullmatch(without_compression_suffix(os.path.basename(place)))
 
 
 def better_copy(name: str) -> str:

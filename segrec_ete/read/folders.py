@@ -9,7 +9,7 @@ from pathlib import Path
 
 from segrec_ete.errors import InputError, counted, listed
 from segrec_ete.model.notes import Notes
-from segrec_ete.read.file_names import Kind, better_copy, classify
+from segrec_ete.read.file_names import Kind, better_copy, classify, is_sample
 from segrec_ete.read.listing import DiskEntry, Entry, read_entries
 from segrec_ete.read.text import MAX_BYTES
 
@@ -39,6 +39,7 @@ class TreeFiles:
     is_orthofinder: bool = False
     orthogroups: Entry | None = None  #: OrthoFinder's table of each family's genes by species.
     may_repeat: bool = False  #: Whether one family may have several of these files.
+    samples: list[Entry] = field(default_factory=list)  #: Samples of these families' trees.
 
 
 @dataclass
@@ -46,18 +47,19 @@ class _Search:
     """Holds what a search must leave out, and collects the entries that it did not read."""
 
     is_other_input: Callable[[Entry], bool]
+    with_samples: bool
     unread: list[Entry] = field(default_factory=list)
 
 
 def find_tree_files(
-    folder: Entry, notes: Notes, is_other_input: Callable[[Entry], bool]
+    folder: Entry, notes: Notes, is_other_input: Callable[[Entry], bool], *, with_samples: bool
 ) -> list[TreeFiles]:
     """Choose what to read, and note what is not read.
 
     Subfolders are entered only if the folder itself holds no trees. OrthoFinder's table of
     families is read only if there are no gene trees at all.
     """
-    search = _Search(is_other_input)
+    search = _Search(is_other_input, with_samples)
     groups = (
         _search(folder, search, _MAX_DEPTH)
         or _orthofinder_tables(folder, search, _MAX_DEPTH)
@@ -105,8 +107,11 @@ def _search(folder: Entry, search: _Search, depth: int) -> list[TreeFiles]:
     entries = _entries(folder, search)
     chosen = _tree_files(entries)
     if chosen:
-        search.unread += _without(entries, chosen)
-        return [TreeFiles(chosen, may_repeat=True)]
+        samples = [
+            e for e in entries if search.with_samples and not e.is_folder and is_sample(e.name)
+        ]
+        search.unread += _without(entries, chosen + samples)
+        return [TreeFiles(chosen, may_repeat=True, samples=samples)]
     subfolders = [e for e in entries if e.is_folder and not _SPECIES_FOLDER.fullmatch(e.name)]
     if folder.find("results") and folder.find("reconciliations"):
         subfolders = [folder.children["reconciliations"]]  # GeneRax writes each tree in both.

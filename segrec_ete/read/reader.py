@@ -16,7 +16,7 @@ from segrec_ete.hosts.treeswift import nexus_contents
 from segrec_ete.model.notes import Notes
 from segrec_ete.model.trees import Trees
 from segrec_ete.plugins import registry
-from segrec_ete.read.file_names import folder_names
+from segrec_ete.read.file_names import family_of, folder_names, is_sample
 from segrec_ete.read.folders import TreeFiles, find_tree_files, is_earlier_result
 from segrec_ete.read.formats import read_documents
 from segrec_ete.read.listing import (
@@ -29,6 +29,7 @@ from segrec_ete.read.listing import (
 )
 from segrec_ete.read.newick import read_newick
 from segrec_ete.read.objects import read_objects
+from segrec_ete.read.samples import SampleFile
 from segrec_ete.read.text import MAX_BYTES, Document, File, from_string, read_file
 
 
@@ -52,17 +53,24 @@ class TreeInput:
     species_trees: list[Document]  #: Those that folders brought.
     orthofinder_runs: list[OrthoFinderRun]
     same_texts: list[list[str]]  #: Each group of files that have the same text.
+    samples: list[SampleFile]  #: Those that were asked for. They are not read yet.
 
 
 def read_gene_trees(
-    given: Any, notes: Notes, *, use_naming: bool = False, besides: Iterable[Any] = ()
+    given: Any,
+    notes: Notes,
+    *,
+    use_naming: bool = False,
+    with_samples: bool = False,
+    besides: Iterable[Any] = (),
 ) -> TreeInput:
     """Read gene trees.
 
     `use_naming` asks each tree object's own naming function for species. `besides` are the other
-    inputs of the run, which are left out if they lie among the gene trees.
+    inputs of the run, which are left out if they lie among the gene trees. `with_samples` sets
+    apart the files that hold a sample of a family's trees.
     """
-    return _Sources("gene tree", notes, besides).read(given, use_naming=use_naming)
+    return _Sources("gene tree", notes, besides, with_samples).read(given, use_naming=use_naming)
 
 
 def read_species_tree(given: Any, notes: Notes) -> TreeInput:
@@ -89,10 +97,12 @@ class _Sources:
     role: str  #: "gene tree" or "species tree", for messages.
     notes: Notes
     besides: Iterable[Any] = ()
+    with_samples: bool = False
     max_bytes: int = MAX_BYTES
     files: list[Path] = field(default_factory=list)
     species_trees: list[Document] = field(default_factory=list)
     orthofinder_runs: list[OrthoFinderRun] = field(default_factory=list)
+    samples: list[SampleFile] = field(default_factory=list)
     unnamed_places: list[str] = field(default_factory=list)  #: Those that no key has named.
     texts_places: dict[bytes, list[str]] = field(default_factory=dict)
 
@@ -101,6 +111,7 @@ class _Sources:
         pieces = list(self._pieces(given))
         if not pieces:
             raise InputError(f"No {self.role} was given. Give a tree, Newick text or a path.")
+        pieces = self._without_samples(pieces) if self.with_samples else pieces
         stems = folder_names(self.unnamed_places)
         parts: list[Trees] = []
         faults: list[str] = []
@@ -119,7 +130,27 @@ class _Sources:
             self.species_trees,
             self.orthofinder_runs,
             [places for places in self.texts_places.values() if len(places) > 1],
+            self.samples,
         )
+
+    def _without_samples(self, pieces: list[Document | HostTree]) -> list[Document | HostTree]:
+        """Set apart the samples that were given by name. One stays if its family has no tree."""
+        documents = [piece for piece in pieces if isinstance(piece, Document)]
+        samples = {
+            d: family_of(d.place) for d in documents if is_sample(d.place) and not d.may_repeat
+        }
+        if not samples:
+            return pieces
+        self.samples += samples
+        families = {family_of(document.place) for document in documents if document not in samples}
+        kept: list[Document | HostTree] = []
+        for piece in pieces:
+            if not isinstance(piece, Document) or piece not in samples:
+                kept.append(piece)
+            elif samples[piece] not in families:
+                families.add(samples[piece])
+                kept.append(replace(piece, may_repeat=True))
+        return kept
 
     def _pieces(self, given: Any) -> Iterator[Document | HostTree]:
         """Yield each tree object as it is, and the text of each other item."""
@@ -185,7 +216,10 @@ class _Sources:
         return read_entries([opened], self.notes, self.max_bytes)
 
     def _in_folder(self, folder: Entry) -> list[Document]:
-        groups = find_tree_files(folder, self.notes, self._is_other_input)
+        groups = find_tree_files(
+            folder, self.notes, self._is_other_input, with_samples=self.with_samples
+        )
+        self.samples += [entry for group in groups for entry in group.samples]
         entries = [e for g in groups for e in (*g.genes, g.species, g.orthogroups) if e]
         self._protect(dict.fromkeys(entry.path for entry in entries))
         documents = dict(

@@ -23,6 +23,7 @@ _TAGS = {
     "segrec_episodes": "EPISODES",
     "segrec_losses": "LOSSES",
     "segrec_corrected": "CORRECTED",
+    "segrec_overruled": "OVERRULED",
 }
 _NO_SUPPORT = 1.0  # What ete3 gives a node that has none.
 

@@ -6,6 +6,7 @@ Successive calls count as one loop if each has one family, and all have the same
 """
 
 import logging
+from collections.abc import Iterable
 from functools import lru_cache
 
 from segrec_ete.model.notes import Note
@@ -16,14 +17,14 @@ _MOST_OF_A_KIND = 5
 _CUT_SHORT = "Further notes of the kind {!r} are only in each Result.notes."
 
 
-def log_notes(result: ResultView) -> None:
+def log_notes(result: ResultView, notes: Iterable[Note]) -> None:
     """Log each note as a warning, or at the level DEBUG if a loop has shown enough of its kind."""
     logger = logging.getLogger("segrec_ete")
     if result.forest.num_families > 1:
         _shown_in_loop.cache_clear()
     shown = _shown_in_loop(tuple(result.forest.species.leaf_named))
     earlier = list(shown)
-    for note in result.notes:
+    for note in notes:
         if note not in earlier and sum(old.kind == note.kind for old in earlier) >= _MOST_OF_A_KIND:
             logger.debug("%s", as_note(note))
             note = Note(note.kind, "info", _CUT_SHORT.format(note.kind))

@@ -81,12 +81,20 @@ def correction_sentences(result: ResultView) -> list[str]:
     if not totals["clades_changed"]:
         return ["The correction changed no tree."]
     by_order = f" ({totals['clades_by_gene_order']:,} by gene order)" if result.synteny else ""
+    overruling = []
+    if count := totals["clades_overruling"]:
+        overruling = [
+            f"Edges with high support gave way to {counted(count, 'new clade')}, which "
+            "corrections.tsv marks as overruled. To forbid that, pass --keep-support 90 "
+            "(keep_support=90)."
+        ]
     return [
         f"Corrected {counted(totals['clades_changed'], 'clade')}{by_order} in "
         f"{counted(totals['families_changed'], 'family', 'families')}. In the LCA mapping, "
         f"duplications went from {totals['duplications_before']:,} to "
         f"{totals['duplications_after']:,}, and losses from {totals['losses_before']:,} to "
         f"{totals['losses_after']:,}.",
+        *overruling,
         "The events, the cost and its proof below are those of the corrected trees.",
     ]
 

@@ -110,6 +110,9 @@ class ResultView:
         self._provenance = provenance
         self._labels = Labels(provenance.gene_trees)
 
+    def _note_lost_orthologs(self) -> None:
+        """Do nothing. A `Result` tells its user here what the joint search did to the orthologs."""
+
     # Totals
 
     @property
@@ -254,6 +257,7 @@ class ResultView:
         """
         species = self.forest.species
         number = species.root if branch is None else find_branch(species, branch)
+        self._note_lost_orthologs()
         return orthogroup_records(self, self._provenance.objects, number)
 
     @cached_property
@@ -264,6 +268,7 @@ class ResultView:
 
     def orthologs(self) -> Iterator[tuple[str, str, str]]:
         """Yield (family, gene, gene) for each pair of genes that meet at a speciation."""
+        self._note_lost_orthologs()
         return self._pairs(paralogs=False)
 
     def paralogs(self) -> Iterator[tuple[str, str, str]]:

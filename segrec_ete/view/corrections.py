@@ -19,12 +19,14 @@ class Correction:
         node: The id of the clade's node, such as "f3n12".
         evidence: "species_tree" if the trees alone lead to it, and otherwise "gene_order".
         support: The highest support among the given edges that it contradicts, or None.
+        overruled: Whether that support is high, which means 90% or more.
     """
 
     family: str
     node: str
     evidence: str
     support: float | None
+    overruled: bool = False
 
 
 def correction_table(result: Named, corrections: Corrections) -> Table:
@@ -35,6 +37,7 @@ def correction_table(result: Named, corrections: Corrections) -> Table:
         "node": Column(nodes, result.node_labels),
         "evidence": Column(corrections.nodes_evidence[nodes], EVIDENCE),
         "support": Column.of(corrections.nodes_contradicted[nodes]),
+        "overruled": Column(corrections.nodes_overruled[nodes].astype(np.int8), (False, True)),
     }
 
 
@@ -46,6 +49,7 @@ def correction_totals(corrections: Corrections, forest: Forest) -> dict[str, int
         "families_changed": len(np.unique(forest.nodes_family[is_new])),
         "clades_changed": sum(by_evidence),
         **{f"clades_by_{name}": count for name, count in zip(EVIDENCE, by_evidence, strict=True)},
+        "clades_overruling": int(corrections.nodes_overruled.sum()),
         "duplications_before": corrections.events_before[0],
         "duplications_after": corrections.events_after[0],
         "losses_before": corrections.events_before[1],

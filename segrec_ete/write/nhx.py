@@ -75,6 +75,8 @@ def write_genes(
         changes = result.tree_changes
         if changes:
             tags.append(_Tag("CORRECTED", evidence.take(changes.nodes_evidence[nodes])))
+            overruled = Strings.repeated("Y", len(nodes)).only(changes.nodes_overruled[nodes])
+            tags.append(_Tag("OVERRULED", overruled))
         tags += reading_tags(nodes)
         return [*tags, _Tag("FAMILY", families.take(trees.nodes_tree[nodes]).only(roots))]
 

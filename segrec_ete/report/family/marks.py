@@ -12,7 +12,7 @@ import numpy as np
 from segrec_ete.model import events
 from segrec_ete.model.arrays import Bools
 from segrec_ete.model.corrections import EVIDENCE, GENE_ORDER, SPECIES_TREE
-from segrec_ete.report.style import BLUE, GREEN, VERMILION, YELLOW
+from segrec_ete.report.style import BLUE, GREEN, PURPLE, VERMILION, YELLOW
 from segrec_ete.view import ResultView
 
 
@@ -29,6 +29,7 @@ DUPLICATION = Mark("s", BLUE, 3.8, "Duplication")
 RAISED = Mark("D", VERMILION, 3.6, "Duplication placed above its LCA branch")
 BY_SPECIES_TREE = Mark("o", GREEN, 6.2, "Clade made by the correction, from the species tree")
 BY_GENE_ORDER = Mark("h", YELLOW, 7.2, "Clade made by the correction, from gene order")
+OVERRULING = Mark("o", PURPLE, 9.0, "Such a clade that overrules an edge with high support")
 
 #: The marks beside which the episode is written, in the mark's colour.
 DUPLICATIONS = (DUPLICATION, RAISED)
@@ -42,6 +43,7 @@ def marks_of_result(result: ResultView, nodes: slice) -> dict[Mark, Bools]:
     if changes := result.tree_changes:
         marks[BY_SPECIES_TREE] = changes.nodes_evidence[nodes] == SPECIES_TREE
         marks[BY_GENE_ORDER] = changes.nodes_evidence[nodes] == GENE_ORDER
+        marks[OVERRULING] = changes.nodes_overruled[nodes]
     return marks
 
 
@@ -55,4 +57,5 @@ def marks_of_features(feature: Callable[[str], list[str]]) -> dict[Mark, Bools]:
         DUPLICATION: np.array(feature("segrec_episode")) != "",
         BY_SPECIES_TREE: evidence == EVIDENCE[SPECIES_TREE],
         BY_GENE_ORDER: evidence == EVIDENCE[GENE_ORDER],
+        OVERRULING: np.array(feature("segrec_overruled")) != "",
     }
