@@ -32,10 +32,14 @@ class Samples(NamedTuple):
         if not self.places_rows:
             return percent
         keys = sums_below(trees.nodes_parent, genes_key[trees.nodes_origin])
+        # An edge beside the root with one gene on its other side is in every tree without a root.
+        sizes = sums_below(trees.nodes_parent, trees.nodes_is_leaf)
+        num_others = sizes[trees.trees_root][trees.nodes_tree] - sizes
+        is_informative = (sizes > 1) & (num_others > 1)
         for tree, (start, end) in enumerate(self.rows_of(trees).tolist()):
             if start < end:
                 nodes = np.array(trees.nodes_of(tree))
-                edges = nodes[trees.nodes_is_edge[nodes]]
+                edges = nodes[is_informative[nodes]]
                 rows = start + self.clades_key[start : end - 1].searchsorted(keys[edges])
                 is_sampled = self.clades_key[rows] == keys[edges]
                 percent[edges] = np.where(is_sampled, self.clades_percent[rows], 0)

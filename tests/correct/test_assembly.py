@@ -10,16 +10,19 @@ from correcting import as_given, ints, meeting, nodes_named, shape, subtrees
 from definition import leaves, newick, random_tree
 
 from segrec_ete.correct.assembly import assemble
-from segrec_ete.correct.clades import Shape
-from segrec_ete.correct.interleaving import FIXED, LOSS
+from segrec_ete.correct.edge_prices import FIXED
+from segrec_ete.correct.event_prices import LOSS, price_events
+from segrec_ete.correct.joining import Sample
 from segrec_ete.correct.lineages import Links, find_groups
+from segrec_ete.correct.search import Evidence, search
+from segrec_ete.model.forest import Forest
 from segrec_ete.prepare.fingerprints import leaf_keys
 
 
-def rebuilt(guides, orthologs, ohnologs=(), price=FIXED, fixed=()):
+def rebuilt(guides, orthologs, ohnologs=(), price=FIXED, kept=()):
     """Return the trees that are rebuilt from some guides. A link is a branch and two genes.
 
-    All edges have one price, except those above the nodes at which the pairs in `fixed` meet.
+    The clades in which the pairs `kept` meet must stay. In the table, all edges have one price.
     """
     result = as_given(list(map(newick, guides)))
     forest = result.forest
@@ -34,14 +37,21 @@ def rebuilt(guides, orthologs, ohnologs=(), price=FIXED, fixed=()):
         return tables
 
     groups = find_groups(forest, by_branch(orthologs), by_branch(ohnologs))
-    prices = np.full(forest.num_nodes, price, np.int32)
-    for one, other in fixed:
-        prices[meeting(forest, named[one], named[other])] = FIXED
+    nodes = np.arange(forest.num_nodes, dtype=np.int32)
+    fences = np.isin(nodes, [meeting(forest, named[one], named[other]) for one, other in kept])
     keys = leaf_keys(result.gene_trees, forest.nodes_lca)[1]
+    moved, pins = assemble(forest, nodes, keys, fences, groups)
+
+    none = np.zeros((forest.num_families, 2), np.int64)
+    prices = np.full(forest.num_nodes, price)
+    no_sample = Sample(none[0, :0], none[0, :0])
+    evidence = Evidence(keys[moved.nodes_gene], prices, pins, none[:, 0] > 0, no_sample, none)
     with ThreadPoolExecutor(1) as executor:
-        new = Shape.of(assemble(forest, prices, keys, groups, executor))
-    names = result.gene_trees.nodes_name.take(new.nodes_given).tolist()
-    below = subtrees(result, new.forest(forest), names)
+        assembled = moved.forest(forest.species, forest.nodes_lca)
+        found = search(assembled, price_events(forest), evidence, executor)
+    genes = moved.nodes_gene[found.nodes_old]
+    final = Forest.from_postorder(forest.species, found.nodes_parent, forest.nodes_lca[genes])
+    below = subtrees(result, final, result.gene_trees.nodes_name.take(genes).tolist())
     return [below[root] for root in forest.families_root]
 
 
@@ -132,14 +142,6 @@ def test_a_gene_without_links_sinks_below_a_genome_duplication():
     assert shape(found) == shape(guide)
 
 
-def test_one_more_duplication_is_free_on_the_branch_of_a_genome_duplication():
-    """Joining B_1 to A_1 saves a duplication on A+C and three losses."""
-    doubtful = (("A_1", "C_1"), "B_1")
-    guides = [doubtful, ("C_2", "C_3")]
-    assert shape(rebuilt(guides, [], [], 4 * LOSS)[0]) != shape(doubtful)
-    assert shape(rebuilt(guides, [], [("A+C", "C_2", "C_3")], 4 * LOSS)[0]) == shape(doubtful)
-
-
 @pytest.mark.parametrize("step", [1, -1])
 def test_below_a_genome_duplication_a_gene_joins_the_copy_that_lacks_its_species(step):
     guide = ((("A_1", "B_1"), "A_2")[::step], "B_2")
@@ -159,11 +161,18 @@ def test_genes_that_were_moved_to_a_place_count_against_it():
     assert shape(found) == shape((("D_1", "D_2"), ((("A_1", "B_1"), "C_1"), "D_3")))
 
 
-@pytest.mark.parametrize("fixed", [[], [("A_1", "D_1")]])
-def test_two_edges_that_become_one_keep_the_higher_price(fixed):
-    guide = (((("A_1", "C_1"), "D_1"), "B_1"), ("D_2", "D_3"))
-    (found,) = rebuilt([guide], [], [("D", "D_1", "D_2")], LOSS, fixed)
-    assert (frozenset(["A_1", "C_1"]) in shape(found)) == bool(fixed)
+@pytest.mark.parametrize("kept", [[], [("A_1", "D_1")], [("B_1", "D_2")]])
+def test_no_lineage_leaves_or_enters_a_clade_that_must_be_kept(kept):
+    guide = (("A_1", "D_1"), ("B_1", "D_2"))
+    (found,) = rebuilt([guide], [("A+B", "A_1", "B_1")], kept=kept)
+    assert (shape(found) == shape(guide)) == bool(kept)
+
+
+def test_lineages_move_inside_a_clade_that_must_be_kept_and_it_moves_as_a_whole():
+    guide = (((("A_1", "C_1"), "B_1"), ("A_2", "B_2")), "D_1")
+    links = [("A+B", "A_1", "B_1"), ("A+C", "A_1", "C_1"), ("A+D", "A_1", "D_1")]
+    (found,) = rebuilt([(guide, "D_2")], [*links, ("A+D", "A_2", "D_2")], kept=[("A_1", "B_1")])
+    assert shape(((("A_1", "B_1"), "C_1"), "D_1")) < shape(found)
 
 
 def test_two_young_copies_with_different_links_follow_both():
@@ -177,14 +186,6 @@ def test_the_tree_above_two_young_copies_with_one_ortholog_is_still_corrected():
     links = [("A+B", "A_1", "B_1"), ("A+C", "A_1", "C_1"), ("A+C", "A_2", "C_1")]
     (found,) = rebuilt([((young, "D_1"), "D_2")], links, price=0)
     assert shape(found) == shape((young, ("D_1", "D_2")))
-
-
-def test_a_family_at_the_start_of_the_share_of_a_thread_is_rebuilt_like_all_others():
-    tags = range(5000)
-    guides = [((f"A_{n}", f"D_{n}"), (f"B_{n}a", f"B_{n}b")) for n in tags]
-    found = rebuilt(guides, [("A+B", f"A_{n}", f"B_{n}a") for n in tags])
-    expected = [((f"A_{n}", (f"B_{n}a", f"B_{n}b")), f"D_{n}") for n in tags]
-    assert list(map(shape, found)) == list(map(shape, expected))
 
 
 def test_a_gene_that_fits_two_ohnologs_equally_goes_to_the_same_one_in_any_order():

@@ -4,8 +4,8 @@ import random
 import re
 
 import pytest
-from correcting import as_given, corrected, random_trees, shape, trees_of
-from definition import Species, lca_events, leaves, newick, shuffled
+from correcting import as_given, corrected, labelled, random_trees, shape, trees_of
+from definition import Species, lca_events, leaves, newick, random_forest, shuffled
 from genomes import SPECIES, usual, with_errors
 from prepared import written
 
@@ -148,3 +148,60 @@ def test_each_gene_keeps_its_position():
         names = result.gene_trees.nodes_name.tolist()
         loci.append(dict(zip(names, result.synteny.order.nodes_locus.tolist(), strict=True)))
     assert loci[0] == loci[1]
+
+
+def untidy_trees(seed):
+    """Return trees of twelve species, with and without roots, polytomies, lengths and supports."""
+    rng = random.Random(seed)
+    trees, species = random_forest(rng, 12, 40, 14, most_children=3)
+
+    def text(tree):
+        has_lengths, has_supports = rng.choices([True, False], k=2)
+
+        def label(node):
+            support = rng.choice(["", "5", "70", "95", "100"]) * has_supports
+            length = f":{rng.choice([0, 1e-9, 0.03, 0.4, 2])}" * has_lengths
+            return length if isinstance(node, str) else support + length
+
+        return labelled(tree, label)
+
+    return list(map(text, trees)), newick(species)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_correcting_a_corrected_tree_changes_nothing(seed):
+    trees, species = untidy_trees(seed)
+    result = corrected(trees, species)
+    assert len(result.corrections) > 40
+    assert corrected(written(result), species).corrections == []
+
+
+def test_a_tree_whose_lengths_changed_is_not_corrected_further():
+    species = "(((A,B),(C,D)),(E,F));"
+    result = corrected("((A_2:1,F_1:0.1):1,(E_0:1,(F_4:1e-09,B_3:1e-09):1):1);", species)
+    assert corrected(written(result), species).cost == result.cost
+
+
+@pytest.mark.parametrize("prefix", ["_gene", "_zz0"])
+def test_a_prefix_that_all_names_share_does_not_matter(prefix):
+    trees, species = untidy_trees(1)
+    one = corrected(trees, species)
+    other = corrected([tree.replace("_", prefix) for tree in trees], species)
+    assert written(other).replace(prefix, "_") == written(one).replace(prefix, "_")
+
+
+def test_keep_support_holds_against_gene_order_too():
+    genomes = with_errors()
+    rng = random.Random(1)
+    trees = trees_of(genomes.result)
+    strong = {clade for tree in trees for clade in shape(tree) if rng.random() < 0.3}
+
+    def support(node):
+        return "" if isinstance(node, str) else "95" if frozenset(leaves(node)) in strong else "50"
+
+    texts = [labelled(tree, support) for tree in trees]
+    free, kept = (
+        genomes.reconcile(trees=texts, correct_trees=True, keep_support=keep) for keep in (None, 95)
+    )
+    assert {row.evidence for row in free.corrections if row.overruled} == {"gene_order"}
+    assert {row.support for row in kept.corrections if row.evidence == "gene_order"} == {50}

@@ -58,6 +58,7 @@ def test_the_summary_counts_the_changes_and_the_events():
         "clades_changed": sum(new),
         "clades_by_species_tree": sum(new),
         "clades_by_gene_order": 0,
+        "clades_overruling": 0,
     }
     for time, trees in (("before", forest.trees), ("after", found)):
         expected[f"duplications_{time}"] = sum(lca_events(tree, species)[1] for tree in trees)

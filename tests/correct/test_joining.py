@@ -1,0 +1,158 @@
+"""Where two clades meet, the table takes the cheapest of all trees on their parts."""
+
+import functools
+import random
+
+import numpy as np
+import pytest
+from correcting import as_given, corrected, labelled, shape, trees_of
+from definition import Species, clades, leaves, newick, random_tree, resolutions
+
+from segrec_ete.correct.event_prices import price_events
+
+#: Nine species, so that the oldest ancestors have more than "close" species have.
+NINE = (((("A", "B"), ("C", "D")), (("E", "F"), "G")), ("H", "I"))
+
+
+class Prices:
+    """The definition of what a tree costs, in hundredths of a loss."""
+
+    def __init__(self, result, species):
+        self.species = Species(species)
+        self.events = price_events(result.forest)
+        self.tree = result.forest.species
+
+    def of(self, tree):
+        """Return the species of a tree's genes, their ancestor, and the price of its events."""
+        if isinstance(tree, str):
+            return frozenset(tree[0]), frozenset(tree[0]), 0
+        (one, below_one, first), (other, below_other, second) = map(self.of, tree)
+        ancestor = self.species.lca(one, other)
+        steps = [self.species.distance(ancestor, below) for below in (below_one, below_other)]
+        if all(steps):
+            return one | other, ancestor, first + second + sum(100 * min(s - 1, 3) for s in steps)
+        branch = functools.reduce(self.tree.lca, map(self.tree.leaf_named.get, ancestor))
+        smaller = min(len(one), len(other))
+        surcharge = self.events.branches_surcharge[branch] * (smaller - len(one & other)) // smaller
+        price = self.events.branches_duplication[branch] + surcharge + 100 * min(sum(steps), 3)
+        return one | other, ancestor, first + second + price
+
+
+def small_families(seed, count=60):
+    rng = random.Random(seed)
+    return [
+        random_tree(rng, [f"{rng.choice('ABCDEFGHI')}_{n}" for n in range(rng.randint(3, 6))])
+        for _ in range(count)
+    ]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_swap_of_neighbours_pays_in_a_corrected_tree(seed):
+    """All edges are without a support, and so cost two losses."""
+
+    def swaps(tree):
+        if isinstance(tree, str):
+            return
+        for one, other in (tree, tree[::-1]):
+            yield from ((swapped, other) for swapped in swaps(one))
+            if not isinstance(one, str):
+                yield from (((one[0], other), one[1]), ((one[1], other), one[0]))
+
+    result = corrected(list(map(newick, small_families(seed))), newick(NINE))
+    prices = Prices(result, NINE)
+    assert len(result.corrections) > 40
+    for tree in trees_of(result):
+        assert all(prices.of(other)[2] + 200 >= prices.of(tree)[2] for other in swaps(tree)), tree
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_genes_in_different_species_get_the_cheapest_of_all_trees_if_edges_are_free(seed):
+    rng = random.Random(seed)
+    stars = [tuple(f"{name}_1" for name in rng.sample("ABCDEFGHI", 5)) for _ in range(8)]
+    texts = [labelled(random_tree(rng, star), lambda n: "" if n in star else "0") for star in stars]
+    result = corrected(texts, newick(NINE))
+    prices = Prices(result, NINE)
+    for star, tree in zip(stars, trees_of(result), strict=True):
+        assert prices.of(tree)[2] == min(prices.of(other)[2] for other in resolutions(star))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_change_saves_more_than_the_edges_that_it_contradicts(seed):
+    given = small_families(seed)
+    result = corrected(list(map(newick, given)), newick(NINE))
+    prices = Prices(result, NINE)
+    for old, new in zip(given, trees_of(result), strict=True):
+        if contradicted := shape(old) - shape(new):
+            assert prices.of(old)[2] - prices.of(new)[2] > 200 * len(contradicted)
+
+
+@pytest.mark.parametrize(
+    ("support", "expected"),
+    [(12, ((("A_1", "B_1"), "C_1"), "D_1")), (100, ((("A_1", "C_1"), "B_1"), "D_1"))],
+)
+def test_only_a_weak_edge_gives_way_to_the_species_tree(support, expected):
+    result = corrected(f"(((A_1:1,C_1:1){support}:0.01,B_1:1)100:1,D_1:2);")
+    assert shape(*trees_of(result)) == shape(expected)
+    assert [(row.evidence, row.support) for row in result.corrections] == (
+        [("species_tree", 12)] if support == 12 else []
+    )
+
+
+def test_two_halves_of_one_lineage_are_zipped():
+    result = corrected("((A_1,C_1),(B_1,D_1));", "((A,B),(C,D));")
+    assert shape(*trees_of(result)) == shape((("A_1", "B_1"), ("C_1", "D_1")))
+
+
+def test_an_old_duplication_with_both_copies_stays():
+    assert corrected("(((A_1,B_1),C_1),((A_2,B_2),C_2));").corrections == []
+
+
+def test_a_gene_does_not_sink_just_to_save_a_loss_on_each_edge():
+    assert corrected("((((A_1,B_1),C_1),D_1),A_2);").corrections == []
+
+
+def test_a_gene_that_fits_two_copies_equally_goes_to_the_same_one_in_any_order():
+    copies = ["(A_1,C_1)10", "(A_2,C_2)10"]
+    results = [corrected(f"(({one},{other})10,B_1);") for one, other in (copies, copies[::-1])]
+    assert all(result.corrections for result in results)
+    assert shape(*trees_of(results[0])) == shape(*trees_of(results[1]))
+
+
+def test_the_species_of_a_large_tree_are_told_apart():
+    """Two species whose numbers differ by the length of a word must not pass for one."""
+    names = [f"S{number:03}" for number in range(100)]
+    species = functools.reduce(lambda tree, name: (tree, name), names)
+    texts = [
+        f"((S000_1:1,{name}_1:1)100:1,({names[50]}_1:1,{names[51]}_1:1)100:1);"
+        for name in names[60:]
+    ]
+    result = corrected(texts, newick(species))
+    assert result.num_duplications == 0
+    assert np.all(np.bincount(result.forest.nodes_family, result.tree_changes.nodes_overruled) > 0)
+
+
+def test_the_root_and_the_correction_are_one_choice():
+    rng = random.Random(1)
+    true = tuple(f"{name}_1" for name in "ABCDEFGHI")
+    texts = [
+        labelled(random_tree(rng, true), lambda n: "" if n in true else "5") for _ in range(30)
+    ]
+    unrooted = [f"[&U]{text}" for text in texts]
+    rooted_first = trees_of(as_given(unrooted, newick(NINE)))
+    together = corrected(unrooted, newick(NINE))
+    assert "The correction found a better root for" in " ".join(together.notes)
+
+    def edges(tree):
+        return {frozenset([side, frozenset(true) - side]) for side in clades(tree) if len(side) < 9}
+
+    # A clade that only a new root made is not a correction.
+    new = [len(edges(b) - edges(a)) for a, b in zip(rooted_first, trees_of(together), strict=True)]
+    found = np.bincount(together.forest.nodes_family, together.tree_changes.nodes_evidence >= 0)
+    assert all(0 <= clades - count <= 1 for clades, count in zip(found, new, strict=True))
+    assert [sorted(leaves(tree)) for tree in trees_of(together)] == [list(true)] * 30
+
+
+def test_a_rooted_tree_is_not_rooted_anew():
+    result = corrected("((((A_1,B_1)100,C_1)100,D_1)100,(A_2,B_2)100);")
+    assert (result.corrections, result.num_duplications) == ([], 1)
+    assert "better root" not in " ".join(result.notes)
