@@ -11,10 +11,11 @@ import re
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterable
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 from pathlib import Path
 
 import click
+import ete3
 import numpy as np
 from common import data_option, files, print_header, print_row
 
@@ -35,6 +36,7 @@ GIVEN, OVERLAP, ALONE, WITH_ORDER = COLUMNS = (
 MOST_ROWS = 4
 #: How many letters of a gene's name give its chromosome, in the columns of sorghum and rice.
 CHROMOSOME_LETTERS = {0: len("Sbicolor__Sobic.001"), 2: len("Osativa__LOC_Os01")}
+DEEP_SIDES = ("Hsap_", "Mmus_", "Galgal_", "Drer_"), ("Dmel_", "Cele_", "Bralan_")
 
 
 class History:
@@ -89,14 +91,18 @@ def read_rows(path: Path) -> list[list[str]]:
 def histories(data: Path, name: str) -> tuple[segrec_ete.Result, dict[str, History]]:
     """Return the result on the given trees, and the history for each column of the table."""
     inputs = files(data, name)
-    order = data / name / "positions.tsv.gz"
+    positions = data / name / "positions.tsv.gz"
+    order = positions if positions.exists() else None
     given = segrec_ete.reconcile(*inputs, gene_order=order)
-    return given, {
+    columns = {
         GIVEN: History(given),
         OVERLAP: History(given, by_overlap=True),
         ALONE: History(segrec_ete.reconcile(*inputs, correct_trees=True)),
-        WITH_ORDER: History(segrec_ete.reconcile(*inputs, gene_order=order, correct_trees=True)),
     }
+    if order:
+        corrected = segrec_ete.reconcile(*inputs, gene_order=order, correct_trees=True)
+        columns[WITH_ORDER] = History(corrected)
+    return given, columns
 
 
 def grass_pairs(data: Path, history: History) -> tuple[set[Pair], set[Pair]]:
@@ -141,6 +147,42 @@ def plants(data: Path) -> None:
     print_shares(
         "Anchors of `angiosperms58` that meet on the branch of their event",
         (history.share_duplicated_on(pairs, branches) for history in columns.values()),
+    )
+
+
+def precision_and_recall(history: History, orthologs: list[Pair], paralogs: list[Pair]) -> str:
+    recall = history.share_at_speciations(orthologs)
+    false = history.share_at_speciations(paralogs) * len(paralogs)
+    return f"{recall * len(orthologs) / (recall * len(orthologs) + false):.1%}, {recall:.1%}"
+
+
+def homeobox(data: Path) -> None:
+    """A vertebrate's gene and an invertebrate's are orthologs if HomeoDB has them in one family."""
+    _, columns = histories(data, "homeobox17")
+    group = dict(read_rows(data / "homeobox17" / "groups.tsv.gz")[1:])
+    sides = ([gene for gene in group if gene.startswith(side)] for side in DEEP_SIDES)
+    pairs = [pair for pair in product(*sides) if columns[GIVEN].are_related(*pair)]
+    orthologs = [(one, other) for one, other in pairs if group[one] == group[other]]
+    paralogs = [(one, other) for one, other in pairs if group[one] != group[other]]
+    print_row(
+        "Orthologs of vertebrates and invertebrates in `homeobox17`: precision, recall",
+        *(precision_and_recall(history, orthologs, paralogs) for history in columns.values()),
+        "",
+    )
+
+
+def zombi(data: Path) -> None:
+    """The true events are the tags of the simulation's own trees."""
+    _, columns = histories(data, "zombi25")
+    orthologs, paralogs = [], []
+    for line in gzip.decompress((data / "zombi25" / "truth.nhx.gz").read_bytes()).splitlines():
+        for node in ete3.Tree(line.decode(), format=1).traverse():
+            if node.children:
+                pairs = product(*(child.get_leaf_names() for child in node.children))
+                (paralogs if node.EVENT == "duplication" else orthologs).extend(pairs)
+    print_row(
+        "Orthologs in `zombi25`: precision, recall",
+        *(precision_and_recall(history, orthologs, paralogs) for history in columns.values()),
     )
 
 
@@ -210,11 +252,16 @@ def simulations(seeds: int) -> None:
 @data_option
 @click.option("--seeds", default=8, show_default=True, help="Simulations for each row.")
 @click.option(
-    "--only", type=click.Choice(["plants", "yeasts", "simulations"]), help="Print only these rows."
+    "--only",
+    type=click.Choice(["orthologs", "plants", "yeasts", "simulations"]),
+    help="Print only these rows.",
 )
 def main(data: Path, seeds: int, only: str | None) -> None:
     logging.disable()
     print_header("Measure", *COLUMNS)
+    if only in (None, "orthologs"):
+        homeobox(data)
+        zombi(data)
     if only in (None, "plants"):
         plants(data)
     if only in (None, "yeasts"):

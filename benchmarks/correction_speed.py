@@ -4,6 +4,7 @@ import gzip
 import random
 import tempfile
 import time
+from itertools import product
 from pathlib import Path
 
 import click
@@ -41,6 +42,15 @@ def against_parsing(data: Path, scratch: Path, repeats: int) -> None:
         print_row(title, measured, f"{done.seconds / parsing:.2f} times the parsing")
 
 
+def random_tree(rng: random.Random, leaves: list[str]) -> str:
+    parts = list(leaves)
+    while len(parts) > 1:
+        one = parts.pop(rng.randrange(len(parts)))
+        other = rng.randrange(len(parts))
+        parts[other] = f"({one},{parts[other]})"
+    return parts[0]
+
+
 def add_huge_family(folder: Path, copies: int) -> None:
     """Add a family with a random tree, whose copies are scattered over all genomes."""
     rng = random.Random(1)
@@ -51,12 +61,8 @@ def add_huge_family(folder: Path, copies: int) -> None:
             neighbour, sequence, _, end, _ = row.split("\t")
             parts.append(f"{neighbour.partition('_')[0]}_te{copy}")
             file.write(f"{parts[-1]}\t{sequence}\t{int(end) + 1}\t{int(end) + 2}\t+\n")
-    while len(parts) > 1:
-        one = parts.pop(rng.randrange(len(parts)))
-        other = rng.randrange(len(parts))
-        parts[other] = f"({one},{parts[other]})"
     with (folder / "genes.nwk").open("a") as file:
-        file.write(parts[0] + ";\n")
+        file.write(random_tree(rng, parts) + ";\n")
 
 
 def scaling(scratch: Path, repeats: int) -> None:
@@ -92,6 +98,29 @@ def scaling(scratch: Path, repeats: int) -> None:
     compare("The same with a family of 5,000 copies", large)
 
 
+def one_family(scratch: Path, repeats: int) -> None:
+    """Random trees of 30 species, in which nearly every node is a conflict."""
+    rng = random.Random(1)
+    species = [f"S{number}" for number in range(30)]
+    (scratch / "species.nwk").write_text(random_tree(rng, species) + ";")
+
+    def seconds(num_genes: int, shape: str, options: list[str]) -> float:
+        genes = [f"{rng.choice(species)}_{number}:0.3" for number in range(num_genes)]
+        if shape == "ladder":
+            text = "(" * (num_genes - 1) + genes[0] + "".join(f",{g})50:0.1" for g in genes[1:])
+        else:
+            text = random_tree(rng, genes)
+        (scratch / "genes.nwk").write_text(text + ";")
+        inputs = scratch / "genes.nwk", scratch / "species.nwk"
+        done = best_run(repeats, *inputs, "--correct-trees", "--solver", "lca", *options)
+        return done.summary["seconds"]["correct"]
+
+    for shape, options in product(("random tree", "ladder"), ([], ["--reroot"])):
+        small, large = (seconds(num_genes, shape, options) for num_genes in (10_000, 100_000))
+        title = " ".join([f"Correcting a {shape} of 100,000 genes", *options])
+        print_row(title, f"{large:.1f} s", f"{large / small:.1f} times that of 10,000")
+
+
 @click.command(help=__doc__)
 @data_option
 @click.option("--repeats", default=3, show_default=True, help="The fastest of so many runs counts.")
@@ -100,6 +129,7 @@ def main(data: Path, repeats: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
         against_parsing(data, Path(folder), repeats)
         scaling(Path(folder), repeats)
+        one_family(Path(folder), repeats)
 
 
 if __name__ == "__main__":

@@ -46,7 +46,7 @@ def _without_notes() -> Iterator[None]:
 
 
 def _untidy_trees(folder: Path) -> None:
-    """Read trees that have comments and supports, and that must be pruned, rooted and resolved."""
+    """Read trees with comments, supports and samples, and prune, root, resolve and correct them."""
     genes = """
         [&U] ((A_1:1,B_1:1)90:1,(A_2:1[&&NHX:S=A],B_2:1)40:1,C_1:2,D_1:3,X_1:1);
         (((A_3,C_3),(B_3,'D_3')),(A_4,B_4,C_4)Node2/90);
@@ -57,6 +57,9 @@ def _untidy_trees(folder: Path) -> None:
     nexus = "#NEXUS\nbegin trees; [A comment.] tree one = ((A_1,B_1),(A_2,B_2)); end;"
     (folder / "genes.nex").write_text(nexus)
     reconcile(folder / "genes.nex", "(A,B);", reroot=True)
+    (folder / "f.treefile").write_text("(A_1:1,C_1:2,(B_1:1,(D_1:1,D_2:1)95:1)60:1);")
+    (folder / "f.ufboot").write_text("(A_1,B_1,(C_1,(D_1,D_2)));")
+    reconcile([folder / "f.treefile", folder / "f.ufboot"], "(((A,B),C),D);", correct_trees=True)
 
 
 def _hard_search(folder: Path) -> None:

@@ -2,6 +2,7 @@
 
 import functools
 import random
+from itertools import accumulate
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from correcting import as_given, corrected, labelled, shape, trees_of
 from definition import Species, clades, leaves, newick, random_tree, resolutions
 
 from segrec_ete.correct.event_prices import price_events
+from segrec_ete.correct.table import add_clade, add_gene, clear, empty_table
 
 #: Nine species, so that the oldest ancestors have more than "close" species have.
 NINE = (((("A", "B"), ("C", "D")), (("E", "F"), "G")), ("H", "I"))
@@ -69,7 +71,9 @@ def test_no_swap_of_neighbours_pays_in_a_corrected_tree(seed):
 def test_genes_in_different_species_get_the_cheapest_of_all_trees_if_edges_are_free(seed):
     rng = random.Random(seed)
     stars = [tuple(f"{name}_1" for name in rng.sample("ABCDEFGHI", 5)) for _ in range(8)]
-    texts = [labelled(random_tree(rng, star), lambda n: "" if n in star else "0") for star in stars]
+    texts = [
+        labelled(random_tree(rng, star), lambda n: "0" * isinstance(n, tuple)) for star in stars
+    ]
     result = corrected(texts, newick(NINE))
     prices = Prices(result, NINE)
     for star, tree in zip(stars, trees_of(result), strict=True):
@@ -119,16 +123,16 @@ def test_a_gene_that_fits_two_copies_equally_goes_to_the_same_one_in_any_order()
 
 
 def test_the_species_of_a_large_tree_are_told_apart():
-    """Two species whose numbers differ by the length of a word must not pass for one."""
-    names = [f"S{number:03}" for number in range(100)]
-    species = functools.reduce(lambda tree, name: (tree, name), names)
-    texts = [
-        f"((S000_1:1,{name}_1:1)100:1,({names[50]}_1:1,{names[51]}_1:1)100:1);"
-        for name in names[60:]
-    ]
-    result = corrected(texts, newick(species))
-    assert result.num_duplications == 0
-    assert np.all(np.bincount(result.forest.nodes_family, result.tree_changes.nodes_overruled) > 0)
+    """They need several words, in which two species can have the same digit."""
+    names = [f"S{number}" for number in range(100)]
+    forest = as_given("(S1_1,S2_1);", newick(random_tree(random.Random(1), names))).forest
+    events = price_events(forest)
+    table = empty_table(200, 200, forest.species.num_branches)
+    clear(table)
+    branches = [*forest.species.leaf_named.values()] * 2
+    rows = [add_gene(table, 0, branch, 0) for branch in branches]
+    clades = accumulate(rows, lambda one, other: add_clade(table, events, one, other, 0, -1))
+    assert table.num_species[list(clades)].tolist() == [*range(1, 101), *[100] * 100]
 
 
 def test_the_root_and_the_correction_are_one_choice():

@@ -77,10 +77,9 @@ def test_the_two_closest_genes_across_an_edge_tell_whether_it_is_deep(tree, near
 
 
 def test_an_edge_that_resolves_a_polytomy_is_free():
-    """Without the first polytomy's edges the swap saves too little, as the second tree shows."""
-    trees = ["(((A_1,B_1,A_2),B_2),C_1);", "((((A_3,B_3),A_4),C_3),B_4);"]
-    assert as_given(trees[0]).num_losses == 2
-    assert corrected(trees[0]).num_losses == 0
+    """Both become ((A_1,B_1),(A_2,B_2)) only if A_1 and A_2 can be parted for nothing."""
+    trees = ["((A_1,A_2,B_1),B_2);", "(((A_1,A_2),B_1),B_2);"]
+    assert [corrected(tree, solver="lca").num_duplications for tree in trees] == [1, 2]
 
 
 def test_a_support_above_1000_is_refused():
