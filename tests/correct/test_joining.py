@@ -68,7 +68,7 @@ def test_no_swap_of_neighbours_pays_in_a_corrected_tree(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_genes_in_different_species_get_the_cheapest_of_all_trees_if_edges_are_free(seed):
+def test_genes_in_different_species_get_the_cheapest_of_all_trees_if_edges_are_weak(seed):
     rng = random.Random(seed)
     stars = [tuple(f"{name}_1" for name in rng.sample("ABCDEFGHI", 5)) for _ in range(8)]
     texts = [

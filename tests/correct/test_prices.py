@@ -77,9 +77,9 @@ def test_the_two_closest_genes_across_an_edge_tell_whether_it_is_deep(tree, near
 
 
 def test_an_edge_that_resolves_a_polytomy_is_free():
-    """Both become ((A_1,B_1),(A_2,B_2)) only if A_1 and A_2 can be parted for nothing."""
-    trees = ["((A_1,A_2,B_1),B_2);", "(((A_1,A_2),B_1),B_2);"]
-    assert [corrected(tree, solver="lca").num_duplications for tree in trees] == [1, 2]
+    """A_2 saves two losses by joining A_1, which pays for the weak edge but not for two edges."""
+    trees = ["((A_1,B_1,C_1)10,A_2);", "(((A_1,B_1),C_1)10,A_2);"]
+    assert [corrected(tree).num_losses for tree in trees] == [0, 2]
 
 
 def test_a_support_above_1000_is_refused():

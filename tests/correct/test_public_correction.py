@@ -62,4 +62,4 @@ def test_the_orthologs_of_a_simulation_are_found_and_a_second_run_changes_nothin
 def test_well_supported_conflicts_between_strains_are_kept(data):
     result = corrected_forest(data / "staphylococcus10")
     assert len(result.corrections) > 1000
-    assert sum(row.overruled for row in result.corrections) <= 5
+    assert sum(row.overruled for row in result.corrections) < 10

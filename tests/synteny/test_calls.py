@@ -49,7 +49,7 @@ def test_the_call_names_its_evidence():
     assert branch.anchors == sum(anchor.branch == "AC" for anchor in result.anchors)
     assert str(result).startswith("1 genome duplication was found. 8 of 9 branches could be tested")
     assert event.parents is None
-    assert "could still hide if fewer than 20% of the genes" in result.notes[-1]
+    assert "could still hide if fewer than 20% of the genes" in " ".join(result.notes)
 
 
 def test_the_root_is_tested_only_if_families_reach_above_it():
