@@ -28,25 +28,13 @@ class Shape(NamedTuple):
         """Return the shape in which the nodes have these parents."""
         return cls(nodes_parent, first_leaves(nodes_parent), nodes_gene)
 
-    @property
-    def nodes_is_leaf(self) -> Bools:
-        """Mark the genes."""
-        return self.nodes_first == np.arange(len(self.nodes_first), dtype=np.int32)
-
     def forest(self, species: SpeciesTree, genes_species: Ints) -> Forest:
         """Return the trees with their LCA mapping."""
         return Forest.from_postorder(species, self.nodes_parent, genes_species[self.nodes_gene])
 
     def numbers_in(self, other: "Shape") -> Ints:
         """Return each leaf's number in another shape. With the other nodes, it is a permutation."""
-        is_leaf = self.nodes_is_leaf
-        others_is_leaf = other.nodes_is_leaf
-        genes_node = np.empty(other.nodes_gene.max() + 1, np.int32)
-        genes_node[other.nodes_gene[others_is_leaf]] = np.flatnonzero(others_is_leaf)
-        numbers = np.empty(len(is_leaf), np.int32)
-        numbers[is_leaf] = genes_node[self.nodes_gene[is_leaf]]
-        numbers[~is_leaf] = np.flatnonzero(~others_is_leaf)
-        return numbers
+        return _pair_nodes(self, other, np.empty(other.nodes_gene.max() + 1, np.int32))
 
 
 def match_clades(shape: Shape, reference: Shape) -> tuple[Ints, Bools]:
@@ -62,6 +50,8 @@ def strongest_contradicted(shape: Shape, given: Shape, nodes_percent: Floats) ->
     Such an edge has some of its genes inside the clade and some outside, and not all of the clade.
     If there is none with a support, the clade gets NO_NODE.
     """
+    if np.isnan(nodes_percent).all():
+        return np.full(len(nodes_percent), NO_NODE, np.int32)
     around, same = match_clades(shape, given)
     clades, edges = _first_contacts(shape, given, around, np.flatnonzero(~same))
     supported = np.flatnonzero(~np.isnan(nodes_percent[edges]))
@@ -70,6 +60,24 @@ def strongest_contradicted(shape: Shape, given: Shape, nodes_percent: Floats) ->
     edges = edges[strongest_first]
     # An edge is contradicted from its first contact up to the first clade that has all its genes.
     return _paint_paths(shape.nodes_parent, clades, match_clades(given, shape)[0][edges], edges)
+
+
+@kernel
+def _pair_nodes(shape: Shape, other: Shape, genes_node: Ints) -> Ints:
+    for node in range(len(other.nodes_first)):
+        if other.nodes_first[node] == node:
+            genes_node[other.nodes_gene[node]] = node
+    numbers = np.empty(len(shape.nodes_first), np.int32)
+    inner = 0  # The inner nodes are paired in their order.
+    for node in range(len(numbers)):
+        if shape.nodes_first[node] == node:
+            numbers[node] = genes_node[shape.nodes_gene[node]]
+        else:
+            while other.nodes_first[inner] == inner:
+                inner += 1
+            numbers[node] = inner
+            inner += 1
+    return numbers
 
 
 @kernel

@@ -66,5 +66,5 @@ def _count_families(forest: Forest, nodes: Ints, branches: Ints) -> Ints:
     """Count, for each branch, the families that have one of the nodes with that branch."""
     count = forest.species.num_branches
     known = branches != NO_NODE
-    keys = np.unique(forest.nodes_family[nodes[known]] * np.int64(count) + branches[known])
-    return np.bincount(keys % count, minlength=count)
+    keys = np.sort(forest.nodes_family[nodes[known]] * np.int64(count) + branches[known])
+    return np.bincount(keys[np.diff(keys, prepend=-1) > 0] % count, minlength=count)

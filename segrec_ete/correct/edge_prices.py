@@ -24,14 +24,17 @@ def price_edges(trees: Trees, forest: Forest, nodes_percent: Floats, nodes_kept:
     Deep in a tree, even full support can come from a wrong model of evolution, so it has a price.
     Between close species it shows a true conflict, such as a hybrid, and the edge is fixed.
     """
-    depths = root_distances(trees)
-    lengths = np.where(trees.nodes_parent == NO_NODE, 0, depths - depths[trees.nodes_parent])
-    by_length = np.fmax(_relative(trees, lengths), CORRECTION.unsupported_edge)
-    by_length = np.rint(LOSS * np.minimum(by_length, CORRECTION.dearest_edge)).astype(np.int64)
-    by_support = np.maximum(price_supports(np.nan_to_num(nodes_percent)), LOSS)
-    prices = np.where(np.isnan(nodes_percent), by_length, by_support)
+    prices = np.full(trees.num_nodes, round(LOSS * CORRECTION.unsupported_edge))
+    lengths = _lengths(trees)
+    measured = np.flatnonzero(lengths > 0)
+    means = np.bincount(trees.nodes_tree, lengths) / np.maximum(trees.trees_size - 1, 1)
+    relative = lengths[measured] / means[trees.nodes_tree[measured]]
+    by_length = np.clip(relative, CORRECTION.unsupported_edge, CORRECTION.dearest_edge)
+    prices[measured] = np.rint(LOSS * by_length)
 
-    strong = np.flatnonzero(nodes_percent >= CORRECTION.well_supported)
+    supported = np.flatnonzero(~np.isnan(nodes_percent))
+    prices[supported] = np.maximum(price_supports(nodes_percent[supported]), LOSS)
+    strong = supported[nodes_percent[supported] >= CORRECTION.well_supported]
     if len(strong):
         prices[strong[~_are_deep(forest, lengths, strong)]] = FIXED
     prices[nodes_kept] = FIXED
@@ -57,11 +60,12 @@ def _are_deep(forest: Forest, nodes_length: Floats, edges: Ints) -> Bools:
     return has_many_species & (np.round(spans, 9) >= CORRECTION.close_genes)
 
 
-def _relative(trees: Trees, nodes_length: Floats) -> Floats:
-    """Divide each length by the mean length in its tree."""
-    with np.errstate(invalid="ignore", divide="ignore"):
-        means = np.bincount(trees.nodes_tree, nodes_length) / (trees.trees_size - 1)
-        return nodes_length / means[trees.nodes_tree]
+def _lengths(trees: Trees) -> Floats:
+    """Return the length of the edge above each node, which is 0 in a tree without lengths."""
+    if not trees.nodes_length.present.any():
+        return np.zeros(trees.num_nodes)
+    depths = np.nan_to_num(root_distances(trees))
+    return np.where(trees.nodes_parent == NO_NODE, 0, depths - depths[trees.nodes_parent])
 
 
 @kernel

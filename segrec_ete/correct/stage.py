@@ -60,11 +60,14 @@ def correct_forest(inputs: Inputs, findings: Findings | None, threads: int) -> C
 
     forest = shape.forest(inputs.forest.species, inputs.screened.origins_species)
     corrected = rebuilt(given, shape)
-    around, same = match_clades(shape, Shape.of(given))
-    evidence = np.where(match_clades(shape, alone)[1], SPECIES_TREE, GENE_ORDER).astype(np.int8)
+    start = Shape.of(given)
+    around, same = match_clades(shape, start)
+    evidence = np.full(trees.num_nodes, SPECIES_TREE, np.int8)
+    if split:
+        evidence[~match_clades(shape, alone)[1]] = GENE_ORDER
     evidence[same] = NO_NODE
     percent, _ = corrector.supports(given)
-    edges = strongest_contradicted(shape, Shape.of(given), percent)
+    edges = strongest_contradicted(shape, start, percent)
     values = np.where(np.isnan(own := support_values(given)), percent, own)
     corrections = Corrections(
         evidence,
@@ -74,7 +77,7 @@ def correct_forest(inputs: Inputs, findings: Findings | None, threads: int) -> C
         _count_events(forest),
     )
 
-    given_forest = Shape.of(given).forest(guide.species, corrector.genes_species)
+    given_forest = start.forest(guide.species, corrector.genes_species)
     notes = Notes(doubt_species_tree(given_forest, around[same]))
     if rerooted.any():
         count = counted(int(rerooted.sum()), "tree")

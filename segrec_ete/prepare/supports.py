@@ -65,6 +65,8 @@ def as_percent(threshold: float) -> float:
 
 def percentages(trees: Trees, *, option: str) -> Floats:
     """Return the support of each inner edge from 0 to 100, or NaN, for an option that needs it."""
+    if not trees.nodes_support.present.any():
+        return np.full(trees.num_nodes, np.nan)
     values, scales = _values_and_scales(trees)
     beyond = np.flatnonzero(values > scales)
     if beyond.size:
