@@ -1,5 +1,6 @@
 """Compares two shapes of the same gene trees, clade by clade."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,21 @@ class Shape(NamedTuple):
     def linked(cls, nodes_parent: Ints, nodes_gene: Ints) -> "Shape":
         """Return the shape in which the nodes have these parents."""
         return cls(nodes_parent, first_leaves(nodes_parent), nodes_gene)
+
+    @classmethod
+    def concatenate(cls, parts: Sequence["Shape"]) -> "Shape":
+        """Put some shapes one after another."""
+        sizes = [len(part.nodes_parent) for part in parts]
+        shifts = np.repeat(np.cumsum([0, *sizes[:-1]], dtype=np.int32), sizes)
+        parents, firsts, genes = map(np.concatenate, zip(*parts, strict=True))
+        return cls(np.where(parents == NO_NODE, parents, parents + shifts), firsts + shifts, genes)
+
+    def in_run(self, nodes: slice) -> "Shape":
+        """Return the trees in a run of nodes."""
+        parents = self.nodes_parent[nodes]
+        start = np.int32(nodes.start)
+        parents = np.where(parents == NO_NODE, parents, parents - start)
+        return Shape(parents, self.nodes_first[nodes] - start, self.nodes_gene[nodes])
 
     def forest(self, species: SpeciesTree, genes_species: Ints) -> Forest:
         """Return the trees with their LCA mapping."""

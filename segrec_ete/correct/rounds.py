@@ -4,7 +4,6 @@ Each round prices the trees just as a new run would, so a second correction chan
 change lowers the price of the tree's events, less that of its sampled clades, so the rounds end.
 """
 
-from concurrent.futures import Executor
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,7 +32,6 @@ class Corrector:
     genes_key: Ints
     samples: Samples
     keep_support: float | None
-    executor: Executor
 
     def settle(self, given: Trees, trees_unrooted: Bools) -> Shape:
         """Return the shape in which the trees no longer change."""
@@ -84,7 +82,7 @@ class Corrector:
             Sample(self.samples.clades_key, price_supports(self.samples.clades_percent)),
             self.samples.rows_of(trees),
         )
-        found = search(forest, self.events, evidence, self.executor)
+        found = search(forest, self.events, evidence)
         shape = Shape.linked(found.nodes_parent, trees.nodes_origin[found.nodes_old])
         return shape, found.families_changed
 

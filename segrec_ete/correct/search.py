@@ -4,7 +4,6 @@ A tree that may get another root also goes through it from the root downwards. T
 every edge have a row, and the root is put where the two together cost least.
 """
 
-from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +15,6 @@ from segrec_ete.jit import kernel, lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.forest import Forest, NodeArrays
 
-_NODES_AT_ONCE = 1 << 13  #: Threads share the families out in runs of about this many nodes.
 #: A rooted tree has a join for each gene. Without a root, each of its two edges needs two more.
 _JOINS_IF_UNROOTED = 5
 
@@ -52,25 +50,18 @@ class _Family(NamedTuple):
     above: Ints  #: The row of all the other genes.
 
 
-def search(forest: Forest, events: EventPrices, evidence: Evidence, executor: Executor) -> Found:
+def search(forest: Forest, events: EventPrices, evidence: Evidence) -> Found:
     """Return the best tree that the table finds for each family."""
     found = Found(
         forest.nodes_parent.copy(),
         np.arange(forest.num_nodes, dtype=np.int32),
         np.zeros(forest.num_families, np.bool_),
     )
-    nodes = NodeArrays.of(forest)
     starts = np.append(0, forest.families_root + 1)
     num_genes = (np.diff(starts) + 1) // 2
     num_joins = np.where(evidence.families_unrooted, _JOINS_IF_UNROOTED, 1) * num_genes
-
-    def run(families: Ints) -> None:
-        largest = num_genes[families].max(), num_joins[families].max()
-        table = empty_table(*largest, forest.species.num_branches)
-        _search(table, events, nodes, evidence, starts, families, found)
-
-    firsts = np.unique(starts[:-1] // _NODES_AT_ONCE, return_index=True)[1]
-    list(executor.map(run, np.split(np.arange(forest.num_families), firsts[1:])))
+    table = empty_table(num_genes.max(), num_joins.max(), forest.species.num_branches)
+    _search(table, events, NodeArrays.of(forest), evidence, starts, found)
     return found
 
 
@@ -81,11 +72,10 @@ def _search(
     nodes: NodeArrays,
     evidence: Evidence,
     starts: Ints,
-    families: Ints,
     found: Found,
 ) -> None:
     keys, prices = evidence.samples
-    for number in families:
+    for number in range(len(starts) - 1):
         num_nodes = starts[number + 1] - starts[number]
         first, end = evidence.families_sample[number]
         family = _Family(

@@ -1,7 +1,8 @@
 """The whole way from the trees as they were given to corrected ones."""
 
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,12 +11,12 @@ from segrec_ete.correct.clades import Shape, match_clades, strongest_contradicte
 from segrec_ete.correct.conflicts import doubt_species_tree
 from segrec_ete.correct.event_prices import price_events
 from segrec_ete.correct.hybrids import split_hybrids
-from segrec_ete.correct.lineages import find_groups
+from segrec_ete.correct.lineages import Groups, find_groups
 from segrec_ete.correct.links import find_links
 from segrec_ete.correct.rebuilding import rebuilt, rooted_like, with_supports
 from segrec_ete.correct.rounds import Corrector
 from segrec_ete.errors import counted
-from segrec_ete.model.arrays import NO_NODE, Ints
+from segrec_ete.model.arrays import NO_NODE, Bools, Ints
 from segrec_ete.model.corrections import GENE_ORDER, SPECIES_TREE, Corrections
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.method import CORRECTION
@@ -26,6 +27,8 @@ from segrec_ete.prepare.fingerprints import leaf_keys
 from segrec_ete.prepare.inputs import Inputs
 from segrec_ete.prepare.supports import support_values
 from segrec_ete.synteny.findings import Findings
+
+_NODES_AT_ONCE = 1 << 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,19 +47,21 @@ def correct_forest(inputs: Inputs, findings: Findings | None, threads: int) -> C
     unrooted = inputs.reshaped.trees_unrooted
     split = split_hybrids(findings) if findings else None
     guide = split[0].forest if split else inputs.forest  # Each subgenome of a hybrid is a species.
+    corrector = Corrector(
+        guide.species,
+        price_events(guide),
+        trees.by_origin(guide.nodes_lca),
+        trees.by_origin(leaf_keys(trees, inputs.forest.nodes_lca)[1]),
+        inputs.samples,
+        inputs.options.keep_support,
+    )
     with ThreadPoolExecutor(threads, "segrec") as executor:
-        corrector = Corrector(
-            guide.species,
-            price_events(guide),
-            trees.by_origin(guide.nodes_lca),
-            trees.by_origin(leaf_keys(trees, inputs.forest.nodes_lca)[1]),
-            inputs.samples,
-            inputs.options.keep_support,
-            executor,
-        )
-        alone = corrector.settle(trees, unrooted)
+        # With gene order these trees only advise, and the first round makes nearly all changes.
+        shape = alone = _correct_alone(corrector, trees, unrooted, executor, settle=not split)
         given, rerooted = rooted_like(trees, alone, unrooted, corrector.genes_key)
-        shape = _follow_gene_order(corrector, trees, given, alone, *split) if split else alone
+        if split:
+            groups = _find_groups(corrector, *split, trees, given, alone, executor)
+            shape = _follow_groups(corrector, given, groups, executor)
 
     forest = shape.forest(inputs.forest.species, inputs.screened.origins_species)
     corrected = rebuilt(given, shape)
@@ -98,37 +103,65 @@ def correct_forest(inputs: Inputs, findings: Findings | None, threads: int) -> C
     )
 
 
-def _follow_gene_order(
+def _correct_alone(
+    corrector: Corrector, trees: Trees, trees_unrooted: Bools, executor: Executor, *, settle: bool
+) -> Shape:
+    """Correct the trees without gene order, until they settle or else in just one round."""
+
+    def correct(nodes: slice) -> Shape:
+        part = trees.in_run(nodes)
+        first = trees.nodes_tree[nodes.start]
+        unrooted = trees_unrooted[first : first + len(part.sources)]
+        if settle:
+            return corrector.settle(part, unrooted)
+        return corrector.improve(part, part.nodes_invented, unrooted)[0]
+
+    return Shape.concatenate(list(executor.map(correct, _runs(trees))))
+
+
+def _find_groups(
     corrector: Corrector,
+    findings: Findings,
+    branches_origin: Ints,
     searched: Trees,
     given: Trees,
     alone: Shape,
-    findings: Findings,
-    branches_origin: Ints,
-) -> Shape:
-    """Make the given trees hold the groups of gene order, and then correct the rest of them.
+    executor: Executor,
+) -> Groups:
+    """Join the genes of `given` by gene order. Where that needs a tree, ask that of `alone`.
 
-    The findings are those of the trees `searched`, which may have other roots. Where gene order
-    needs a tree to decide, it asks the one that was corrected `alone`.
+    The findings are those of the trees `searched`, which may have other roots.
     """
     start = Shape.of(given)
     forest = alone.forest(corrector.species, corrector.genes_species)
     findings = findings.on_trees(forest, Shape.of(searched).numbers_in(alone))
     guessed = given.nodes_guessed[match_clades(alone, start)[0]]
-    links = find_links(findings, branches_origin, guessed, corrector.executor)
-    groups = find_groups(forest, *links).renumbered(alone.numbers_in(start))
+    links = find_links(findings, branches_origin, guessed, executor)
+    return find_groups(forest, *links).renumbered(alone.numbers_in(start))
 
-    shape, pins = assemble(
-        start.forest(corrector.species, corrector.genes_species),
-        given.nodes_origin,
-        corrector.genes_key,
-        corrector.supports(given)[1],
-        groups,
-    )
-    around, same = match_clades(shape, start)
-    rooted = np.zeros(forest.num_families, np.bool_)
-    free = given.nodes_invented[around] & same
-    return corrector.improve(rebuilt(given, shape), free, rooted, pins)[0]
+
+def _follow_groups(corrector: Corrector, given: Trees, groups: Groups, executor: Executor) -> Shape:
+    """Make the trees hold the groups of gene order, and then correct the rest of them once."""
+    forest = Shape.of(given).forest(corrector.species, corrector.genes_species)
+    _, kept = corrector.supports(given)
+    assembled, pins = assemble(forest, given.nodes_origin, corrector.genes_key, kept, groups)
+
+    def improve(nodes: slice) -> Shape:
+        part = given.in_run(nodes)
+        shape = assembled.in_run(nodes)
+        around, same = match_clades(shape, Shape.of(part))
+        free = part.nodes_invented[around] & same
+        rooted = np.zeros(len(part.sources), np.bool_)
+        return corrector.improve(rebuilt(part, shape), free, rooted, pins[nodes])[0]
+
+    return Shape.concatenate(list(executor.map(improve, _runs(given))))
+
+
+def _runs(trees: Trees) -> list[slice]:
+    """Cut the nodes into runs of whole families, which threads share out."""
+    starts = trees.trees_root + 1 - trees.trees_size
+    starts = starts[np.unique(starts // _NODES_AT_ONCE, return_index=True)[1]]
+    return [slice(start, end) for start, end in pairwise([*starts.tolist(), trees.num_nodes])]
 
 
 def _count_events(forest: Forest) -> tuple[int, int]:

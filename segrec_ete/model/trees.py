@@ -126,6 +126,21 @@ class Trees:
             SupportClues(*(column.take(trees_kept) for column in self.clues_or_blank)),
         )
 
+    def in_run(self, nodes: slice) -> Trees:
+        """Return the trees in a run of nodes. The nodes still know their numbers as read."""
+        parents = self.nodes_parent[nodes]
+        first, last = self.nodes_tree[nodes][[0, -1]]
+        return Trees(
+            self.sources[first : last + 1],
+            np.where(parents == NO_NODE, parents, parents - np.int32(nodes.start)),
+            self.nodes_name.take(nodes),
+            self.nodes_length.take(nodes),
+            self.nodes_support.take(nodes),
+            self.nodes_species.take(nodes),
+            self.nodes_origin[nodes],
+            self.nodes_edge[nodes],
+        )
+
     @property
     def num_nodes(self) -> int:
         """Return the number of nodes in all trees together."""

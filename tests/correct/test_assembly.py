@@ -1,7 +1,6 @@
 """A rebuilt tree holds the groups of gene order, and follows the given tree in everything else."""
 
 import random
-from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 
 import numpy as np
@@ -46,9 +45,7 @@ def rebuilt(guides, orthologs, ohnologs=(), price=FIXED, kept=()):
     prices = np.full(forest.num_nodes, price)
     no_sample = Sample(none[0, :0], none[0, :0])
     evidence = Evidence(keys[moved.nodes_gene], prices, pins, none[:, 0] > 0, no_sample, none)
-    with ThreadPoolExecutor(1) as executor:
-        assembled = moved.forest(forest.species, forest.nodes_lca)
-        found = search(assembled, price_events(forest), evidence, executor)
+    found = search(moved.forest(forest.species, forest.nodes_lca), price_events(forest), evidence)
     genes = moved.nodes_gene[found.nodes_old]
     final = Forest.from_postorder(forest.species, found.nodes_parent, forest.nodes_lca[genes])
     below = subtrees(result, final, result.gene_trees.nodes_name.take(genes).tolist())

@@ -101,7 +101,7 @@ def interrupted(trees, function):
         signal.signal(signal.SIGINT, earlier)
 
 
-@pytest.mark.parametrize("function", ["search", "match_clades", "run_solver", "annotate_trees"])
+@pytest.mark.parametrize("function", ["_runs", "match_clades", "run_solver", "annotate_trees"])
 def test_ctrl_c_leaves_the_tree_as_it_was(library, function):
     tree = library.read(TREE)
     before = snapshot(library, tree)
