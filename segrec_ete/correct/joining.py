@@ -40,13 +40,11 @@ def join(
 
     _list_unions(table, events, sample, num_parts)
     cost_as_given = _mark_opened(table, events, num_parts)
-    saving = cost_as_given - _fill_unions(table, events, num_parts)
-    if saving <= 0:
+    if _fill_unions(table, events, num_parts) >= cost_as_given:
         return given
 
     best = _keep_unions(table, events, num_parts)
     table.price[best] = price
-    table.cost[best] = table.cost[given] - saving
     return best
 
 

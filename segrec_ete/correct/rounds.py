@@ -1,7 +1,8 @@
 """Corrects gene trees again and again, until they no longer change.
 
-Each round prices the trees just as a new run would, so a second correction changes nothing. Every
-change lowers the price of the tree's events, less that of its sampled clades, so the rounds end.
+Each round prices the trees just as a new run would, so a second correction changes nothing. Roots
+move only in the first few rounds. Any other change lowers the price of the tree's events, less that
+of its sampled clades, so the rounds come to an end.
 """
 
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from segrec_ete.correct.joining import Sample
 from segrec_ete.correct.rebuilding import rebuilt, rooted_like
 from segrec_ete.correct.search import Evidence, search
 from segrec_ete.model.arrays import NO_NODE, Bools, Floats, Ints
+from segrec_ete.model.method import CORRECTION
 from segrec_ete.model.samples import Samples
 from segrec_ete.model.species import SpeciesTree
 from segrec_ete.model.trees import Trees
@@ -40,8 +42,11 @@ class Corrector:
         nodes = np.arange(given.num_nodes, dtype=np.int32)  # Those of the families in this round.
         trees = given
         nodes_free = given.nodes_invented
+        num_rounds = 0
         while True:
-            shape, changed = self.improve(trees, nodes_free, trees_unrooted)
+            num_rounds += 1
+            may_reroot = trees_unrooted & (num_rounds <= CORRECTION.rooting_rounds)
+            shape, changed = self.improve(trees, nodes_free, may_reroot)
             nodes_parent[nodes] = _renumbered(shape.nodes_parent, nodes)
             nodes_gene[nodes] = shape.nodes_gene
 

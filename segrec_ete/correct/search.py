@@ -1,7 +1,7 @@
 """Takes each gene tree through the table once, from its genes upwards.
 
 A tree that may get another root also goes through it from the root downwards. Then both sides of
-every edge have a row, and the root is put where the two together cost least.
+every edge have a row, and the root is put where the two have the fewest duplications + losses.
 """
 
 from typing import NamedTuple
@@ -118,7 +118,7 @@ def _join_upwards(
 def _join_downwards(
     table: Table, events: EventPrices, nodes: NodeArrays, evidence: Evidence, family: _Family
 ) -> int:
-    """Try the root on every edge, and return the cheapest row. A tie goes to the present root."""
+    """Try the root on every edge, and return the best row. A tie goes to the present root."""
     best = family.below[-1]
     best_side = NO_NODE
     for node in range(family.root, family.start, -1):
@@ -135,7 +135,7 @@ def _join_downwards(
                 outside = join(table, events, family.sample, beyond, outside, price, NO_NODE)
                 whole = join(table, events, family.sample_at_root, inside, outside, 0, NO_NODE)
                 side = min(table.key[inside], table.key[outside])
-                if (table.cost[whole], side) < (table.cost[best], best_side):
+                if (table.score[whole], side) < (table.score[best], best_side):
                     best = whole
                     best_side = side
             family.above[child - family.start] = outside

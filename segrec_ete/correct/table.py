@@ -2,8 +2,8 @@
 
 A row's cell is the cost of that tree on a branch of the species tree. Genes only descend vertically
 here, so a clade is cheapest on the branch of its LCA, and the cells of higher branches would only
-add losses. A row therefore has one cell. `price_split` is the one function that knows the events,
-while `joining.py` chooses the rows and `search.py` their order.
+add losses. A row therefore has one cell. Only this module knows the events. `joining.py` chooses
+the rows, and `search.py` their order.
 """
 
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from segrec_ete.jit import lean_kernel
 from segrec_ete.model.arrays import NO_NODE, Ints
 from segrec_ete.model.method import CORRECTION
 from segrec_ete.model.species import lca
+from segrec_ete.prepare.polytomy import DUPLICATION, LOSS
 
 MOST_PARTS = CORRECTION.most_parts
 #: The first rows are for the unions of some parts. A row's binary digits say which parts it has.
@@ -34,7 +35,8 @@ class Table(NamedTuple):
     price: Ints  #: What it costs to contradict the edge above the clade.
     branch: Ints
     pinned: Ints  #: Whether ohnologs meet here, which makes it a duplication on their branch.
-    cost: Ints  #: The price of the clade's events, and of the edges that it contradicts.
+    cost: Ints  #: The cell of a union, which `joining.py` fills.
+    score: Ints  #: The duplications + losses of any other row, by which roots are compared.
     twin: Ints  #: The union that has the same genes as a row, or the row that has those of a union.
 
     # These are no columns.
@@ -72,7 +74,7 @@ def add_gene(table: Table, gene: int, branch: int, key: int) -> int:
     table.species[row, branch // _BRANCHES_IN_WORD] = 1 << (branch % _BRANCHES_IN_WORD)
     table.num_species[row] = 1
     table.branch[row] = branch
-    table.price[row] = table.pinned[row] = table.cost[row] = 0
+    table.price[row] = table.pinned[row] = table.score[row] = 0
     return row
 
 
@@ -86,8 +88,7 @@ def add_clade(table: Table, events: EventPrices, one: int, other: int, price: in
     table.right[row] = one + other - table.left[row]
     table.gene[row] = min(table.gene[one], table.gene[other])
     table.price[row] = price
-    below = table.cost[one] + table.cost[other]
-    table.cost[row] = below + price_split(table, events, row, one, other)
+    table.score[row] = table.score[one] + table.score[other] + _own_score(table, events, row)
     return row
 
 
@@ -132,6 +133,22 @@ def price_split(table: Table, events: EventPrices, clade: int, one: int, other: 
     smaller = min(table.num_species[one], table.num_species[other])
     unshared = table.num_species[clade] - max(table.num_species[one], table.num_species[other])
     return price + events.branches_surcharge[branch] * unshared // smaller
+
+
+@lean_kernel
+def _own_score(table: Table, events: EventPrices, row: int) -> int:
+    """Count a row's own event and the losses just below it, as the rooting of any tree does.
+
+    By the prices of `price_split`, the best root would lie inside a group of young copies. Each of
+    them would then be sister to all the rest, and so escape the surcharge.
+    """
+    depths = events.species.depth
+    branch = table.branch[row]
+    steps_to_one = depths[table.branch[table.left[row]]] - depths[branch]
+    steps_to_other = depths[table.branch[table.right[row]]] - depths[branch]
+    if steps_to_one and steps_to_other:
+        return LOSS * (steps_to_one + steps_to_other - 2)
+    return DUPLICATION + LOSS * (steps_to_one + steps_to_other)
 
 
 @lean_kernel

@@ -205,6 +205,8 @@ class CorrectionConstants(NamedTuple):
     close_genes: float = 0.2
     #: So many parts of a clade are rearranged at once. Each further part triples the work.
     most_parts: int = 7
+    #: Roots are chosen by other prices than clades, so the two could undo each other for ever.
+    rooting_rounds: int = 8
     #: A chain of trees has not settled during this first share of its run.
     burn_in: float = 0.25
     #: Fewer families than this say too little to warn about a species tree.

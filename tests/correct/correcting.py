@@ -94,6 +94,24 @@ class RandomForest:
 random_trees = functools.cache(RandomForest)
 
 
+def untidy_trees(seed):
+    """Return trees of twelve species, with and without roots, polytomies, lengths and supports."""
+    rng = random.Random(seed)
+    trees, species = random_forest(rng, 12, 40, 14, most_children=3)
+
+    def text(tree):
+        has_lengths, has_supports = rng.choices([True, False], k=2)
+
+        def label(node):
+            support = rng.choice(["", "5", "70", "95", "100"]) * has_supports
+            length = f":{rng.choice([0, 1e-9, 0.03, 0.4, 2])}" * has_lengths
+            return length if isinstance(node, str) else support + length
+
+        return labelled(tree, label)
+
+    return list(map(text, trees)), newick(species)
+
+
 def laid_out(*chromosomes):
     """Return the positions of genes, given the genes of each chromosome in their order."""
     return {

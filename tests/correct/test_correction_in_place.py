@@ -4,7 +4,7 @@ import signal
 import sys
 
 import pytest
-from correcting import SPECIES, corrected, shape, trees_of
+from correcting import SPECIES, corrected, shape, trees_of, untidy_trees
 from libraries import snapshot
 
 from segrec_ete import InfeasibleError, InputError
@@ -126,3 +126,14 @@ def test_a_command_that_fails_leaves_the_earlier_output(segrec, tmp_path):
     assert "strict forbids" in segrec(*command, "--strict", status=2).stderr
     segrec(*command, "--max-episodes", 0, status=2)
     assert {path: path.read_bytes() for path in (tmp_path / "out").iterdir()} == before
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_objects_get_the_roots_and_shapes_of_the_result_and_then_stay(library, seed):
+    texts, species = untidy_trees(seed)
+    trees = list(map(library.read, texts))
+    result = corrected(trees, species, reroot=True)
+    assert "better root" in " ".join(result.notes)
+    found = [shape(nested(library, library.nodes(tree)[-1])) for tree in trees]
+    assert found == list(map(shape, trees_of(result)))
+    assert corrected(trees, species).corrections == []

@@ -4,8 +4,8 @@ import random
 import re
 
 import pytest
-from correcting import as_given, corrected, labelled, random_trees, shape, trees_of
-from definition import leaves, newick, random_forest, shuffled
+from correcting import as_given, corrected, labelled, random_trees, shape, trees_of, untidy_trees
+from definition import leaves, newick, shuffled
 from genomes import SPECIES, usual, with_errors
 from prepared import written
 
@@ -145,24 +145,6 @@ def test_each_gene_keeps_its_position():
         names = result.gene_trees.nodes_name.tolist()
         loci.append(dict(zip(names, result.synteny.order.nodes_locus.tolist(), strict=True)))
     assert loci[0] == loci[1]
-
-
-def untidy_trees(seed):
-    """Return trees of twelve species, with and without roots, polytomies, lengths and supports."""
-    rng = random.Random(seed)
-    trees, species = random_forest(rng, 12, 40, 14, most_children=3)
-
-    def text(tree):
-        has_lengths, has_supports = rng.choices([True, False], k=2)
-
-        def label(node):
-            support = rng.choice(["", "5", "70", "95", "100"]) * has_supports
-            length = f":{rng.choice([0, 1e-9, 0.03, 0.4, 2])}" * has_lengths
-            return length if isinstance(node, str) else support + length
-
-        return labelled(tree, label)
-
-    return list(map(text, trees)), newick(species)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -2,12 +2,13 @@
 
 import functools
 import random
+import re
 from itertools import accumulate
 
-import numpy as np
 import pytest
 from correcting import as_given, corrected, labelled, shape, trees_of
-from definition import Species, clades, leaves, newick, random_tree, resolutions
+from definition import Species, leaves, newick, random_tree, resolutions
+from prepared import written
 
 from segrec_ete.correct.event_prices import price_events
 from segrec_ete.correct.table import add_clade, add_gene, clear, empty_table
@@ -135,25 +136,23 @@ def test_the_species_of_a_large_tree_are_told_apart():
     assert table.num_species[list(clades)].tolist() == [*range(1, 101), *[100] * 100]
 
 
-def test_the_root_and_the_correction_are_one_choice():
+def test_a_misplaced_gene_does_not_decide_the_root():
+    """Two genes have changed places, so another root often looks better than the true one."""
+    true = ((((("A_1", "B_1"), ("C_1", "D_1")), (("E_1", "F_1"), "G_1"))), ("H_1", "I_1"))
     rng = random.Random(1)
-    true = tuple(f"{name}_1" for name in "ABCDEFGHI")
-    texts = [
-        labelled(random_tree(rng, true), lambda n: "" if n in true else "5") for _ in range(30)
-    ]
-    unrooted = [f"[&U]{text}" for text in texts]
-    rooted_first = trees_of(as_given(unrooted, newick(NINE)))
-    together = corrected(unrooted, newick(NINE))
+    texts = []
+    for _ in range(40):
+        one, other = rng.sample(leaves(true), 2)
+        names = {one: other, other: one}
+        swapped = re.sub(
+            r"\w_1", lambda name, names=names: names.get(name[0], name[0]), newick(true)
+        )
+        texts.append("[&U]" + swapped.replace(")", ")5"))
+    rooted_first = corrected(written(as_given(texts, newick(NINE))), newick(NINE))
+    together = corrected(texts, newick(NINE))
     assert "The correction found a better root for" in " ".join(together.notes)
-
-    def edges(tree):
-        return {frozenset([side, frozenset(true) - side]) for side in clades(tree) if len(side) < 9}
-
-    # A clade that only a new root made is not a correction.
-    new = [len(edges(b) - edges(a)) for a, b in zip(rooted_first, trees_of(together), strict=True)]
-    found = np.bincount(together.forest.nodes_family, together.tree_changes.nodes_evidence >= 0)
-    assert all(0 <= clades - count <= 1 for clades, count in zip(found, new, strict=True))
-    assert [sorted(leaves(tree)) for tree in trees_of(together)] == [list(true)] * 30
+    assert list(map(shape, trees_of(together))) == [shape(true)] * 40
+    assert len(together.corrections) < len(rooted_first.corrections)
 
 
 def test_a_rooted_tree_is_not_rooted_anew():
