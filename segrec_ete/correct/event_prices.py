@@ -38,14 +38,11 @@ def price_events(forest: Forest) -> EventPrices:
     present, expanded = _count_families(
         species, forest.nodes_lca, forest.nodes_left, forest.families_root
     )
-    usual_share = np.exp(-CORRECTION.usual_duplication)
-    share = (expanded + CORRECTION.usual_families * usual_share) / (
-        present + CORRECTION.usual_families
-    )
+    expanded_as_usual = CORRECTION.usual_families * np.exp(-CORRECTION.usual_duplication)
+    share = (expanded + expanded_as_usual) / (present + CORRECTION.usual_families)
     duplication = np.minimum(-np.log(share), CORRECTION.dearest_duplication)
-    factor = np.clip(
-        forest.species.branches_num_species / CORRECTION.few_species, 1, CORRECTION.highest_factor
-    )
+    num_species = forest.species.branches_num_species
+    factor = np.clip(num_species / CORRECTION.few_species, 1, CORRECTION.highest_factor)
     prices = np.rint(LOSS * np.stack([duplication, duplication * (factor - 1)])).astype(np.int64)
     return EventPrices(species, prices[0], prices[1])
 

@@ -6,6 +6,7 @@ of its sampled clades, so the rounds come to an end.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -74,17 +75,13 @@ class Corrector:
         percent, kept = self.supports(trees)
         prices = price_edges(trees, forest, percent, kept)
         prices[nodes_free & ~kept] = 0
-        # In a tree without a root, the two edges at the top are one.
-        roots = forest.families_root[trees_unrooted & (trees.trees_size > 1)]
-        halves = np.stack([forest.nodes_left[roots], forest.nodes_right[roots]])
-        prices[halves] = prices[halves].max(axis=0)
 
         evidence = Evidence(
             self.genes_key[trees.nodes_origin],
             prices,
             np.full(trees.num_nodes, NO_NODE, np.int32) if nodes_pin is None else nodes_pin,
             trees_unrooted,
-            Sample(self.samples.clades_key, price_supports(self.samples.clades_percent)),
+            self._priced_samples,
             self.samples.rows_of(trees),
         )
         found = search(forest, self.events, evidence)
@@ -100,6 +97,10 @@ class Corrector:
         sampled = self.samples.percentages(trees, self.genes_key)
         least_kept = np.inf if self.keep_support is None else as_percent(self.keep_support)
         return np.where(np.isnan(sampled), own, sampled), np.fmax(own, sampled) >= least_kept
+
+    @cached_property
+    def _priced_samples(self) -> Sample:
+        return Sample(self.samples.clades_key, price_supports(self.samples.clades_percent))
 
 
 def _renumbered(nodes_parent: Ints, numbers: Ints) -> Ints:

@@ -121,6 +121,12 @@ def _join_downwards(
     """Try the root on every edge, and return the best row. A tie goes to the present root."""
     best = family.below[-1]
     best_side = NO_NODE
+    if family.root == family.start:
+        return best
+    # Without a root, the two edges at the top are one.
+    one = family.below[nodes.left[family.root] - family.start]
+    other = family.below[nodes.right[family.root] - family.start]
+    table.price[one] = table.price[other] = max(table.price[one], table.price[other])
     for node in range(family.root, family.start, -1):
         left = nodes.left[node]
         right = nodes.right[node]

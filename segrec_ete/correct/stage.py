@@ -2,21 +2,20 @@
 
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
-from segrec_ete.correct.assembly import assemble
 from segrec_ete.correct.clades import Shape, match_clades, strongest_contradicted
 from segrec_ete.correct.conflicts import doubt_species_tree
 from segrec_ete.correct.event_prices import price_events
 from segrec_ete.correct.hybrids import split_hybrids
 from segrec_ete.correct.lineages import Groups, find_groups
 from segrec_ete.correct.links import find_links
+from segrec_ete.correct.passes import correct_alone, follow_groups
 from segrec_ete.correct.rebuilding import rebuilt, rooted_like, with_supports
 from segrec_ete.correct.rounds import Corrector
 from segrec_ete.errors import counted
-from segrec_ete.model.arrays import NO_NODE, Bools, Ints
+from segrec_ete.model.arrays import NO_NODE, Bools, Floats, Ints
 from segrec_ete.model.corrections import GENE_ORDER, SPECIES_TREE, Corrections
 from segrec_ete.model.forest import Forest
 from segrec_ete.model.method import CORRECTION
@@ -27,8 +26,6 @@ from segrec_ete.prepare.fingerprints import leaf_keys
 from segrec_ete.prepare.inputs import Inputs
 from segrec_ete.prepare.supports import support_values
 from segrec_ete.synteny.findings import Findings
-
-_NODES_AT_ONCE = 1 << 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,66 +54,50 @@ def correct_forest(inputs: Inputs, findings: Findings | None, threads: int) -> C
     )
     with ThreadPoolExecutor(threads, "segrec") as executor:
         # With gene order these trees only advise, and the first round makes nearly all changes.
-        shape = alone = _correct_alone(corrector, trees, unrooted, executor, settle=not split)
+        shape = alone = correct_alone(corrector, trees, unrooted, executor, settle=not split)
         given, rerooted = rooted_like(trees, alone, unrooted, corrector.genes_key)
         if split:
             groups = _find_groups(corrector, *split, trees, given, alone, executor)
-            shape = _follow_groups(corrector, given, groups, executor)
+            shape = follow_groups(corrector, given, groups, executor)
 
     forest = shape.forest(inputs.forest.species, inputs.screened.origins_species)
-    corrected = rebuilt(given, shape)
     start = Shape.of(given)
     around, same = match_clades(shape, start)
     evidence = np.full(trees.num_nodes, SPECIES_TREE, np.int8)
     if split:
         evidence[~match_clades(shape, alone)[1]] = GENE_ORDER
     evidence[same] = NO_NODE
-    percent, _ = corrector.supports(given)
-    edges = strongest_contradicted(shape, start, percent)
-    values = np.where(np.isnan(own := support_values(given)), percent, own)
-    corrections = Corrections(
-        evidence,
-        np.append(values, np.nan)[edges],  # The last slot is NO_NODE's.
-        np.append(percent >= CORRECTION.well_supported, False)[edges],
-        _count_events(inputs.forest),
-        _count_events(forest),
-    )
+    supports, overruled = _contradicted(corrector, given, shape)
+    events = _count_events(inputs.forest), _count_events(forest)
+    corrections = Corrections(evidence, supports, overruled, *events)
 
     given_forest = start.forest(guide.species, corrector.genes_species)
     notes = Notes(doubt_species_tree(given_forest, around[same]))
     if rerooted.any():
         count = counted(int(rerooted.sum()), "tree")
         notes.info("reshaped", f"The correction found a better root for {count}.")
+
+    corrected = rebuilt(given, shape)
+    corrected = with_supports(corrected, inputs.samples.percentages(corrected, corrector.genes_key))
     changed = inputs.reshaped.trees_changed | rerooted | trees.trees_with(~same)
+    reshaped = replace(inputs.reshaped, trees_changed=changed)
     return Corrected(
-        replace(
-            inputs,
-            forest=forest,
-            gene_trees=with_supports(
-                corrected, inputs.samples.percentages(corrected, corrector.genes_key)
-            ),
-            reshaped=replace(inputs.reshaped, trees_changed=changed),
-        ),
+        replace(inputs, forest=forest, gene_trees=corrected, reshaped=reshaped),
         findings and findings.on_trees(forest, Shape.of(trees).numbers_in(shape)),
         corrections,
         notes,
     )
 
 
-def _correct_alone(
-    corrector: Corrector, trees: Trees, trees_unrooted: Bools, executor: Executor, *, settle: bool
-) -> Shape:
-    """Correct the trees without gene order, until they settle or else in just one round."""
-
-    def correct(nodes: slice) -> Shape:
-        part = trees.in_run(nodes)
-        first = trees.nodes_tree[nodes.start]
-        unrooted = trees_unrooted[first : first + len(part.sources)]
-        if settle:
-            return corrector.settle(part, unrooted)
-        return corrector.improve(part, part.nodes_invented, unrooted)[0]
-
-    return Shape.concatenate(list(executor.map(correct, _runs(trees))))
+def _contradicted(corrector: Corrector, given: Trees, shape: Shape) -> tuple[Floats, Bools]:
+    """Return the highest support that each new clade contradicts, and whether it is high."""
+    percent, _ = corrector.supports(given)
+    own = support_values(given)
+    edges = strongest_contradicted(shape, Shape.of(given), percent)
+    # The last slot is NO_NODE's.
+    values = np.append(np.where(np.isnan(own), percent, own), np.nan)
+    is_high = np.append(percent >= CORRECTION.well_supported, False)
+    return values[edges], is_high[edges]
 
 
 def _find_groups(
@@ -138,30 +119,6 @@ def _find_groups(
     guessed = given.nodes_guessed[match_clades(alone, start)[0]]
     links = find_links(findings, branches_origin, guessed, executor)
     return find_groups(forest, *links).renumbered(alone.numbers_in(start))
-
-
-def _follow_groups(corrector: Corrector, given: Trees, groups: Groups, executor: Executor) -> Shape:
-    """Make the trees hold the groups of gene order, and then correct the rest of them once."""
-    forest = Shape.of(given).forest(corrector.species, corrector.genes_species)
-    _, kept = corrector.supports(given)
-    assembled, pins = assemble(forest, given.nodes_origin, corrector.genes_key, kept, groups)
-
-    def improve(nodes: slice) -> Shape:
-        part = given.in_run(nodes)
-        shape = assembled.in_run(nodes)
-        around, same = match_clades(shape, Shape.of(part))
-        free = part.nodes_invented[around] & same
-        rooted = np.zeros(len(part.sources), np.bool_)
-        return corrector.improve(rebuilt(part, shape), free, rooted, pins[nodes])[0]
-
-    return Shape.concatenate(list(executor.map(improve, _runs(given))))
-
-
-def _runs(trees: Trees) -> list[slice]:
-    """Cut the nodes into runs of whole families, which threads share out."""
-    starts = trees.trees_root + 1 - trees.trees_size
-    starts = starts[np.unique(starts // _NODES_AT_ONCE, return_index=True)[1]]
-    return [slice(start, end) for start, end in pairwise([*starts.tolist(), trees.num_nodes])]
 
 
 def _count_events(forest: Forest) -> tuple[int, int]:

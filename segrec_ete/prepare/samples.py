@@ -1,7 +1,8 @@
 """Counts the clades in the samples of trees that came with some families."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,13 @@ from segrec_ete.model.trees import Trees
 from segrec_ete.prepare.fingerprints import leaf_keys
 from segrec_ete.read.file_names import family_of, is_chain
 from segrec_ete.read.samples import SampleFile, read_samples
+
+
+class _Edges(NamedTuple):
+    """The inner edges of the trees in one file."""
+
+    sides: Ints  #: For each edge of each tree, the lower key of its two sides.
+    num_trees: int
 
 
 def count_clades(
@@ -39,32 +47,24 @@ def count_clades(
             nodes = np.array(trees.nodes_of(tree))
             leaves = nodes[trees.nodes_is_leaf[nodes]]
             genes = trees.nodes_name.take(leaves).hashes(), leaves_key[leaves]
-            usable = {
-                place: found
-                for place, part in parts.items()
-                if (found := _edges(place, part, *genes))
-            }
-            if not usable:
-                continue
-            unused -= usable.keys()
-            sizes.append(sum(size for _, size in usable.values()))
-            sides, counts = np.unique(
-                np.concatenate([edges for edges, _ in usable.values()]), return_counts=True
-            )
-            clades, rows = np.unique([sides, leaves_key[leaves].sum() - sides], return_index=True)
-            places_rows[trees.sources[tree].place] = num_rows, num_rows + len(clades)
-            num_rows += len(clades)
-            keys.append(clades)
-            percentages.append(100 * np.tile(counts, 2)[rows] / sizes[-1])
+            read = {place: _edges(place, part, *genes) for place, part in parts.items()}
+            usable = {place: edges for place, edges in read.items() if edges}
+            if usable:
+                unused -= usable.keys()
+                sizes.append(sum(edges.num_trees for edges in usable.values()))
+                clades, counts = _clades(usable.values(), leaves_key[leaves].sum())
+                places_rows[trees.sources[tree].place] = num_rows, num_rows + len(clades)
+                num_rows += len(clades)
+                keys.append(clades)
+                percentages.append(100 * counts / sizes[-1])
     _describe(sizes, sorted(unused), notes)
     return Samples(np.concatenate(keys), np.concatenate(percentages), places_rows)
 
 
-def _edges(place: str, sample: Trees, genes_hash: Ints, genes_key: Ints) -> tuple[Ints, int] | None:
-    """Return the inner edges of a file's trees, and the number of trees that count.
+def _edges(place: str, sample: Trees, genes_hash: Ints, genes_key: Ints) -> _Edges | None:
+    """Return the edges of a file's trees, or None if one of them lacks a gene of the family.
 
-    An edge is given by the lower key of its two sides. Genes that the family lacks, such as pruned
-    ones, are ignored. If a tree lacks a gene of the family, the result is None.
+    Genes that the family lacks, such as pruned ones, are ignored.
     """
     order = np.argsort(genes_hash)
     hashes = sample.nodes_name.hashes()
@@ -77,13 +77,21 @@ def _edges(place: str, sample: Trees, genes_hash: Ints, genes_key: Ints) -> tupl
         return None
 
     first = int(CORRECTION.burn_in * len(sample.sources)) if is_chain(place) else 0
-    counts = (sizes > 1) & (sizes < len(genes_key) - 1) & (sample.nodes_tree >= first)
-    sides = np.minimum(keys, total - keys)[counts]
-    homes = sample.nodes_tree[counts]
+    is_counted = (sizes > 1) & (sizes < len(genes_key) - 1) & (sample.nodes_tree >= first)
+    sides = np.minimum(keys, total - keys)[is_counted]
+    homes = sample.nodes_tree[is_counted]
     # A root or a pruned gene cuts an edge in two, and the halves count once.
     order = np.lexsort((sides, homes))
     is_new = (np.diff(sides[order], prepend=-1) != 0) | (np.diff(homes[order], prepend=-1) != 0)
-    return sides[order[is_new]], len(sample.sources) - first
+    return _Edges(sides[order[is_new]], len(sample.sources) - first)
+
+
+def _clades(files: Iterable[_Edges], family_key: int) -> tuple[Ints, Ints]:
+    """Return the sorted keys of both sides of all edges, and how many trees have each."""
+    sides, counts = np.unique(np.concatenate([file.sides for file in files]), return_counts=True)
+    keys = np.concatenate([sides, family_key - sides])
+    order = np.argsort(keys)
+    return keys[order], np.tile(counts, 2)[order]
 
 
 def _describe(sizes: list[int], unused: list[str], notes: Notes) -> None:

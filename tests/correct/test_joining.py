@@ -2,12 +2,11 @@
 
 import functools
 import random
-import re
-from itertools import accumulate
+from itertools import accumulate, combinations
 
 import pytest
 from correcting import as_given, corrected, labelled, shape, trees_of
-from definition import Species, leaves, newick, random_tree, resolutions
+from definition import Species, newick, random_tree, resolutions
 from prepared import written
 
 from segrec_ete.correct.event_prices import price_events
@@ -138,21 +137,34 @@ def test_the_species_of_a_large_tree_are_told_apart():
 
 def test_a_misplaced_gene_does_not_decide_the_root():
     """Two genes have changed places, so another root often looks better than the true one."""
-    true = ((((("A_1", "B_1"), ("C_1", "D_1")), (("E_1", "F_1"), "G_1"))), ("H_1", "I_1"))
-    rng = random.Random(1)
-    texts = []
-    for _ in range(40):
-        one, other = rng.sample(leaves(true), 2)
-        names = {one: other, other: one}
-        swapped = re.sub(
-            r"\w_1", lambda name, names=names: names.get(name[0], name[0]), newick(true)
+
+    def with_genes(tree, names):
+        if isinstance(tree, str):
+            return f"{names.get(tree, tree)}_1"
+        return tuple(with_genes(child, names) for child in tree)
+
+    true = with_genes(NINE, {})
+
+    def support(node):
+        return (
+            "" if isinstance(node, str) else "95" if frozenset(leaves(node)) in shape(true) else "5"
         )
-        texts.append("[&U]" + swapped.replace(")", ")5"))
+
+    swapped = [with_genes(NINE, {a: b, b: a}) for a, b in combinations("ABCDEFGHI", 2)]
+    texts = ["[&U]" + labelled(tree, support) for tree in swapped]
     rooted_first = corrected(written(as_given(texts, newick(NINE))), newick(NINE))
     together = corrected(texts, newick(NINE))
     assert "The correction found a better root for" in " ".join(together.notes)
-    assert list(map(shape, trees_of(together))) == [shape(true)] * 40
-    assert len(together.corrections) < len(rooted_first.corrections)
+    assert together.num_duplications < rooted_first.num_duplications
+    assert list(map(shape, trees_of(together))) == [shape(true)] * len(texts)
+
+
+def test_the_two_edges_at_a_root_that_may_move_are_one():
+    """Only one half has the support, which keeps A_1 and C_1 from B_1 wherever the root goes."""
+    tree = "(((A_1,C_1)100,A_2)100,((B_1,D_1)100,C_2)5);"
+    sides = frozenset(["A_1", "C_1", "A_2"]), frozenset(["B_1", "D_1", "C_2"])
+    for text in (tree, tree.replace("A_2)100", "A_2)5").replace("C_2)5", "C_2)100")):
+        assert shape(*trees_of(corrected(text, reroot=True))) & set(sides)
 
 
 def test_a_rooted_tree_is_not_rooted_anew():
