@@ -27,6 +27,12 @@ class EventPrices(NamedTuple):
     #: What a duplication costs in addition if it left no species with both copies.
     branches_surcharge: Ints
 
+    def after_genome_duplications(self, branches: Ints) -> "EventPrices":
+        """Drop the surcharge on some branches, after which species often lose different copies."""
+        surcharge = self.branches_surcharge.copy()
+        surcharge[branches] = 0
+        return self._replace(branches_surcharge=surcharge)
+
 
 def price_events(forest: Forest) -> EventPrices:
     """Price a duplication by how rare it is on each branch.

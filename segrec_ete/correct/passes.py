@@ -1,6 +1,7 @@
 """The two passes over all families, without and with gene order, which threads share out."""
 
 from concurrent.futures import Executor
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -37,6 +38,8 @@ def follow_groups(corrector: Corrector, given: Trees, groups: Groups, executor: 
     forest = Shape.of(given).forest(corrector.species, corrector.genes_species)
     _, kept = corrector.supports(given)
     assembled, pins = assemble(forest, given.nodes_origin, corrector.genes_key, kept, groups)
+    events = corrector.events.after_genome_duplications(groups.branch[groups.is_duplication])
+    corrector = replace(corrector, events=events)
 
     def improve(nodes: slice) -> Shape:
         part = given.in_run(nodes)

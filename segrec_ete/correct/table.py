@@ -125,14 +125,12 @@ def price_split(table: Table, events: EventPrices, clade: int, one: int, other: 
     if steps_to_one and steps_to_other and not table.pinned[clade]:  # It is a speciation.
         return price_losses(steps_to_one - 1) + price_losses(steps_to_other - 1)
 
-    price = events.branches_duplication[branch]
-    price += price_losses(steps_to_one) + price_losses(steps_to_other)
-    if table.pinned[clade]:
-        return price
     # The surcharge is paid for the share of the smaller side's species that the other side lacks.
     smaller = min(table.num_species[one], table.num_species[other])
     unshared = table.num_species[clade] - max(table.num_species[one], table.num_species[other])
-    return price + events.branches_surcharge[branch] * unshared // smaller
+    surcharge = events.branches_surcharge[branch] * unshared // smaller
+    losses = price_losses(steps_to_one) + price_losses(steps_to_other)
+    return events.branches_duplication[branch] + surcharge + losses
 
 
 @lean_kernel

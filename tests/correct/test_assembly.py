@@ -45,7 +45,8 @@ def rebuilt(guides, orthologs, ohnologs=(), price=FIXED, kept=()):
     prices = np.full(forest.num_nodes, price)
     no_sample = Sample(none[0, :0], none[0, :0])
     evidence = Evidence(keys[moved.nodes_gene], prices, pins, none[:, 0] > 0, no_sample, none)
-    found = search(moved.forest(forest.species, forest.nodes_lca), price_events(forest), evidence)
+    events = price_events(forest).after_genome_duplications(groups.branch[groups.is_duplication])
+    found = search(moved.forest(forest.species, forest.nodes_lca), events, evidence)
     genes = moved.nodes_gene[found.nodes_old]
     final = Forest.from_postorder(forest.species, found.nodes_parent, forest.nodes_lca[genes])
     below = subtrees(result, final, result.gene_trees.nodes_name.take(genes).tolist())
@@ -137,6 +138,14 @@ def test_a_gene_without_links_sinks_below_a_genome_duplication():
     assert frozenset(["A_1", "A_2"]) not in shape(found)
     (found,) = rebuilt([guide], [], [("A", "A_1", "A_2")], LOSS)
     assert shape(found) == shape(guide)
+
+
+def test_a_duplication_has_no_surcharge_on_the_branch_of_a_genome_duplication():
+    """Joining B_1 to A_1 saves three losses and a duplication, with half as much in addition."""
+    doubtful = (("A_1", "C_1"), "B_1")
+    guides = [doubtful, ("C_2", "C_3")]
+    assert shape(rebuilt(guides, [], [], 7 * LOSS)[0]) != shape(doubtful)
+    assert shape(rebuilt(guides, [], [("A+C", "C_2", "C_3")], 7 * LOSS)[0]) == shape(doubtful)
 
 
 @pytest.mark.parametrize("step", [1, -1])

@@ -146,9 +146,7 @@ def test_a_misplaced_gene_does_not_decide_the_root():
     true = with_genes(NINE, {})
 
     def support(node):
-        return (
-            "" if isinstance(node, str) else "95" if frozenset(leaves(node)) in shape(true) else "5"
-        )
+        return "" if isinstance(node, str) else "95" if shape(node) <= shape(true) else "5"
 
     swapped = [with_genes(NINE, {a: b, b: a}) for a, b in combinations("ABCDEFGHI", 2)]
     texts = ["[&U]" + labelled(tree, support) for tree in swapped]
