@@ -4,13 +4,16 @@ import functools
 import random
 from itertools import accumulate, combinations
 
+import numpy as np
 import pytest
 from correcting import as_given, corrected, labelled, shape, trees_of
-from definition import Species, newick, random_tree, resolutions
+from definition import Species, lca_events, newick, random_tree, resolutions
 from prepared import written
 
 from segrec_ete.correct.event_prices import price_events
-from segrec_ete.correct.table import add_clade, add_gene, clear, empty_table
+from segrec_ete.correct.joining import Sample, join
+from segrec_ete.correct.table import add_clade, add_gene, clear, empty_table, price_split
+from segrec_ete.prepare.polytomy import DUPLICATION, LOSS
 
 #: Nine species, so that the oldest ancestors have more than "close" species have.
 NINE = (((("A", "B"), ("C", "D")), (("E", "F"), "G")), ("H", "I"))
@@ -46,6 +49,47 @@ def small_families(seed, count=60):
         random_tree(rng, [f"{rng.choice('ABCDEFGHI')}_{n}" for n in range(rng.randint(3, 6))])
         for _ in range(count)
     ]
+
+
+class Rows:
+    """A table for the species of a result, into which trees are put as they are."""
+
+    def __init__(self, result):
+        self.species = result.forest.species
+        self.events = price_events(result.forest)
+        self.table = empty_table(2000, 2000, self.species.num_branches)
+        self.paid = 0
+        clear(self.table)
+
+    def add(self, tree):
+        if isinstance(tree, str):
+            return add_gene(self.table, 0, self.species.leaf_named[tree[0]], 0)
+        one, other = map(self.add, tree)
+        row = add_clade(self.table, self.events, one, other, 50, -1)
+        self.paid += price_split(self.table, self.events, row, one, other)
+        return row
+
+
+def test_rows_have_the_prices_and_the_scores_of_the_definition():
+    rng = random.Random(1)
+    trees = [
+        random_tree(rng, (f"{rng.choice('ABCDEFGHI')}_{n}" for n in range(12))) for _ in range(40)
+    ]
+    result = as_given(list(map(newick, trees)), newick(NINE))
+    for tree in trees:
+        rows = Rows(result)
+        row = rows.add(tree)
+        assert rows.paid == Prices(result, NINE).of(tree)[2]
+        _, duplications, losses = lca_events(tree, Species(NINE))
+        assert rows.table.score[row] == DUPLICATION * duplications + LOSS * losses
+
+
+def test_a_new_clade_is_worth_an_edge_without_support_and_an_old_one_keeps_its_price():
+    rows = Rows(as_given("(A_1,B_1);", newick(NINE)))
+    nothing = Sample(*np.empty((2, 0), np.int64))
+    sides = rows.add((("A_1", "C_1"), "E_1")), rows.add("B_1")
+    top = join(rows.table, rows.events, nothing, *sides, 70, -1)
+    assert rows.table.price[top - 2 : top + 1].tolist() == [200, 200, 70]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -157,12 +201,10 @@ def test_a_misplaced_gene_does_not_decide_the_root():
     assert list(map(shape, trees_of(together))) == [shape(true)] * len(texts)
 
 
-def test_the_two_edges_at_a_root_that_may_move_are_one():
-    """Only one half has the support, which keeps A_1 and C_1 from B_1 wherever the root goes."""
-    tree = "(((A_1,C_1)100,A_2)100,((B_1,D_1)100,C_2)5);"
-    sides = frozenset(["A_1", "C_1", "A_2"]), frozenset(["B_1", "D_1", "C_2"])
-    for text in (tree, tree.replace("A_2)100", "A_2)5").replace("C_2)5", "C_2)100")):
-        assert shape(*trees_of(corrected(text, reroot=True))) & set(sides)
+@pytest.mark.parametrize(("one", "other", "changes"), [(5, 100, 0), (100, 5, 0), (5, 5, 1)])
+def test_the_two_edges_at_a_root_that_may_move_are_one(one, other, changes):
+    result = corrected(f"((A_1,C_1){one},(B_1,(D_1,D_2)100){other});", reroot=True)
+    assert len(result.corrections) == changes
 
 
 def test_a_rooted_tree_is_not_rooted_anew():

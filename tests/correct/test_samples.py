@@ -58,9 +58,9 @@ def test_the_share_of_the_sample_is_the_support(
 
 @pytest.mark.parametrize("favourite", ["1", "2"])
 def test_the_sample_chooses_between_trees_that_the_species_tree_likes_equally(tmp_path, favourite):
-    given = "(((((A_1,C_1),(A_2,C_2)),B_1),D_1),D_2);"
+    given = "((((A_1,C_1),(A_2,C_2)),B_1),(D_1,D_2));"
     other = "21"[favourite == "2"]
-    sampled = f"(((((A_{favourite},B_1),C_{favourite}),(A_{other},C_{other})),D_1),D_2);"
+    sampled = f"(((((A_{favourite},B_1),C_{favourite}),A_{other}),C_{other}),(D_1,D_2));"
     result = corrected(folder_of(tmp_path, {"f.treefile": [given], "f.ufboot": [given, sampled]}))
     assert frozenset([f"A_{favourite}", "B_1"]) in shape(*trees_of(result))
 
