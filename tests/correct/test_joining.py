@@ -10,8 +10,10 @@ from correcting import as_given, corrected, labelled, shape, trees_of
 from definition import Species, lca_events, newick, random_tree, resolutions
 from prepared import written
 
+from segrec_ete.correct.edge_prices import FIXED
 from segrec_ete.correct.event_prices import price_events
 from segrec_ete.correct.joining import Sample, join
+from segrec_ete.correct.search import Evidence, search
 from segrec_ete.correct.table import add_clade, add_gene, clear, empty_table, price_split
 from segrec_ete.prepare.polytomy import DUPLICATION, LOSS
 
@@ -201,10 +203,16 @@ def test_a_misplaced_gene_does_not_decide_the_root():
     assert list(map(shape, trees_of(together))) == [shape(true)] * len(texts)
 
 
-@pytest.mark.parametrize(("one", "other", "changes"), [(5, 100, 0), (100, 5, 0), (5, 5, 1)])
-def test_the_two_edges_at_a_root_that_may_move_are_one(one, other, changes):
-    result = corrected(f"((A_1,C_1){one},(B_1,(D_1,D_2)100){other});", reroot=True)
-    assert len(result.corrections) == changes
+@pytest.mark.parametrize(("one", "other"), [(0, FIXED), (FIXED, 0), (0, 0)])
+def test_the_two_edges_at_a_root_that_may_move_are_one(one, other):
+    forest = as_given("((A_1,C_1),(B_1,(D_1,D_2)));").forest
+    prices = np.array([0, 0, one, 0, 0, 0, FIXED, other, 0])
+    nodes = np.arange(9)
+    no_sample = Sample(nodes[:0], nodes[:0]), np.zeros((1, 2), np.int64)
+    evidence = Evidence(nodes, prices, np.full(9, -1, np.int32), np.array([True]), *no_sample)
+    found = search(forest, price_events(forest), evidence)
+    parent_of = dict(zip(found.nodes_old[:2], found.nodes_parent[:2], strict=True))
+    assert (parent_of.get(0) == parent_of.get(1)) == (FIXED in (one, other))
 
 
 def test_a_rooted_tree_is_not_rooted_anew():
