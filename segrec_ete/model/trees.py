@@ -130,9 +130,14 @@ class Trees:
         """Return the trees in a run of nodes. The nodes still know their numbers as read."""
         parents = self.nodes_parent[nodes]
         first, last = self.nodes_tree[nodes][[0, -1]]
+        parents = np.where(parents == NO_NODE, parents, parents - np.int32(nodes.start))
+        return self.take(nodes, parents, self.sources[first : last + 1])
+
+    def take(self, nodes: Ints | slice, nodes_parent: Ints, sources: Sequence[Source]) -> Trees:
+        """Return some nodes with their labels and edges, given their parents in the new trees."""
         return Trees(
-            self.sources[first : last + 1],
-            np.where(parents == NO_NODE, parents, parents - np.int32(nodes.start)),
+            sources,
+            nodes_parent,
             self.nodes_name.take(nodes),
             self.nodes_length.take(nodes),
             self.nodes_support.take(nodes),

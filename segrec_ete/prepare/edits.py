@@ -118,16 +118,7 @@ def _or_blank(strings: Strings, rows: Ints) -> Strings:
 def _selected(trees: Trees, nodes_parent: Ints, order: Ints) -> Trees:
     renumbered = np.full(len(nodes_parent) + 1, NO_NODE, np.int32)  # The last slot is NO_NODE's.
     renumbered[order] = np.arange(len(order))
-    return Trees(
-        trees.sources,
-        renumbered[nodes_parent[order]],
-        trees.nodes_name.take(order),
-        trees.nodes_length.take(order),
-        trees.nodes_support.take(order),
-        trees.nodes_species.take(order),
-        trees.nodes_origin[order],
-        trees.nodes_edge[order],
-    )
+    return trees.take(order, renumbered[nodes_parent[order]], trees.sources)
 
 
 @kernel

@@ -8,7 +8,7 @@ from ete3.treeview import faces, qt
 from matplotlib.markers import MarkerStyle
 from matplotlib.transforms import Affine2D
 
-from segrec_ete.report.sheet import SIZE, Point, Surface, width_of
+from segrec_ete.report.sheet import POINTS_PER_INCH, SIZE, Point, Surface, place_text
 from segrec_ete.report.style import INK
 
 #: The pixels of ete3 to a point. Ordinary text is then as large as the names that ete3 writes.
@@ -17,7 +17,6 @@ ZOOM = 1.7
 MARGIN = 10
 
 _FONT_POINTS = 10  # Text is set in this size and then scaled, because Qt rounds small sizes.
-_POINTS_PER_INCH = 72
 _FINE = 100  # A marker is magnified so much before its curves are made into straight lines.
 
 
@@ -75,13 +74,12 @@ class _EteSheet(Surface):
     ) -> float:
         if not text:
             return x
-        width = width_of(text, size=size, bold=bold)
-        left = x - width * {"left": 0, "center": 0.5, "right": 1}[align]
+        left, width = place_text(x, text, align, size, bold)
         font = qt.QFont("DejaVu Sans", _FONT_POINTS)
         font.setBold(bold)
         font.setHintingPreference(qt.QFont.PreferNoHinting)
         dots_per_inch = qt.QApplication.primaryScreen().logicalDotsPerInch()
-        scale = size / (_FONT_POINTS * dots_per_inch / _POINTS_PER_INCH)
+        scale = size / (_FONT_POINTS * dots_per_inch / POINTS_PER_INCH)
         item = qt.QGraphicsSimpleTextItem(text, self._item)
         item.setFont(font)
         item.setBrush(qt.QColor(colour))

@@ -32,7 +32,7 @@ GAP = 10.0
 
 _MARGIN = 8.0
 _SLACK = 1.06  # Whatever shows the picture may fit letters to its pixels, which widens them.
-_POINTS_PER_INCH = 72
+POINTS_PER_INCH = 72
 # DejaVu Sans comes with matplotlib. The first of these that is installed fills in East Asian names.
 _SPARE_FONTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Arial Unicode MS", "Microsoft YaHei")
 
@@ -40,6 +40,12 @@ _SPARE_FONTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Arial Unicode MS", "Mic
 def width_of(*texts: str, size: float = SIZE, bold: bool = False) -> float:
     """Return the width in points that the widest of the texts needs."""
     return _SLACK * max((_width(text, size, bold) for text in texts if text), default=0.0)
+
+
+def place_text(x: float, text: str, align: str, size: float, bold: bool) -> tuple[float, float]:
+    """Return where a text that is aligned at `x` starts, and how wide it is."""
+    width = width_of(text, size=size, bold=bold)
+    return x - width * {"left": 0, "center": 0.5, "right": 1}[align], width
 
 
 class Surface(Protocol):
@@ -99,8 +105,7 @@ class Sheet(Surface):
         """Write one line, centred on `y`, and return where it ends."""
         if not text:
             return x
-        width = width_of(text, size=size, bold=bold)
-        left = x - width * {"left": 0, "center": 0.5, "right": 1}[align]
+        left, width = place_text(x, text, align, size, bold)
         baseline = y + 0.35 * size
         font = _font(size, bold)
         self._axes.text(x, baseline, text, ha=align, color=colour, font=font, parse_math=False)
@@ -174,9 +179,7 @@ class Sheet(Surface):
         """Cut the sheet to what was drawn, and return it as a picture."""
         drawn = self._axes.dataLim.padded(_MARGIN)
         self._axes.set(xlim=(drawn.x0, drawn.x1), ylim=(drawn.y1, drawn.y0))
-        self._figure.set_size_inches(
-            drawn.width / _POINTS_PER_INCH, drawn.height / _POINTS_PER_INCH
-        )
+        self._figure.set_size_inches(drawn.width / POINTS_PER_INCH, drawn.height / POINTS_PER_INCH)
         return Picture(self._figure)
 
 
